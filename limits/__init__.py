@@ -1,0 +1,1 @@
+"""Built-in limits files, and the class and band tables of each standard."""

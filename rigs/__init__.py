@@ -1,0 +1,1 @@
+"""The built-in twin rigs, and commented templates for real ones."""

@@ -1,0 +1,1 @@
+"""The acceptance tests. Each reads as the procedure it carries out."""

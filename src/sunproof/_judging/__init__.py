@@ -1,0 +1,1 @@
+"""Limits files, standards and verdicts."""

@@ -1,0 +1,1 @@
+"""Rig files, and the lifetime of the instruments they name."""

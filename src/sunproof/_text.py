@@ -1,0 +1,34 @@
+"""Bytes to text, for every file that a person or a vendor's program saved."""
+
+import codecs
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def decode(content: bytes) -> tuple[str, str]:
+    """The text with LF line ends, and the encoding it was in. Raises UnicodeDecodeError."""
+    encoding = _declared_encoding(content)
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise
+        encoding = "cp1252"
+        text = content.decode(encoding)
+    return text.replace("\r\n", "\n").replace("\r", "\n"), encoding or "utf-8"
+
+
+def _declared_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:400]
+    if head.count(0) > len(head) / 3:  # UTF-16 without a mark: every other byte of ASCII is zero
+        return "utf-16-be" if head[0::2].count(0) > head[1::2].count(0) else "utf-16-le"
+    return None

@@ -1,0 +1,92 @@
+"""What an instrument, a twin and a file all deliver. A dimensionless unit means "relative"."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sunproof._grid import locate_area
+from sunproof.errors import InputError
+from sunproof.units import Quantity, magnitude
+
+__all__ = ["IVCurve", "IrradianceMap", "SpectralCurve", "TimeSeries", "Trace"]
+
+
+@dataclass(frozen=True, eq=False)
+class IrradianceMap:
+    """Readings over the test plane, in any unit proportional to irradiance.
+
+    `values[i, j]` belongs to `rows[i]` and `columns[j]`. Both run upwards: A, B, C and 1, 2, 3.
+    A cell that was not measured is NaN.
+    """
+
+    values: Quantity
+    columns: tuple[str, ...]
+    rows: tuple[int, ...]
+
+    def __post_init__(self) -> None:
+        if np.shape(self.values.magnitude) != (len(self.rows), len(self.columns)):
+            raise InputError("a map needs one value for each row and column")
+
+    def area(self, corners: str) -> "IrradianceMap":
+        """The part between two opposite corners, such as "E17:H10"."""
+        rows, columns = locate_area(corners, self.columns, self.rows)
+        return IrradianceMap(self.values[rows, columns], self.columns[columns], self.rows[rows])
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """Readings at one place, with the time of each since the first when it is known."""
+
+    values: Quantity
+    time: Quantity | None = None
+
+    def __post_init__(self) -> None:
+        if self.time is not None:
+            _require_axis(magnitude(self.time, "s"), self.values, "times")
+
+
+@dataclass(frozen=True, eq=False)
+class SpectralCurve:
+    """A spectrum, a responsivity or any other quantity against rising wavelength."""
+
+    wavelength: Quantity
+    values: Quantity
+
+    def __post_init__(self) -> None:
+        _require_axis(magnitude(self.wavelength, "nm"), self.values, "wavelengths")
+
+
+@dataclass(frozen=True, eq=False)
+class TimeSeries:
+    """Dated readings, NaN where one is missing.
+
+    `time` rises, and is UTC when `utc` is true; otherwise it is a clock of unknown zone.
+    """
+
+    time: NDArray[np.datetime64]
+    values: Quantity
+    utc: bool = True
+
+    def __post_init__(self) -> None:
+        _require_axis(self.time, self.values, "times")
+
+
+@dataclass(frozen=True, eq=False)
+class IVCurve:
+    """Points in the order measured. `current`, or current density, is positive when generating."""
+
+    voltage: Quantity
+    current: Quantity
+
+    def __post_init__(self) -> None:
+        if np.shape(magnitude(self.voltage, "V")) != np.shape(self.current.magnitude):
+            raise InputError("an I-V curve needs one current for each voltage")
+
+
+def _require_axis(axis: NDArray[Any], values: Quantity, name: str) -> None:
+    if np.ndim(axis) != 1 or np.shape(axis) != np.shape(values.magnitude):
+        raise InputError(f"there must be one value for each of the {name}")
+    if not np.all(axis[1:] > axis[:-1]):
+        raise InputError(f"the {name} must rise from each point to the next")

@@ -1,0 +1,44 @@
+"""The errors sunproof raises. Each message names a cause and, where there is one, a remedy."""
+
+__all__ = [
+    "DataError",
+    "EvidenceError",
+    "InputError",
+    "InstrumentError",
+    "MeasurementError",
+    "ReadError",
+    "SunproofError",
+    "UnitError",
+]
+
+
+class SunproofError(Exception):
+    """Base of every error that sunproof raises on purpose."""
+
+
+class InputError(SunproofError, ValueError):
+    """A file, option or argument is wrong."""
+
+
+class UnitError(InputError):
+    """A quantity cannot be read, or is of the wrong kind."""
+
+
+class ReadError(InputError):
+    """A measurement file cannot be understood."""
+
+
+class MeasurementError(SunproofError):
+    """Something could not be measured, which is not the same as being out of limits."""
+
+
+class InstrumentError(MeasurementError):
+    """An instrument is unreachable, refused a command or gave an unusable reply."""
+
+
+class DataError(MeasurementError):
+    """The data at hand cannot support the figure asked of it."""
+
+
+class EvidenceError(SunproofError):
+    """The evidence of a run could not be written."""

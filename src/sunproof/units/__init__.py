@@ -1,0 +1,6 @@
+"""Quantities with units, read as people type them and converted only within their kind."""
+
+from ._convert import magnitude, quantity, same_kind
+from ._parse import Quantity, parse_quantity, parse_unit
+
+__all__ = ["Quantity", "magnitude", "parse_quantity", "parse_unit", "quantity", "same_kind"]

@@ -1,0 +1,72 @@
+"""Conversion that keeps apart what pint lets mix: angles, counts and plain ratios."""
+
+from functools import lru_cache
+from typing import Any
+
+import pint
+from numpy.typing import ArrayLike
+
+from sunproof.errors import UnitError
+
+from ._parse import Quantity, parse_unit, registry
+
+_KIND_NAMES = {
+    "": "a ratio or percentage",
+    "A": "a current",
+    "A/m2": "a current density",
+    "A/W": "a responsivity",
+    "Hz": "a frequency",
+    "K": "a temperature",
+    "V": "a voltage",
+    "W": "a power",
+    "W/m2": "an irradiance",
+    "count": "a count",
+    "deg": "an angle",
+    "lx": "an illuminance",
+    "m": "a length",
+    "m2": "an area",
+    "ohm": "a resistance",
+    "s": "a time",
+}
+
+
+def quantity(value: ArrayLike, unit: str) -> Quantity:
+    """Give a number or an array its unit: quantity(25, "°C")."""
+    result: Quantity = registry.Quantity(value, parse_unit(unit))
+    return result
+
+
+def same_kind(value: Quantity, unit: str) -> bool:
+    """Whether `value` can honestly be expressed in `unit`. An angle is not a percentage."""
+    return bool(_root(value.units) == _root(parse_unit(unit)))
+
+
+def magnitude(value: Quantity, unit: str) -> Any:
+    """The number or array that `value` is in `unit`. Raises UnitError if it is of another kind."""
+    if not isinstance(value, pint.Quantity):
+        raise UnitError(
+            f"expected a quantity in {unit or 'plain ratio'}, got a bare {type(value).__name__}"
+        )
+    target = parse_unit(unit)
+    if value.units == target:
+        return value.magnitude
+    if not same_kind(value, unit):
+        raise UnitError(f"{_describe(value.units)} cannot stand for {_describe(target)}")
+    try:
+        return value.m_as(target)
+    except pint.PintError as error:  # a temperature difference where a temperature is needed
+        raise UnitError(f"cannot convert {value.units} to {unit}") from error
+
+
+@lru_cache(maxsize=512)
+def _root(unit: Any) -> Any:
+    # Root units keep the radian and the count, which dimensionality drops.
+    return registry.get_root_units(unit, check_nonmult=False)[1]
+
+
+def _describe(unit: Any) -> str:
+    kind = next(
+        (name for symbol, name in _KIND_NAMES.items() if _root(parse_unit(symbol)) == _root(unit)),
+        "a quantity",
+    )
+    return f"{kind} ({unit:~P})".removesuffix(" ()")
