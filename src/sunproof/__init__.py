@@ -1,1 +1,4 @@
-"""Hardware-in-the-loop acceptance tests for solar simulators, radiometers and PV cells."""
+"""Hardware-in-the-loop acceptance tests for solar simulators, radiometers and PV cells.
+
+Nothing is imported here: pytest loads this package for every suite on the machine.
+"""

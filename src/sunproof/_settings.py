@@ -84,6 +84,7 @@ Irradiance = Annotated[Quantity, of_kind("W/m2")]
 Length = Annotated[Quantity, of_kind("mm")]
 Percentage = Annotated[Quantity, of_kind("%", lowest="zero")]
 Sensitivity = Annotated[Quantity, of_kind("µV/(W/m2)")]
+Voltage = Annotated[Quantity, of_kind("V")]
 Wavelength = Annotated[Quantity, of_kind("nm")]
 
 

@@ -1,1 +1,25 @@
-"""x"""
+"""The calculations, as pure functions of quantities: no files, no pytest, no instruments."""
+
+from ._fiber import fiber_correction_factor, fiber_dni
+from ._mismatch import corrected_jsc, effective_irradiance, mismatch_factor
+from ._radiometers import DniComparison, compare_dni, thermistor_temperature
+from ._spectra import band_shares, reference_spectrum, spectral_coverage, spectral_deviation
+from ._spread import instability, largest_uniform_area, nonuniformity
+
+__all__ = [
+    "DniComparison",
+    "band_shares",
+    "compare_dni",
+    "corrected_jsc",
+    "effective_irradiance",
+    "fiber_correction_factor",
+    "fiber_dni",
+    "instability",
+    "largest_uniform_area",
+    "mismatch_factor",
+    "nonuniformity",
+    "reference_spectrum",
+    "spectral_coverage",
+    "spectral_deviation",
+    "thermistor_temperature",
+]

@@ -1,0 +1,60 @@
+"""A bank of lamps on a Modbus relay board, such as Waveshare's Modbus RTU Relay (V2 protocol)."""
+
+from contextlib import suppress
+from typing import Annotated
+
+from pydantic import Field
+
+from sunproof._driver import Driver
+from sunproof._settings import of_kind
+from sunproof.errors import InstrumentError
+from sunproof.roles._instruments import Lamp
+from sunproof.units import Quantity, magnitude, quantity
+
+from ._modbus import ModbusLink, ModbusOptions
+
+
+class Options(ModbusOptions):
+    # Below 0xFF, which the board takes to mean every relay.
+    relays: tuple[Annotated[int, Field(ge=0, lt=0xFF, strict=True)], ...] = Field(min_length=1)
+    # Between one relay and the next, to spread the inrush current.
+    stagger: Annotated[Quantity, of_kind("s", lowest="zero")] = quantity(1, "s")
+
+
+class ModbusRelayBank(Driver[Options], Lamp):
+    options_model = Options
+
+    def _connect(self) -> str:
+        self._link = self._wiring.link(
+            self._address, lambda: ModbusLink(self._address, self._options)
+        )
+        self._states()
+        return f"Modbus relay board, device {self._options.device_id}"
+
+    def _make_safe(self) -> None:
+        self.switch_off()
+
+    def switch_on(self) -> None:
+        for relay in self._options.relays:
+            self._link.write_coil(relay, True, self._options.device_id)
+            self._wiring.clock.sleep(magnitude(self._options.stagger, "s"))
+        self._confirm(on=True)
+
+    def switch_off(self) -> None:
+        for relay in self._options.relays:
+            # One failure must not keep the other relays on; reading back tells the outcome.
+            with suppress(InstrumentError):
+                self._link.write_coil(relay, False, self._options.device_id)
+        self._confirm(on=False)
+
+    def is_on(self) -> bool:
+        return any(self._states().values())
+
+    def _states(self) -> dict[int, bool]:
+        device = self._options.device_id
+        return {relay: self._link.read_coil(relay, device) for relay in self._options.relays}
+
+    def _confirm(self, *, on: bool) -> None:
+        wrong = [str(relay) for relay, state in self._states().items() if state != on]
+        if wrong:
+            raise self._link.error(f"relay {', '.join(wrong)} did not switch {'on' if on else 'off'}")

@@ -1,0 +1,54 @@
+"""Accept a solar simulator. The bench lights the lamp and waits for it before its first reading."""
+
+import pytest
+
+from sunproof.procedures import (
+    Bench,
+    Judge,
+    assess_long_term_instability,
+    assess_short_term_instability,
+    assess_simulator_class,
+    assess_spectrum,
+    assess_uniformity,
+)
+
+
+@pytest.mark.measures("nonuniformity", "irradiance")
+@pytest.mark.measures("largest_area_A+", "largest_area_A", "largest_area_B", "largest_area_C")
+def test_nonuniformity(bench: Bench, judge: Judge) -> None:
+    """Scan the plane cell by cell, and class each named area."""
+    field = bench.scan_plane()
+    assess_uniformity(field, judge)
+
+
+@pytest.mark.measures("lti")
+def test_long_term_instability(bench: Bench, judge: Judge) -> None:
+    """Log the irradiance at each chosen point; the worst decides."""
+    traces = bench.log_irradiance()
+    assess_long_term_instability(traces, judge)
+
+
+@pytest.mark.measures("sti")
+def test_short_term_instability(bench: Bench, judge: Judge) -> None:
+    """Sample a fast detector, to see the ripple that a thermopile hides."""
+    trace = bench.sample_ripple()
+    assess_short_term_instability(trace, judge)
+
+
+@pytest.mark.measures("spectral_match", "spc", "spd")
+def test_spectral_match(bench: Bench, judge: Judge) -> None:
+    """Compare each band's share of the light with the standard's."""
+    spectrum = bench.measure_spectrum()
+    assess_spectrum(spectrum, judge)
+
+
+@pytest.mark.measures("simulator_class")
+def test_combined_class(bench: Bench, judge: Judge) -> None:
+    """Three letters, such as AAA: spectrum, non-uniformity, instability."""
+    assess_simulator_class(
+        spectrum=bench.measure_spectrum(),
+        field=bench.scan_plane(),
+        long_term=bench.log_irradiance(),
+        short_term=bench.sample_ripple(),
+        judge=judge,
+    )

@@ -1,0 +1,3 @@
+from sunproof._cli.main import main
+
+main()

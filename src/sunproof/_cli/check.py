@@ -1,0 +1,130 @@
+"""sunproof check: the scenarios' analysis, on files."""
+
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from sunproof import procedures, readers
+from sunproof._grid import normal_area
+from sunproof.errors import InputError
+from sunproof.units import same_kind
+
+from .checking import Check, checking, quantity_option
+from .file_options import file_options, file_source
+
+_FOR_JSC = {
+    "device_current": "mA",
+    "reference_current": "mA",
+    "calibrated_current": "mA",
+    "area": "cm2",
+}
+
+
+@click.group()
+def check() -> None:
+    """Analyse measurement files, with no rig."""
+
+
+@check.command("map")
+@click.argument("file")
+@click.option("--area", metavar="CELLS", help="Two opposite corners, such as E17:H10.")
+@checking
+@file_options("map")
+def check_map(this: Check, file: str, area: str | None, **options: Any) -> None:
+    """Non-uniformity, and the largest area of each class."""
+    if area is not None:
+        area, by_name = normal_area(area), dict(this.limits.by_name)
+        for name in by_name.keys() & {"nonuniformity", "irradiance"}:
+            if by_name[name].area not in (None, area):
+                raise InputError(f"--area is {area}, but the limits say {by_name[name].area}")
+            by_name[name] = replace(by_name[name], area=area)
+        this.change_limits(by_name=by_name, default_area=area)
+    field = this.read(readers.read_map, file_source("map", file, options))
+    procedures.assess_uniformity(field, this.judge)
+
+
+@check.command("stability")
+@click.argument("file")
+@checking
+@file_options("trace")
+def check_stability(this: Check, file: str, **options: Any) -> None:
+    """Long-term instability; short-term too, at 1 kHz or more."""
+    trace = this.read(readers.read_trace, file_source("trace", file, options))
+    procedures.assess_long_term_instability({"": trace}, this.judge)
+    procedures.assess_short_term_instability(trace, this.judge)
+
+
+@check.command("spectrum")
+@click.argument("file")
+@checking
+@file_options("spectrum")
+def check_spectrum(this: Check, file: str, **options: Any) -> None:
+    """Spectral match, coverage (SPC) and deviation (SPD)."""
+    spectrum = this.read(readers.read_spectrum, file_source("spectrum", file, options))
+    procedures.assess_spectrum(spectrum, this.judge)
+
+
+@check.command("mismatch")
+@click.option("--spectrum", required=True, metavar="FILE", help="The simulator's spectrum.")
+@click.option("--device", required=True, metavar="FILE", help="The device's responsivity.")
+@click.option("--reference-cell", required=True, metavar="FILE", help="Its responsivity.")
+@click.option("--device-current", help='For Jsc: the device\'s Isc, such as "141 mA".')
+@click.option("--reference-current", help="For Jsc: the reference cell's Isc in the same light.")
+@click.option("--calibrated-current", help="For Jsc: the reference cell's Isc under AM1.5G.")
+@click.option("--area", help='For Jsc: the device\'s area, such as "4 cm2".')
+@checking
+@file_options("spectrum", "spectrum")
+@file_options("responsivity", "device")
+@file_options("responsivity", "reference-cell")
+def check_mismatch(
+    this: Check, spectrum: str, device: str, reference_cell: str, **options: Any
+) -> None:
+    """The mismatch factor; Jsc too, given currents and area."""
+    flags = {name: "--" + name.replace("_", "-") for name in _FOR_JSC}
+    absent = [flag for name, flag in flags.items() if options[name] is None]
+    if 0 < len(absent) < len(flags):
+        raise InputError(f"Jsc also needs {', '.join(absent)}")
+    given = [] if absent else [quantity_option(options[n], u, flags[n]) for n, u in _FOR_JSC.items()]
+    light = this.read(readers.read_spectrum, file_source("spectrum", spectrum, options, "spectrum"))
+    curves = [
+        this.read(readers.read_responsivity, file_source("responsivity", file, options, prefix))
+        for prefix, file in (("device", device), ("reference-cell", reference_cell))
+    ]
+    mismatch = procedures.assess_mismatch(light, procedures.Responsivities(*curves), this.judge)
+    if given:
+        procedures.assess_jsc(procedures.CellCurrents(*given), mismatch, this.judge)
+
+
+@check.command("dni")
+@click.argument("file")
+@click.argument("test_file", required=False)
+@click.option("--reference", "reference_column", required=True, help="The reference's column.")
+@click.option("--test", "test_column", required=True, help="The column under test.")
+@click.option("--min-dni", help='Use readings where the reference is above this. Default: "700 W/m2".')
+@checking
+@file_options("series", but="column")
+@file_options("series", "reference", but="column")
+@file_options("series", "test", but="column")
+def check_dni(this: Check, file: str, test_file: str | None, min_dni: str | None, **options: Any) -> None:
+    """Agreement of a radiometer with a reference pyrheliometer.
+
+    Both columns are in FILE, or the one under test is in TEST_FILE.
+    """
+    if min_dni is not None:
+        threshold, plan = quantity_option(min_dni, "W/m2", "--min-dni", zero=True), this.limits.procedure
+        if "min_dni" in plan.dni.model_fields_set and plan.dni.min_dni != threshold:
+            raise InputError(f"--min-dni is {min_dni}, but the limits say {plan.dni.min_dni:~P}")
+        dni = plan.dni.model_copy(update={"min_dni": threshold})
+        this.change_limits(procedure=plan.model_copy(update={"dni": dni}))
+    series = []
+    for side, path in (("reference", file), ("test", test_file or file)):
+        source = file_source("series", path, options, side)
+        source._flags["column"] = f"--{side}"
+        series.append(this.read(readers.read_series, source))
+        if not same_kind(series[-1].values, "W/m2"):
+            raise InputError(
+                f"{path}: the column '{source.column}' is not marked as an irradiance; "
+                f'give --{side}-unit, or --unit for both, such as "W/m2"'
+            )
+    procedures.assess_dni(procedures.DniLog(series[0], series[1]), this.judge)

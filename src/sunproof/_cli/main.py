@@ -1,0 +1,58 @@
+"""The entry point. It turns every mistake into one message and an exit status."""
+
+import io
+import sys
+from importlib import import_module
+
+import click
+
+from sunproof.errors import EvidenceError, SunproofError
+
+INTERRUPTED, NOT_WRITTEN, BAD_INPUT = 2, 3, 4
+
+# Listed here so that --help need not import them, and the scientific libraries with them.
+_COMMANDS = {
+    "run": "Run the scenarios that the limits ask for, on rigs or twins.",
+    "check": "Analyse measurement files, with no rig.",
+}
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        command: click.Command = getattr(import_module(f"{__package__}.{cmd_name}"), cmd_name)
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
+
+
+@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="sunproof")
+def sunproof() -> None:
+    """Acceptance tests for solar simulators, radiometers and PV cells.
+
+    Exit status: 0 passed, 1 failed, 2 interrupted, 3 could not measure, 4 bad input.
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a Windows code page lacks some unit signs
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        status = sunproof.main(arguments, prog_name="sunproof", standalone_mode=False)
+    except click.ClickException as error:
+        error.show()
+        status = BAD_INPUT
+    except click.Abort:
+        status = INTERRUPTED
+    except SunproofError as error:
+        click.echo(f"Error: {error}", err=True)
+        status = NOT_WRITTEN if isinstance(error, EvidenceError) else BAD_INPUT
+    sys.exit(status)

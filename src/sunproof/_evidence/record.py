@@ -1,0 +1,126 @@
+"""The record of a run: record.json, from which every other output is made."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from enum import StrEnum
+
+from pydantic import BaseModel, ConfigDict, Field
+
+RECORD_NAME = "record.json"
+
+
+class Verdict(StrEnum):
+    """From best to worst."""
+
+    NOT_JUDGED = "not judged"
+    SKIPPED = "skipped"
+    PASS = "pass"
+    NOT_MEASURED = "not measured"
+    FAIL = "fail"
+    COULD_NOT_MEASURE = "could not measure"
+    INTERRUPTED = "interrupted"
+    INCOMPLETE = "incomplete"
+
+    @property
+    def exit_status(self) -> int:
+        return {
+            Verdict.NOT_JUDGED: 0,
+            Verdict.SKIPPED: 0,
+            Verdict.PASS: 0,
+            Verdict.NOT_MEASURED: 1,
+            Verdict.FAIL: 1,
+            Verdict.INTERRUPTED: 2,
+        }.get(self, 3)
+
+
+def overall(verdicts: Iterable[Verdict]) -> Verdict:
+    """The worst of them, a gap in the plan counting as a failure."""
+    worst = max(verdicts, key=list(Verdict).index, default=Verdict.NOT_JUDGED)
+    return Verdict.FAIL if worst is Verdict.NOT_MEASURED else worst
+
+
+class Origin(StrEnum):
+    """From the most direct evidence to the least. A mixture takes the least."""
+
+    HARDWARE = "hardware"
+    RECORDED = "recorded"
+    SIMULATED = "simulated"
+
+
+class _Entry(BaseModel):
+    model_config = ConfigDict(populate_by_name=True)
+
+
+class StatedLimit(_Entry):
+    """Bounds are in the measurement's unit, and include those of the class."""
+
+    min: float | None
+    max: float | None
+    grade: str | None = Field(validation_alias="class", serialization_alias="class")
+    area: str | None
+
+
+class Measurement(_Entry):
+    name: str
+    value: float | None = None
+    unit: str
+    grade: str | None = Field(default=None, validation_alias="class", serialization_alias="class")
+    # Set when the measurement has classes, which tells "below C" from "has none".
+    standard: str | None = None
+    limit: StatedLimit | None = None
+    verdict: Verdict = Verdict.NOT_JUDGED
+    note: str = ""
+    test: str | None = None
+
+
+class Step(_Entry):
+    title: str
+    started: datetime
+    seconds: float | None = None
+    files: list[str] = []
+
+
+class Outcome(_Entry):
+    test: str
+    verdict: Verdict = Verdict.INCOMPLETE
+    message: str = ""
+    steps: list[Step] = []
+
+
+class Instrument(_Entry):
+    driver: str
+    address: str
+    identity: str
+
+
+class InputFile(_Entry):
+    """A file that the run read, and its copy in the evidence."""
+
+    name: str
+    copy_at: str
+    sha256: str
+    understood: list[str] = []
+
+
+class RigRecord(_Entry):
+    name: str
+    origin: Origin
+    verdict: Verdict = Verdict.INCOMPLETE
+    standard: str
+    decision_rule: str
+    inputs: dict[str, InputFile] = {}
+    instruments: dict[str, Instrument] = {}
+    tests: list[Outcome] = []
+    measurements: list[Measurement] = []
+    warnings: list[str] = []
+    problems: list[str] = []
+
+
+class Record(_Entry):
+    format_version: int = 1
+    verdict: Verdict = Verdict.INCOMPLETE
+    origin: Origin
+    started: datetime
+    finished: datetime | None = None
+    software: dict[str, str]
+    rigs: list[RigRecord]

@@ -1,0 +1,85 @@
+"""The [procedure] tables of a limits file: how long, how often and where to measure."""
+
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from sunproof._grid import normal_cell
+from sunproof._settings import Duration, Frequency, Irradiance, Percentage, Settings, of_kind
+from sunproof.units import Quantity, magnitude, quantity
+
+# Eight samples in each period of 120 Hz ripple, and two whole periods at 100 Hz.
+STI_LOWEST_RATE = quantity(1000, "Hz")
+STI_SHORTEST = quantity(20, "ms")
+
+Cell = Annotated[str, AfterValidator(normal_cell)]
+
+
+class _Log(Settings):
+    duration: Duration
+    interval: Duration
+
+    @model_validator(mode="after")
+    def _has_two_readings(self) -> Self:
+        if self.interval > self.duration:
+            raise ValueError("interval is longer than duration")
+        return self
+
+
+class WarmUp(Settings):
+    minimum: Annotated[Quantity, of_kind("s", lowest="zero")] = quantity(3, "min")
+    window: Duration = quantity(1, "min")
+    max_drift: Percentage = quantity(0.1, "%")
+    timeout: Duration = quantity(30, "min")
+    min_irradiance: Irradiance = quantity(50, "W/m2")
+
+    @model_validator(mode="after")
+    def _can_finish(self) -> Self:
+        if self.timeout < self.minimum or self.timeout < self.window:
+            raise ValueError("timeout is shorter than minimum or window")
+        return self
+
+
+class LongTerm(_Log):
+    points: tuple[Cell, ...] = ()
+    duration: Duration = quantity(10, "min")
+    interval: Duration = quantity(1, "s")
+
+
+class ShortTerm(Settings):
+    point: Cell | None = None
+    duration: Duration = quantity(1, "s")
+    sample_rate: Frequency = quantity(2, "kHz")
+
+    @model_validator(mode="after")
+    def _can_see_ripple(self) -> Self:
+        if self.sample_rate < STI_LOWEST_RATE or self.duration < STI_SHORTEST:
+            raise ValueError(
+                f"lamp ripple would be missed; sample at {magnitude(STI_LOWEST_RATE, 'Hz')} Hz or "
+                f"more for {magnitude(STI_SHORTEST, 'ms')} ms or more"
+            )
+        return self
+
+
+class Spectrum(Settings):
+    point: Cell | None = None
+    averages: int = Field(10, ge=1, strict=True)
+
+
+class Jsc(Settings):
+    readings: int = Field(10, ge=1, strict=True)
+
+
+class Dni(_Log):
+    duration: Duration = quantity(1, "h")
+    interval: Duration = quantity(10, "s")
+    min_dni: Annotated[Quantity, of_kind("W/m2", lowest="zero")] = quantity(700, "W/m2")
+
+
+class Procedure(Settings):
+    warm_up: WarmUp = WarmUp()
+    lti: LongTerm = LongTerm()
+    sti: ShortTerm = ShortTerm()
+    spectrum: Spectrum = Spectrum()
+    jsc: Jsc = Jsc()
+    dni: Dni = Dni()

@@ -1,0 +1,23 @@
+"""Two rules that every comparison shares: what counts as a reading, and what is on a limit."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+
+# SCPI's overflow code is 9.9E37. This still catches it after scaling by a unit or a sensitivity.
+_OVERFLOW = 1e27
+# Thousands of times the error of a conversion, and far below any instrument's resolution.
+_FLOAT_ERROR = 1e-12
+
+
+def is_reading(values: ArrayLike) -> Any:
+    """False for NaN, infinity and overflow codes."""
+    return np.abs(np.asarray(values, dtype=float)) < _OVERFLOW
+
+
+def float_error(limit: float) -> float:
+    """How far past `limit` a value that is exactly on it may land."""
+    return _FLOAT_ERROR * abs(limit)

@@ -1,0 +1,20 @@
+"""The files that a rig file names, found by walking its tables."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from sunproof._settings import Settings
+from sunproof.readers import FileSource, Reading
+from sunproof.roles._calibrations import StatedCurve
+
+from .recorded import Recording
+
+
+def named_files(table: object, key: str = "") -> Iterator[tuple[str, FileSource, Reading[Any]]]:
+    """Each with its key in the rig file, such as recorded.map."""
+    if isinstance(table, Recording | StatedCurve):
+        if table.source:
+            yield key, table.source, table.reading
+    elif isinstance(table, Settings | dict):
+        for name, value in dict(table).items():
+            yield from named_files(value, f"{key}.{name}".lstrip("."))

@@ -1,0 +1,47 @@
+"""Where the cells of the test plane are, in the stage's coordinates."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Annotated
+
+from pydantic import Field
+
+from sunproof._grid import column_letters, locate_cell
+from sunproof._settings import Length, Settings, of_kind
+from sunproof.units import Quantity, magnitude, quantity
+
+_Coordinate = Annotated[Quantity, of_kind("mm", lowest="any")]
+
+
+class _Point(Settings):
+    x: _Coordinate
+    y: _Coordinate
+
+
+class Plane(Settings):
+    """Columns A, B, ... run along +x and rows 1, 2, ... along +y, from the centre of A1."""
+
+    columns: int = Field(ge=1, le=1000, strict=True)
+    rows: int = Field(ge=1, le=1000, strict=True)
+    pitch: Length
+    row_pitch: Length | None = None
+    first_cell: _Point
+
+    @cached_property
+    def labels(self) -> tuple[tuple[str, ...], tuple[int, ...]]:
+        return column_letters(self.columns), tuple(range(1, self.rows + 1))
+
+    def position(self, cell: str | None) -> tuple[Quantity, Quantity]:
+        """The centre of a cell, or of the whole plane."""
+        middle = ((self.rows - 1) / 2, (self.columns - 1) / 2)
+        row, column = locate_cell(cell, *self.labels) if cell else middle
+        row_pitch = self.pitch if self.row_pitch is None else self.row_pitch
+        x = magnitude(self.first_cell.x, "mm") + column * magnitude(self.pitch, "mm")
+        y = magnitude(self.first_cell.y, "mm") + row * magnitude(row_pitch, "mm")
+        return quantity(x, "mm"), quantity(y, "mm")
+
+    def serpentine(self) -> Iterator[str]:
+        """Every cell, each next to the one before."""
+        columns, rows = self.labels
+        for row in rows:
+            yield from (f"{column}{row}" for column in (columns if row % 2 else columns[::-1]))

@@ -1,0 +1,58 @@
+"""A Keysight 34465A with the DIG option."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from sunproof._clock import Clock
+from sunproof._numbers import Floats
+
+from .scpi import MAINS_HZ, ScpiInstrument, at_least, choice, clipped, number, switch
+
+_RANGES = (0.1, 1, 10, 100, 1000)
+_NPLCS = (0.001, 0.002, 0.006, 0.02, 0.06, 0.2, 1, 10, 100)
+_MEMORY = 50_000
+_NOISE_SHARE_OF_RANGE_AT_ONE_CYCLE = 1e-6
+
+
+class Multimeter(ScpiInstrument):
+    def __init__(
+        self, volts: Callable[[Floats, float], Floats], clock: Clock, noise: np.random.Generator
+    ) -> None:
+        self._volts = volts
+        self._clock = clock
+        self._noise = noise
+        dc = "[SENSe:]VOLTage[:DC]:"
+        super().__init__(
+            "Keysight Technologies,34465A,SIMULATED,0",
+            {
+                "[SENSe:]FUNCtion": self.setting("_function", lambda t: choice(t, "VOLTage[:DC]")),
+                dc + "RANGe": self.setting("_range", lambda text: at_least(text, _RANGES)),
+                dc + "RANGe:AUTO": self.setting("_auto_range", switch),
+                dc + "ZERO:AUTO": self.setting("_auto_zero", switch),
+                dc + "NPLCycles": self.setting("_nplc", lambda text: at_least(text, _NPLCS)),
+                "SAMPle:COUNt": self.setting("_count", lambda text: int(number(text, 1, 1e6))),
+                "SAMPle:SOURce": self.setting("_pacing", lambda t: choice(t, "IMMediate", "TIMer")),
+                "SAMPle:TIMer": self.setting("_timer", lambda text: number(text, 20e-6, 3600)),
+                "SAMPle:TIMer?": lambda _: f"{max(self._timer, self._busy):+.8E}",
+                "READ?": self._read,
+            },
+        )
+
+    def reset(self) -> None:
+        self._range, self._auto_range, self._auto_zero, self._nplc = 10.0, True, True, 10.0
+        self._count, self._pacing, self._timer = 1, "IMM", 1.0
+
+    @property
+    def _busy(self) -> float:
+        return self._nplc / MAINS_HZ * (2 if self._auto_zero else 1)
+
+    def _read(self, _: str) -> str:
+        spacing = max(self._timer, self._busy) if self._pacing == "TIM" else self._busy
+        times = self._clock.seconds() + spacing * np.arange(self._count)
+        self._clock.sleep(spacing * (self._count - 1) + self._busy)
+        volts = self._volts(times[-_MEMORY:], self._nplc / MAINS_HZ)
+        scale = at_least(str(np.abs(volts).max()), _RANGES) if self._auto_range else self._range
+        spread = _NOISE_SHARE_OF_RANGE_AT_ONE_CYCLE * scale / math.sqrt(self._nplc)
+        return ",".join(f"{clipped(v, scale):+.8E}" for v in self._noise.normal(volts, spread))

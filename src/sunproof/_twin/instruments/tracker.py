@@ -1,0 +1,65 @@
+"""A SOLYS tracker in either dialect: with checksums and password 65535, or without and "solys"."""
+
+import numpy as np
+
+from sunproof._clock import Clock
+
+from ..rooftop import Rooftop
+
+_FUNCTIONS = {"0": False, "1": False, "2": False, "4": True, "6": True}
+_UNLOCKED_SECONDS = 300
+_MANUAL, _WAITING, _TRACKING, _AUTONOMOUS, _ADJUSTMENT_OK = 40, 51, 52, 1 << 9, 1 << 16
+
+
+class Tracker:
+    def __init__(self, world: Rooftop, clock: Clock, checksum: bool) -> None:
+        self._world = world
+        self._clock = clock
+        self._checksum = checksum
+        self._pending = b""
+        self._unlocked_until = -1.0
+        self.function = "1"
+
+    def feed(self, received: bytes) -> bytes:
+        *lines, self._pending = (self._pending + received).replace(b"\r", b"\n").split(b"\n")
+        return b"".join(self._reply(line) + b"\r\n" for line in lines if line.strip())
+
+    def _reply(self, line: bytes) -> bytes:
+        words = line.decode("latin-1").split()
+        if not self._checksum:
+            return self._answer(*words).encode()
+        framed = len(words) > 1 and sum(line) % 256 == 0
+        reply = (self._answer(*words[:-1]) if framed else "NO 1").encode() + b" "
+        while (check := -sum(reply) % 256) not in range(33, 127):
+            reply += b"^"
+        return reply + bytes([check])
+
+    def _answer(self, command: str, *arguments: str) -> str:
+        now = self._clock.seconds()
+        match command, *arguments:
+            case "PW", password:
+                if password != ("65535" if self._checksum else "solys"):
+                    return "NO P"
+                self._unlocked_until = now + _UNLOCKED_SECONDS
+            case ("PR" | "FU", _) if now > self._unlocked_until:
+                return "NO G"
+            case "PR", "0":
+                pass
+            case "FU", function if function in _FUNCTIONS:
+                self.function = function
+                self._world.set_tracking(_FUNCTIONS[function])
+            case (_,) if values := self._report(command, now):
+                return f"{command} {values}"
+            case _:
+                return "NO 5" if command in ("PW", "PR") or self._report(command, now) else "NO 3"
+        return command
+
+    def _report(self, command: str, now: float) -> str | None:
+        world, times = self._world, np.array([now])
+        if command == "CP":
+            return "{:.4f} {:.4f}".format(*(angle[0] for angle in world.axes(times)))
+        if command == "IS":
+            following = _AUTONOMOUS | (_TRACKING if world.sun(times)[1][0] < 90 else _WAITING)
+            return f"{_ADJUSTMENT_OK | (following if world.tracking else _MANUAL):08X}"
+        site = f"{world.latitude:.4f} {world.longitude:.4f} 1013"
+        return {"VE": "SIMULATED", "FU": self.function, "LL": site}.get(command)

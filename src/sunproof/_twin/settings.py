@@ -1,0 +1,107 @@
+"""The [twin] tables of a rig file: how the simulated world really is.
+
+The rig's [calibration] tables say what the laboratory believes. A difference is a fault.
+"""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import AwareDatetime, Field, model_validator
+
+from sunproof._settings import (
+    Area,
+    Duration,
+    Irradiance,
+    Length,
+    Percentage,
+    Sensitivity,
+    Settings,
+    of_kind,
+)
+from sunproof.units import Quantity
+
+_Angle = Annotated[Quantity, of_kind("deg", lowest="any")]
+_Temperature = Annotated[Quantity, of_kind("°C", lowest="any")]
+_Change = Annotated[Quantity, of_kind("%", lowest="any")]
+
+
+class LampSettings(Settings):
+    kind: Literal["xenon", "metal-halide"]
+    irradiance: Irradiance
+    lamps_per_relay: tuple[Annotated[int, Field(ge=1)], ...] = Field(min_length=1, max_length=8)
+    strikes: bool
+    warm_up_time_constant: Duration
+    ripple: Percentage
+    wander: Percentage
+    wander_period: Duration
+    drift_per_hour: _Change
+    blue_loss: Percentage
+
+
+class FieldSettings(Settings):
+    width: Length
+    height: Length
+    corner_falloff: Percentage
+    tilt: _Change
+    # (Emax - E)/(Emax + E) of each cell in %, the highest row first.
+    deviations_percent: tuple[tuple[float, ...], ...] = ((0.0,),)
+
+    @model_validator(mode="after")
+    def _is_rectangular(self) -> Self:
+        if len({len(row) for row in self.deviations_percent} - {0}) != 1:
+            raise ValueError("deviations_percent needs rows of one length")
+        return self
+
+
+class DetectorSettings(Settings):
+    sensitivity: Sensitivity
+    time_constant: Duration
+    fast_sensitivity: Sensitivity
+
+
+class CellSettings(Settings):
+    area: Area
+    collection: Percentage
+    temperature: _Temperature
+    shunt: Annotated[Quantity, of_kind("ohm")]
+
+
+class SimulatorSettings(Settings):
+    lamp: LampSettings
+    field: FieldSettings
+    detectors: DetectorSettings
+    cells: CellSettings | None = None
+
+
+class RooftopSettings(Settings):
+    latitude: _Angle
+    longitude: _Angle
+    precipitable_water: Length
+    aerosol_depth: float = Field(ge=0)
+    air_temperature: _Temperature
+    pyrheliometer_sensitivity: Sensitivity
+    core_diameter: Length
+    fiber_soiling: Percentage
+    pointing_error: _Angle
+    tracker_checksum: bool = False
+
+
+class TwinSettings(Settings):
+    seed: int = Field(ge=0)
+    start: AwareDatetime
+    simulator: SimulatorSettings | None = None
+    rooftop: RooftopSettings | None = None
+    daq_model: Literal["DAQ970A", "34970A"] = "DAQ970A"
+
+    @model_validator(mode="after")
+    def _is_one_world(self) -> Self:
+        if (self.simulator is None) == (self.rooftop is None):
+            raise ValueError("needs either a simulator or a rooftop table")
+        return self
+
+    @property
+    def addresses(self) -> tuple[str, ...]:
+        names = ["daq", "tracker", "power-meter"]
+        if self.simulator:
+            names = ["daq", "relays", "stage", "multimeter", "spectrometer"]
+            names += ["source-meter"] if self.simulator.cells else []
+        return tuple(f"twin:{name}" for name in names)

@@ -1,0 +1,88 @@
+"""One world, and the instruments that observe it."""
+
+from typing import Any
+
+import numpy as np
+
+from sunproof._clock import VirtualClock
+
+from .instruments.daq import Daq
+from .instruments.grbl import Grbl
+from .instruments.multimeter import Multimeter
+from .instruments.power_meter import PowerMeter
+from .instruments.relays import RelayBoard
+from .instruments.source_meter import SourceMeter
+from .instruments.spectrometer import Spectrometer
+from .instruments.tracker import Tracker
+from .rooftop import Rooftop
+from .server import LOOPBACK, Server, WireInstrument
+from .settings import RooftopSettings, SimulatorSettings, TwinSettings
+from .simulator import Cells, Simulator
+from .thermal import thermistor_ohms
+
+# Instruments with a serial port are reached as one, through pyserial's socket URLs.
+_ADDRESS_FORMS = {
+    "twin:relays": "socket://{host}:{port}",
+    "twin:stage": "ASRLsocket://{host}:{port}::INSTR",
+    "twin:source-meter": "ASRLsocket://{host}:{port}::INSTR",
+}
+_LAN_ADDRESS = "TCPIP::{host}::{port}::SOCKET"
+
+
+class Twin:
+    def __init__(self, settings: TwinSettings) -> None:
+        self.clock = VirtualClock(settings.start)
+        self.instruments: dict[str, WireInstrument] = {}
+        self.stand_ins: dict[str, Any] = {}
+        self._settings = settings
+        self._seeds = np.random.SeedSequence(settings.seed)
+        self._server: Server | None = None
+        if settings.simulator:
+            self._build_simulator(settings.simulator)
+        if settings.rooftop:
+            self._build_rooftop(settings.rooftop)
+
+    def serve(self, address: str) -> str:
+        """What a driver opens to reach the instrument at a twin: address."""
+        if address in self.stand_ins:
+            return address
+        self._server = self._server or Server(self.instruments)
+        form = _ADDRESS_FORMS.get(address, _LAN_ADDRESS)
+        return form.format(host=LOOPBACK, port=self._server.port(address))
+
+    def stop(self) -> None:
+        if self._server:
+            self._server.stop()
+            self._server = None
+
+    def _noise(self) -> np.random.Generator:
+        """A stream for each instrument, so that using one does not change another's readings."""
+        return np.random.default_rng(self._seeds.spawn(1)[0])
+
+    def _add_daq(self) -> Daq:
+        daq = self.instruments["twin:daq"] = Daq(self._settings.daq_model, self.clock, self._noise())
+        return daq
+
+    def _build_simulator(self, settings: SimulatorSettings) -> None:
+        world = self.simulator = Simulator(settings, self.clock)
+        daq = self._add_daq()
+        daq.volts[101] = world.pyranometer_volts
+        self.instruments["twin:relays"] = RelayBoard(world.lamps)
+        self.instruments["twin:stage"] = Grbl(world.carriage, self.clock)
+        self.instruments["twin:multimeter"] = Multimeter(
+            world.fast_detector_volts, self.clock, self._noise()
+        )
+        self.stand_ins["twin:spectrometer"] = Spectrometer(world, self.clock, self._noise())
+        if settings.cells:
+            cells = Cells(settings.cells, world)
+            daq.volts[102] = cells.shunt_volts
+            daq.ohms[103] = lambda: thermistor_ohms(cells.celsius)
+            self.instruments["twin:source-meter"] = SourceMeter(cells, self.clock, self._noise())
+
+    def _build_rooftop(self, settings: RooftopSettings) -> None:
+        world = self.rooftop = Rooftop(settings, self.clock)
+        daq = self._add_daq()
+        daq.volts[101] = world.pyrheliometer_volts
+        daq.ohms[102] = lambda: thermistor_ohms(world.pyrheliometer_celsius())
+        self.instruments["twin:tracker"] = Tracker(world, self.clock, settings.tracker_checksum)
+        self.instruments["twin:power-meter"] = PowerMeter(world, self.clock, self._noise())

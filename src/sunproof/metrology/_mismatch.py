@@ -1,0 +1,81 @@
+"""The reference-cell method of IEC 60904-7, numbered as in Hamadani and Campanelli 2020."""
+
+import numpy as np
+
+from sunproof._numbers import Floats, is_reading
+from sunproof.datasets import SpectralCurve
+from sunproof.errors import DataError
+from sunproof.units import Quantity, magnitude, quantity
+
+from ._curves import arrays, describe_ranges, integrate, response_to, unmeasured_ranges, weighted
+from ._spectra import reference_spectrum
+
+# The share of a cell's current that may come from outside the spectrum; M moves by about as much.
+_NEGLIGIBLE_SHARE = 1e-3
+
+
+def mismatch_factor(
+    spectrum: SpectralCurve,
+    device: SpectralCurve,
+    reference_cell: SpectralCurve,
+    reference: SpectralCurve | None = None,
+) -> Quantity:
+    """The spectral mismatch factor M (eq. 3), by which the device's current is too high.
+
+    `spectrum` is the simulator's and `reference` the one to report under, AM1.5G by default.
+    `device` and `reference_cell` are responsivities (A/W, not quantum efficiency), zero beyond
+    their ends. All four may be relative. Raises DataError if the spectrum leaves out wavelengths
+    that give either cell over 0.1 % of its current under the reference spectrum.
+    """
+    simulator = arrays(spectrum, "spectrum")
+    sun = arrays(reference or reference_spectrum("AM1.5G"), "reference spectrum")
+    gains = []
+    for name, curve in (("device", device), ("reference cell", reference_cell)):
+        response = arrays(curve, f"{name}'s responsivity")
+        under_sun, under_simulator = response_to(sun, response), response_to(simulator, response)
+        _require_span(simulator[0], sun, response, name)
+        if min(under_sun, under_simulator) <= 0:
+            raise DataError(f"the {name} does not respond to this light; check wavelength units")
+        gains.append(under_simulator / under_sun)
+    return quantity(gains[0] / gains[1], "")
+
+
+def effective_irradiance(
+    mismatch: Quantity, reference_current: Quantity, calibrated_current: Quantity
+) -> Quantity:
+    """F = M I_rt / I_rr (eq. 5): the light that the device sees, 1 being reference conditions.
+
+    The currents are the reference cell's: under the simulator, and from its certificate.
+    """
+    measured = _generated(reference_current, "reference cell's current")
+    calibrated = _generated(calibrated_current, "calibrated current")
+    return quantity(magnitude(mismatch, "") * measured / calibrated, "")
+
+
+def corrected_jsc(isc: Quantity, effective: Quantity, area: Quantity) -> Quantity:
+    """Jsc = Isc / (F area) (eq. 6), in mA/cm², for a linear device as evenly lit as the reference."""
+    current = _generated(isc, "device's current")
+    return quantity(current / magnitude(effective, "") / magnitude(area, "cm2"), "mA/cm2")
+
+
+def _generated(current: Quantity, name: str) -> float:
+    value = float(magnitude(current, "mA"))
+    if not (is_reading(value) and value > 0):
+        raise DataError(
+            f"the {name} is {value:g} mA, but a lit cell's is positive; check light and polarity"
+        )
+    return value
+
+
+def _require_span(
+    measured_nm: Floats, sun: tuple[Floats, Floats], response: tuple[Floats, Floats], name: str
+) -> None:
+    missing = unmeasured_ranges(measured_nm, response[0][0], response[0][-1])
+    current = weighted(sun, response)
+    lost = sum(integrate(sun[0], current, low, high) for low, high in missing)
+    total = np.trapezoid(current, sun[0])
+    if lost > _NEGLIGIBLE_SHARE * total:
+        raise DataError(
+            f"the spectrum lacks {describe_ranges(missing)}, where the {name} gets "
+            f"{100 * lost / total:.2g} % of its current; measure over the cell's whole response"
+        )

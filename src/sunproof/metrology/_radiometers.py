@@ -1,0 +1,75 @@
+"""Comparing a radiometer with a reference pyrheliometer."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from sunproof._numbers import is_reading
+from sunproof.datasets import TimeSeries
+from sunproof.errors import DataError
+from sunproof.units import Quantity, magnitude, quantity
+
+
+@dataclass(frozen=True)
+class DniComparison:
+    """Statistics of test minus reference, over the instants that both have and that are sunny.
+
+    `bias` and `rmse` are in % of the reference's mean. `deviation` is the largest single
+    difference in % of its own reference reading, with its sign. `ratio` is the median of test
+    over reference. `unmatched` counts sunny reference readings with no test reading.
+    """
+
+    points: Quantity
+    unmatched: Quantity
+    bias: Quantity
+    rmse: Quantity
+    deviation: Quantity
+    ratio: Quantity
+
+
+def compare_dni(reference: TimeSeries, test: TimeSeries, min_dni: Quantity) -> DniComparison:
+    """Compare readings with equal timestamps at which the reference is above `min_dni`.
+
+    Only the reference selects, so a test instrument that reads low cannot hide its low readings.
+    """
+    if reference.utc != test.utc:
+        raise DataError("only one of the two logs has a time zone; give the other's too")
+    shared, in_reference, in_test = np.intersect1d(
+        reference.time, test.time, assume_unique=True, return_indices=True
+    )
+    if not shared.size:
+        raise DataError("the two logs share no timestamp; check their dates and time zones")
+    truth = magnitude(reference.values, "W/m2")
+    reading = np.full(truth.shape, np.nan)
+    reading[in_reference] = magnitude(test.values, "W/m2")[in_test]
+    threshold = max(float(magnitude(min_dni, "W/m2")), 0.0)
+    sunny = is_reading(truth) & (truth > threshold)
+    used = sunny & is_reading(reading)
+    if not used.any():
+        raise DataError(
+            f"there is no pair of readings with the reference above {threshold:g} W/m²; "
+            "wait for sun, check the pointing, or lower the minimum DNI"
+        )
+    truth, difference = truth[used], reading[used] - truth[used]
+    relative = difference / truth
+    return DniComparison(
+        points=quantity(int(used.sum()), "count"),
+        unmatched=quantity(int(sunny.sum() - used.sum()), "count"),
+        bias=quantity(100 * difference.mean() / truth.mean(), "%"),
+        rmse=quantity(100 * np.sqrt(np.mean(difference**2)) / truth.mean(), "%"),
+        deviation=quantity(100 * relative[np.abs(relative).argmax()], "%"),
+        ratio=quantity(1 + np.median(relative), ""),
+    )
+
+
+def thermistor_temperature(
+    resistance: Quantity, coefficients: tuple[float, float, float]
+) -> Quantity:
+    """Steinhart-Hart, 1/T = a + b ln R + c (ln R)³ with R in ohms and T in kelvin; given in °C."""
+    ohms = float(magnitude(resistance, "ohm"))
+    a, b, c = coefficients
+    inverse = a + b * math.log(ohms) + c * math.log(ohms) ** 3 if ohms > 0 else 0.0
+    if not (is_reading(ohms) and inverse > 0):
+        raise DataError(f"a thermistor cannot read {ohms:g} ohm; it is open or shorted")
+    return quantity(1 / inverse - 273.15, "°C")

@@ -1,0 +1,156 @@
+"""What a scenario takes its data from. It hides whether that is hardware, a twin or a file."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+import numpy as np
+
+from sunproof._evidence import plots
+from sunproof._evidence.journal import Journal
+from sunproof._judging.judge import Judge
+from sunproof._rig.recorded import Recording
+from sunproof._rig.rig import Rig
+from sunproof.datasets import IrradianceMap, SpectralCurve, TimeSeries, Trace
+from sunproof.errors import MeasurementError
+from sunproof.metrology import fiber_dni
+from sunproof.units import Quantity, magnitude, quantity, same_kind
+
+from ._once import once
+from ._results import CellCurrents, DniLog, Responsivities
+from ._rooftop import log_dni
+from ._simulator import SimulatorProcedures
+
+_Data = TypeVar("_Data")
+_TEMPERATURE_READINGS = 3
+
+
+class Bench:
+    """A rig with its plan. Each kind of data is taken once, saved and plotted.
+
+    Whatever measures under a simulator on instruments first lights it and waits for it to settle.
+    """
+
+    def __init__(self, rig: Rig, judge: Judge, journal: Journal) -> None:
+        self._rig = rig
+        self._limits = judge._limits
+        self._journal = journal
+        self._tables = rig.file.tables
+        self._recorded = rig.file.tables.recorded
+        self._simulator = SimulatorProcedures(rig, self._limits, journal, judge.warn)
+
+    @contextmanager
+    def step(self, title: str) -> Iterator[None]:
+        """A named step, shown as progress and kept in the record and the Allure results."""
+        with self._journal.step(title):
+            yield
+
+    def attach(self, name: str, content: bytes | str) -> None:
+        """Keep a file with the evidence of the running test."""
+        self._journal.attach(name, content.encode() if isinstance(content, str) else content)
+
+    def wait(self, duration: Quantity) -> None:
+        """Wait on the rig's clock, which takes no time on a twin."""
+        self._rig.clock.sleep(magnitude(duration, "s"))
+
+    def warm_up(self) -> None:
+        """Light the lamp, if the rig has one, and wait until its light is steady."""
+        self._simulator.warm_up()
+
+    @once
+    def scan_plane(self) -> IrradianceMap:
+        recording = self._recorded.map
+        field = self._play("map", recording) if recording else self._simulator.scan_plane()
+        areas = {name: limit.area for name, limit in self._limits.by_name.items() if limit.area}
+        self._plot("map", plots.heat_map(field, areas))
+        return field
+
+    @once
+    def log_irradiance(self) -> dict[str, Trace]:
+        """A slow trace at each point of the plan, by cell; by "" where the plan names none."""
+        recorded, points = self._recorded, self._limits.procedure.lti.points
+        traces = {cell: self._play(f"lti_at.{cell}", it) for cell, it in recorded.lti_at.items()}
+        if recorded.lti:
+            traces[""] = self._play("lti", recorded.lti)
+        if not traces:
+            traces = {p: self._simulator.log_irradiance(p or None) for p in points or ("",)}
+        self._plot("lti", plots.traces("Long-term instability", traces))
+        return traces
+
+    @once
+    def sample_ripple(self) -> Trace:
+        recording = self._recorded.sti
+        trace = self._play("sti", recording) if recording else self._simulator.sample_ripple()
+        self._plot("sti", plots.traces("Short-term instability", {"": trace}))
+        return trace
+
+    @once
+    def measure_spectrum(self) -> SpectralCurve:
+        recording = self._recorded.spectrum
+        curve = self._play("spectrum", recording) if recording else self._simulator.measure_spectrum()
+        self._plot("spectrum", plots.spectrum(curve, self._limits.standard.band_edges_nm))
+        return curve
+
+    @once
+    def responsivities(self) -> Responsivities:
+        device, cell = self._tables.device, self._tables.calibration.reference_cell
+        if not (device and cell):
+            raise MeasurementError("the rig needs [device] and [calibration.reference_cell] tables")
+        cells = Responsivities(device.responsivity.curve, cell.responsivity.curve)
+        curves = {"device": cells.device, "reference cell": cells.reference_cell}
+        self._plot("responsivities", plots.responsivities(curves))
+        return cells
+
+    @once
+    def measure_currents(self) -> CellCurrents:
+        device, cell = self._tables.device, self._tables.calibration.reference_cell
+        if not (device and cell) or device.area is None or cell.calibrated_current is None:
+            raise MeasurementError(
+                "the rig needs device.area and calibration.reference_cell.calibrated_current"
+            )
+        stated = self._recorded.currents
+        pair = (stated.device, stated.reference_cell) if stated else self._simulator.measure_currents()
+        return CellCurrents(*pair, cell.calibrated_current, device.area)
+
+    @once
+    def measure_cell_temperature(self) -> Quantity:
+        """A few readings, under the warmed-up lamp."""
+        thermometer = self._rig.role("cell_thermometer")
+        self.warm_up()
+        with (
+            self.step("Measure the cell's temperature"),
+            self._journal.table("cell-temperature.csv", ["temperature [degC]"]) as add,
+        ):
+            rows = [
+                [magnitude(thermometer.read_temperature(), "°C")]
+                for _ in range(_TEMPERATURE_READINGS)
+            ]
+            add(rows)
+        return quantity(np.ravel(rows), "°C")
+
+    @once
+    def log_dni(self) -> DniLog:
+        """Track the sun, and sample the pyrheliometer and the fiber radiometer side by side."""
+        plan = self._limits.procedure.dni
+        if recorded := self._recorded.dni:
+            reference = self._play("dni.reference", recorded.reference)
+            log = DniLog(reference, self._as_dni(self._play("dni.test", recorded.test)))
+        else:
+            log = log_dni(self._rig, plan, self._journal)
+        self._plot("dni", plots.dni(log.reference, log.test, plan.min_dni))
+        return log
+
+    def _as_dni(self, series: TimeSeries) -> TimeSeries:
+        fiber = self._tables.calibration.fiber_radiometer
+        if fiber is None or not same_kind(series.values, "W"):
+            return series
+        dni = fiber_dni(series.values, fiber.core_diameter, fiber.correction_factor())
+        return TimeSeries(series.time, dni, series.utc)
+
+    def _play(self, key: str, recording: Recording[_Data]) -> _Data:
+        with self.step(f"Read {recording.source.file.name}"):
+            self._journal.attach_input(f"recorded.{key}")
+        return recording.reading.data
+
+    def _plot(self, name: str, figure: plots.Figure) -> None:
+        self._journal.attach(f"{name}.png", plots.render(figure, self._journal.simulated))

@@ -1,0 +1,54 @@
+"""When readings are taken: pacing a log, and checking that a record is long and dense enough."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sunproof._clock import Clock
+from sunproof._numbers import Floats
+from sunproof.datasets import Trace
+from sunproof.errors import DataError
+from sunproof.units import Quantity, magnitude
+
+# Timestamps are rounded and clocks jitter, so a record may fall this much short of its plan.
+_TIMING_ALLOWANCE = 0.99
+_LONGEST_GAP_IN_INTERVALS = 5
+
+
+def paced(clock: Clock, duration: Quantity, interval: Quantity) -> Iterator[float]:
+    """The seconds elapsed, once each `interval` until `duration` is reached."""
+    total, step, start = magnitude(duration, "s"), magnitude(interval, "s"), clock.seconds()
+    due = elapsed = 0.0
+    while elapsed < total - step * 1e-6:
+        clock.sleep(start + due - clock.seconds())
+        elapsed = clock.seconds() - start
+        yield elapsed
+        due += step
+
+
+def require_spacing(seconds: Floats | None, needed: float, purpose: str) -> None:
+    if seconds is None or seconds.size < 2:
+        raise DataError(f"{purpose} needs the sample rate, which the trace does not give")
+    spacing = float(np.median(np.diff(seconds)))
+    if spacing * _TIMING_ALLOWANCE > needed:
+        raise DataError(f"{purpose} needs {1 / needed:g} Hz or more; the trace has {1 / spacing:.4g} Hz")
+
+
+def require_duration(seconds: Floats | None, needed: Quantity, name: str) -> None:
+    if seconds is None or seconds.size < 2:
+        raise DataError(f"{name} needs a stated duration, but the record has no times")
+    covered = float(seconds[-1] - seconds[0] + np.median(np.diff(seconds)))
+    if covered < _TIMING_ALLOWANCE * magnitude(needed, "s"):
+        raise DataError(f"{name} needs {magnitude(needed, 's'):g} s; the record covers {covered:.4g} s")
+
+
+def long_gap(seconds: Floats) -> float | None:
+    steps = np.diff(seconds)
+    return float(steps.max()) if steps.max() > _LONGEST_GAP_IN_INTERVALS * np.median(steps) else None
+
+
+def describe_timing(trace: Trace) -> str:
+    if trace.time is None:
+        return f"{trace.values.size} readings, times unknown"
+    seconds = magnitude(trace.time, "s")
+    return f"{seconds[-1] - seconds[0]:.4g} s at {1 / np.median(np.diff(seconds)):.4g} Hz"

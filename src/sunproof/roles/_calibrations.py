@@ -1,0 +1,129 @@
+"""The [calibration] tables of a rig file: what turns each sensor's signal into a quantity."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BeforeValidator, PlainValidator, ValidationInfo
+
+from sunproof import metrology
+from sunproof._settings import (
+    Current,
+    Duration,
+    Length,
+    Sensitivity,
+    Settings,
+    Wavelength,
+    of_kind,
+    read_quantity,
+)
+from sunproof.datasets import SpectralCurve
+from sunproof.readers import FileSource, Reading, read_responsivity
+from sunproof.readers._spectral import read_calibration
+from sunproof.units import Quantity, quantity, same_kind
+
+COUNT_RATE_TO_IRRADIANCE = "W/m2/nm/(count/s)"
+
+
+@dataclass(frozen=True)
+class StatedCurve:
+    """A curve written in the rig file, or read from the file it names."""
+
+    reading: Reading[SpectralCurve]
+    source: FileSource | None = None
+
+    @property
+    def curve(self) -> SpectralCurve:
+        return self.reading.data
+
+
+class _InlineCurve(Settings):
+    unit: str
+    nm: tuple[float, ...]
+    values: tuple[float, ...]
+
+
+def _curve(read: Callable[[FileSource], Reading[SpectralCurve]], *units: str) -> PlainValidator:
+    def validate(written: object, info: ValidationInfo) -> StatedCurve:
+        if isinstance(written, dict) and "file" not in written:
+            inline = _InlineCurve.model_validate(written)
+            values = quantity(np.array(inline.values), inline.unit)
+            curve = SpectralCurve(quantity(np.array(inline.nm), "nm"), values)
+            stated = StatedCurve(Reading(curve, ()))
+        else:
+            source = FileSource.model_validate(written, context=info.context)
+            stated = StatedCurve(read(source), source)
+        # A percentage is a quantum efficiency, whose shape is not a responsivity's.
+        values = stated.curve.values
+        if str(values.units) == "percent" or not any(same_kind(values, unit) for unit in units):
+            raise ValueError(f"must be in {units[0]}, not {values.units:~P}")
+        if values.size < 2:
+            raise ValueError("needs at least two points")
+        return stated
+
+    return PlainValidator(validate)
+
+
+Responsivity = Annotated[StatedCurve, _curve(read_responsivity, "A/W", "A/(W/m2)", "")]
+
+
+def _from_decibels(written: Any) -> Any:
+    """Data sheets give "4 dB/km"; the α of exp(-α L) is ln(10)/10 of that."""
+    if isinstance(written, str) and re.search(r"dB\s*/", written):
+        return read_quantity(written.replace("dB", "", 1), "/km") * (math.log(10) / 10)
+    return written
+
+
+class DetectorCalibration(Settings):
+    sensitivity: Sensitivity
+
+
+class RadiometerCalibration(DetectorCalibration):
+    response_time: Duration
+
+
+class ThermistorCalibration(Settings):
+    # The usual constants of a 10 kΩ type 44006, as in the CHP1.
+    steinhart_hart: tuple[float, float, float] = (1.0295e-3, 2.391e-4, 1.568e-7)
+
+
+class ReferenceCellCalibration(Settings):
+    responsivity: Responsivity
+    calibrated_current: Current | None = None
+    shunt: Annotated[Quantity, of_kind("ohm")] | None = None
+
+
+class FiberCalibration(Settings):
+    core_diameter: Length
+    length: Length
+    attenuation: Annotated[
+        Quantity, of_kind("/km", lowest="zero"), BeforeValidator(_from_decibels)
+    ]
+    wavelength: Wavelength
+    responsivity: Responsivity
+
+    def correction_factor(self) -> Quantity:
+        return metrology.fiber_correction_factor(
+            self.responsivity.curve, self.wavelength, self.attenuation, self.length
+        )
+
+
+class SpectrometerCalibration(Settings):
+    integration_time: Duration
+    factors: Annotated[StatedCurve, _curve(read_calibration, COUNT_RATE_TO_IRRADIANCE)]
+
+
+class Calibrations(Settings):
+    """Each is named after its role."""
+
+    detector: RadiometerCalibration | None = None
+    fast_detector: DetectorCalibration | None = None
+    spectrometer: SpectrometerCalibration | None = None
+    reference_cell: ReferenceCellCalibration | None = None
+    cell_thermometer: ThermistorCalibration = ThermistorCalibration()
+    pyrheliometer: RadiometerCalibration | None = None
+    pyrheliometer_thermometer: ThermistorCalibration = ThermistorCalibration()
+    fiber_radiometer: FiberCalibration | None = None

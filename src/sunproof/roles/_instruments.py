@@ -1,0 +1,80 @@
+"""What an instrument can do, whatever its model. A driver implements one or more of these."""
+
+from abc import ABC, abstractmethod
+
+from sunproof.datasets import SpectralCurve, Trace
+from sunproof.units import Quantity
+
+
+class Lamp(ABC):
+    @abstractmethod
+    def switch_on(self) -> None: ...
+
+    @abstractmethod
+    def switch_off(self) -> None: ...
+
+    @abstractmethod
+    def is_on(self) -> bool:
+        """Whether any part of it is powered. Only a detector can tell that it is lit."""
+
+
+class Stage(ABC):
+    @abstractmethod
+    def move_to(self, x: Quantity, y: Quantity) -> None:
+        """Move to an absolute position, and return on arrival."""
+
+    @abstractmethod
+    def position(self) -> tuple[Quantity, Quantity]: ...
+
+
+class SourceMeter(ABC):
+    @abstractmethod
+    def measure_current(self, voltage: Quantity) -> Quantity:
+        """Hold the cell at `voltage` for one reading. The current is positive when generating."""
+
+
+class Tracker(ABC):
+    @abstractmethod
+    def track_sun(self) -> None:
+        """Start tracking. It may take minutes to reach the sun."""
+
+    @abstractmethod
+    def is_tracking(self) -> bool: ...
+
+    @abstractmethod
+    def pointing(self) -> tuple[Quantity, Quantity]:
+        """Azimuth (north 0°, east 90°) and zenith angle."""
+
+    @abstractmethod
+    def site(self) -> tuple[Quantity, Quantity]:
+        """Latitude and longitude, north and east positive."""
+
+
+class Voltmeter(ABC):
+    @abstractmethod
+    def read_voltage(self) -> Quantity: ...
+
+
+class Ohmmeter(ABC):
+    @abstractmethod
+    def read_resistance(self) -> Quantity: ...
+
+
+class Digitizer(ABC):
+    @abstractmethod
+    def sample_voltage(self, duration: Quantity, rate: Quantity) -> Trace:
+        """Evenly paced samples, each far shorter than a period of the mains."""
+
+
+class PowerMeter(ABC):
+    @abstractmethod
+    def set_wavelength(self, wavelength: Quantity) -> None: ...
+
+    @abstractmethod
+    def read_power(self) -> Quantity: ...
+
+
+class Spectrometer(ABC):
+    @abstractmethod
+    def read_counts(self, integration_time: Quantity, averages: int) -> SpectralCurve:
+        """Mean counts of each pixel, dark not removed. Raises InstrumentError if saturated."""

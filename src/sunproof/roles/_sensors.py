@@ -1,0 +1,121 @@
+"""Sensors: an instrument's reading, with a calibration applied."""
+
+import numpy as np
+
+from sunproof import metrology
+from sunproof.datasets import SpectralCurve, Trace
+from sunproof.errors import DataError
+from sunproof.units import Quantity, magnitude, quantity
+
+from ._calibrations import (
+    COUNT_RATE_TO_IRRADIANCE,
+    DetectorCalibration,
+    FiberCalibration,
+    RadiometerCalibration,
+    ReferenceCellCalibration,
+    SpectrometerCalibration,
+    ThermistorCalibration,
+)
+from ._instruments import Digitizer, Ohmmeter, PowerMeter, Spectrometer, Voltmeter
+
+# The response time is to 95 %, three time constants; three of those leave 0.012 % of a step.
+_RESPONSE_TIMES_TO_SETTLE = 3
+
+
+class Radiometer:
+    """A pyranometer, pyrheliometer or shunted cell on a voltmeter."""
+
+    def __init__(self, meter: Voltmeter, calibration: RadiometerCalibration) -> None:
+        self._meter = meter
+        self._calibration = calibration
+
+    @property
+    def settling_time(self) -> Quantity:
+        """How long to wait after the light on it changes."""
+        seconds = magnitude(self._calibration.response_time, "s")
+        return quantity(_RESPONSE_TIMES_TO_SETTLE * seconds, "s")
+
+    def read_irradiance(self) -> Quantity:
+        return _irradiance(self._meter.read_voltage(), self._calibration)
+
+
+class FastRadiometer:
+    """A shunted cell or photodiode on a meter fast enough to see lamp ripple."""
+
+    def __init__(self, meter: Digitizer, calibration: DetectorCalibration) -> None:
+        self._meter = meter
+        self._calibration = calibration
+
+    def sample_irradiance(self, duration: Quantity, rate: Quantity) -> Trace:
+        volts = self._meter.sample_voltage(duration, rate)
+        return Trace(_irradiance(volts.values, self._calibration), volts.time)
+
+
+class ReferenceCell:
+    """A calibrated cell, read across a shunt."""
+
+    def __init__(self, meter: Voltmeter, calibration: ReferenceCellCalibration) -> None:
+        assert calibration.shunt is not None  # the rig file's checks require it of this role
+        self._meter = meter
+        self._ohms = magnitude(calibration.shunt, "ohm")
+
+    def read_current(self) -> Quantity:
+        return quantity(magnitude(self._meter.read_voltage(), "mV") / self._ohms, "mA")
+
+
+class Thermometer:
+    """A thermistor on an ohmmeter."""
+
+    def __init__(self, meter: Ohmmeter, calibration: ThermistorCalibration) -> None:
+        self._meter = meter
+        self._coefficients = calibration.steinhart_hart
+
+    def read_temperature(self) -> Quantity:
+        return metrology.thermistor_temperature(self._meter.read_resistance(), self._coefficients)
+
+
+class FiberRadiometer:
+    """A bare fiber pointed at the sun, on an optical power meter."""
+
+    def __init__(self, meter: PowerMeter, calibration: FiberCalibration) -> None:
+        self._meter = meter
+        self._core_diameter = calibration.core_diameter
+        self._correction = calibration.correction_factor()
+        meter.set_wavelength(calibration.wavelength)
+
+    def read_power(self) -> Quantity:
+        return self._meter.read_power()
+
+    def to_dni(self, power: Quantity) -> Quantity:
+        """Carballar's eqs. 3-5, for this fiber and this photodiode."""
+        return metrology.fiber_dni(power, self._core_diameter, self._correction)
+
+
+class Spectroradiometer:
+    """A spectrometer with a radiometric calibration."""
+
+    def __init__(self, meter: Spectrometer, calibration: SpectrometerCalibration) -> None:
+        self._meter = meter
+        self._calibration = calibration
+
+    def read_counts(self, averages: int = 1) -> SpectralCurve:
+        return self._meter.read_counts(self._calibration.integration_time, averages)
+
+    def to_irradiance(self, counts: SpectralCurve, dark: SpectralCurve) -> SpectralCurve:
+        """Spectral irradiance, at those wavelengths only that the calibration covers."""
+        factors = self._calibration.factors.curve
+        nm, calibrated_nm = magnitude(counts.wavelength, "nm"), magnitude(factors.wavelength, "nm")
+        factor = np.interp(
+            nm, calibrated_nm, magnitude(factors.values, COUNT_RATE_TO_IRRADIANCE), left=0, right=0
+        )
+        covered = factor > 0
+        if covered.sum() < 2:
+            raise DataError("the spectrometer's calibration covers none of its wavelengths")
+        signal = magnitude(counts.values, "count") - magnitude(dark.values, "count")
+        irradiance = factor * signal / magnitude(self._calibration.integration_time, "s")
+        return SpectralCurve(quantity(nm[covered], "nm"), quantity(irradiance[covered], "W/m2/nm"))
+
+
+def _irradiance(voltage: Quantity, calibration: DetectorCalibration) -> Quantity:
+    sensitivity = magnitude(calibration.sensitivity, "V/(W/m2)")
+    return quantity(magnitude(voltage, "V") / sensitivity, "W/m2")
