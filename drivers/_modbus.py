@@ -22,7 +22,7 @@ class ModbusOptions(Settings):
 
 
 class ModbusLink:
-    """tcp://host:port is Modbus TCP. Anything else is a serial port for RTU, as pyserial names it."""
+    """tcp://host:port is Modbus TCP. Anything else is a pyserial port, for RTU."""
 
     def __init__(self, address: str, options: ModbusOptions) -> None:
         self._address = address

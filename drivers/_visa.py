@@ -38,9 +38,8 @@ class VisaLink:
         self._first_failure: str | None = None
         try:
             manager = pyvisa.ResourceManager(options.visa_library)
-            self._resource: Any = manager.open_resource(
-                address, open_timeout=round(1000 * self._timeout)
-            )
+            resource: Any = manager.open_resource(address, open_timeout=round(1000 * self._timeout))
+            self._resource = resource
             self._resource.read_termination = self._ending[-1]
             if self.is_serial:
                 self._resource.baud_rate = options.baud_rate
@@ -77,7 +76,9 @@ class VisaLink:
         """One line that may end in CR or in LF; CRLF reads as a line and then an empty one."""
         line = b""
         with self._reading(0):
-            while (byte := self._resource.read_bytes(1)) not in b"\r\n" and len(line) < _LONGEST_LINE:
+            while (byte := self._resource.read_bytes(1)) not in b"\r\n" and len(
+                line
+            ) < _LONGEST_LINE:
                 line += byte
         return line.decode("latin-1")
 

@@ -57,4 +57,6 @@ class ModbusRelayBank(Driver[Options], Lamp):
     def _confirm(self, *, on: bool) -> None:
         wrong = [str(relay) for relay, state in self._states().items() if state != on]
         if wrong:
-            raise self._link.error(f"relay {', '.join(wrong)} did not switch {'on' if on else 'off'}")
+            raise self._link.error(
+                f"relay {', '.join(wrong)} did not switch {'on' if on else 'off'}"
+            )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from importlib import import_module
 from typing import Any, Literal
 
 import numpy as np
@@ -66,9 +67,11 @@ class OceanSpectrometer(Driver[Options], Spectrometer):
             try:
                 import seabreeze
             except ImportError:
-                raise InstrumentError("needs the seabreeze package: pip install seabreeze") from None
+                raise InstrumentError(
+                    "needs the seabreeze package: pip install seabreeze"
+                ) from None
             seabreeze.use(self._options.backend)
-            from seabreeze.spectrometers import Spectrometer as spectrometers  # noqa: N813
+            spectrometers = import_module("seabreeze.spectrometers").Spectrometer
         return _Handle(spectrometers.from_serial_number(self._address))
 
     @contextmanager

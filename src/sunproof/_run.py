@@ -23,7 +23,9 @@ from sunproof.procedures import Bench
 from sunproof.units import same_kind
 
 _SOFTWARE = ("sunproof", "pytest", "numpy", "pint", "pvlib", "pyvisa", "pyvisa-py", "pymodbus")
-_PASSWORD = re.compile(r"""(password["']?\s*=\s*)("{3}.*?"{3}|'{3}.*?'{3}|"(\\.|[^"])*"|'[^']*')""", re.S)
+_PASSWORD = re.compile(
+    r"""(password["']?\s*=\s*)("{3}.*?"{3}|'{3}.*?'{3}|"(\\.|[^"])*"|'[^']*')""", re.S
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +55,11 @@ def _check_fit(plan: Plan) -> None:
     plane = tables.plane.labels if tables.plane else None
     field = tables.recorded.map.reading.data if tables.recorded.map else None
     mapped = (field.columns, field.rows) if field else plane
+    if field and plane and mapped != plane:
+        raise InputError(
+            f"{plan.rig.path}: recorded.map has {len(field.columns)} columns and "
+            f"{len(field.rows)} rows, but [plane] has {len(plane[0])} and {len(plane[1])}"
+        )
     points = (*procedure.lti.points, procedure.sti.point, procedure.spectrum.point)
     try:
         for limit in plan.limits.by_name.values():

@@ -11,17 +11,19 @@ _MARKS = (
 )
 
 
-def decode(content: bytes) -> tuple[str, str]:
+def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
     """The text with LF line ends, and the encoding it was in. Raises UnicodeDecodeError."""
-    encoding = _declared_encoding(content)
+    encoding = encoding or _declared_encoding(content)
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         if encoding:
             raise
+        # Digits are the same in every code page. A unit in another is refused, not misread.
         encoding = "cp1252"
-        text = content.decode(encoding)
-    return text.replace("\r\n", "\n").replace("\r", "\n"), encoding or "utf-8"
+        text = content.decode(encoding, "replace")
+    text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    return text, encoding or "utf-8"
 
 
 def _declared_encoding(content: bytes) -> str | None:

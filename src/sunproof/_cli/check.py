@@ -85,7 +85,9 @@ def check_mismatch(
     absent = [flag for name, flag in flags.items() if options[name] is None]
     if 0 < len(absent) < len(flags):
         raise InputError(f"Jsc also needs {', '.join(absent)}")
-    given = [] if absent else [quantity_option(options[n], u, flags[n]) for n, u in _FOR_JSC.items()]
+    given = (
+        [] if absent else [quantity_option(options[n], u, flags[n]) for n, u in _FOR_JSC.items()]
+    )
     light = this.read(readers.read_spectrum, file_source("spectrum", spectrum, options, "spectrum"))
     curves = [
         this.read(readers.read_responsivity, file_source("responsivity", file, options, prefix))
@@ -101,18 +103,25 @@ def check_mismatch(
 @click.argument("test_file", required=False)
 @click.option("--reference", "reference_column", required=True, help="The reference's column.")
 @click.option("--test", "test_column", required=True, help="The column under test.")
-@click.option("--min-dni", help='Use readings where the reference is above this. Default: "700 W/m2".')
+@click.option(
+    "--min-dni", help='Use readings where the reference is above this. Default: "700 W/m2".'
+)
 @checking
 @file_options("series", but="column")
 @file_options("series", "reference", but="column")
 @file_options("series", "test", but="column")
-def check_dni(this: Check, file: str, test_file: str | None, min_dni: str | None, **options: Any) -> None:
+def check_dni(
+    this: Check, file: str, test_file: str | None, min_dni: str | None, **options: Any
+) -> None:
     """Agreement of a radiometer with a reference pyrheliometer.
 
     Both columns are in FILE, or the one under test is in TEST_FILE.
     """
     if min_dni is not None:
-        threshold, plan = quantity_option(min_dni, "W/m2", "--min-dni", zero=True), this.limits.procedure
+        threshold, plan = (
+            quantity_option(min_dni, "W/m2", "--min-dni", zero=True),
+            this.limits.procedure,
+        )
         if "min_dni" in plan.dni.model_fields_set and plan.dni.min_dni != threshold:
             raise InputError(f"--min-dni is {min_dni}, but the limits say {plan.dni.min_dni:~P}")
         dni = plan.dni.model_copy(update={"min_dni": threshold})

@@ -51,7 +51,9 @@ class Check:
 def checking(analyse: Callable[..., None]) -> Callable[..., int]:
     """Make a command of a function that takes a Check and its own options."""
 
-    @click.option("--standard", metavar="NAME", help=f"Default: the limits', or {DEFAULT_STANDARD}.")
+    @click.option(
+        "--standard", metavar="NAME", help=f"Default: the limits', or {DEFAULT_STANDARD}."
+    )
     @click.option("--limits", metavar="FILE", help="Without it, figures are reported, not judged.")
     @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
     @wraps(analyse)
@@ -99,7 +101,9 @@ def _report(check: Check, as_json: bool) -> int:
     about = [summary.origin_label(check.origin)]
     about += {entry.standard for entry in measurements if entry.standard}
     about += [] if check.limits.by_name else ["no --limits"]
-    lines.append((f"sunproof: {summary.label(verdict)} ({', '.join(about)})", summary.colour_of(verdict)))
+    lines.append(
+        (f"sunproof: {summary.label(verdict)} ({', '.join(about)})", summary.colour_of(verdict))
+    )
     for text, colour in lines:
         click.secho(text, fg=colour)
     return verdict.exit_status

@@ -39,7 +39,12 @@ def heat_map(field: IrradianceMap, areas: Mapping[str, str]) -> Figure:
         left, right = columns.start - inset, columns.stop - 1 + inset
         bottom, top = rows.start - inset, rows.stop - 1 + inset
         colour = _AREA_COLOURS[index % len(_AREA_COLOURS)]
-        axes.plot([left, right, right, left, left], [bottom, bottom, top, top, bottom], color=colour, label=area)
+        axes.plot(
+            [left, right, right, left, left],
+            [bottom, bottom, top, top, bottom],
+            color=colour,
+            label=area,
+        )
     if areas:
         figure.legend(loc="outside lower center", ncols=4)
     return figure

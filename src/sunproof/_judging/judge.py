@@ -37,11 +37,13 @@ class Judge:
         except UnitError as error:
             raise UnitError(f"{name}: {error}") from error
         # A masked reading is a missing one, whatever number lies under the mask.
-        values = np.ma.filled(np.ma.asarray(numbers, dtype=float), np.nan).ravel()
+        values: Floats = np.ma.filled(np.ma.asarray(numbers, dtype=float), np.nan).ravel()
         result = self._add(name, f"{value.units:~P}" if unit is None else unit, note)
         if not (values.size and is_reading(values).all() and is_reading(value.magnitude).all()):
             result.verdict = Verdict.COULD_NOT_MEASURE
-            result.note = "a reading is NaN, infinite or overflowed" if values.size else "no readings"
+            result.note = (
+                "a reading is NaN, infinite or overflowed" if values.size else "no readings"
+            )
             return
         if family(name) in CLASSED:
             result.standard = self._limits.standard.name
@@ -93,7 +95,10 @@ class Judge:
             return float(
                 max(
                     (values.min(), values.max()),
-                    key=lambda v: (standard.rank(standard.classify(measurement, v)), abs(v - ideal)),
+                    key=lambda v: (
+                        standard.rank(standard.classify(measurement, v)),
+                        abs(v - ideal),
+                    ),
                 )
             )
         return float(values[limit.bounds.excess(values).argmax()] if limit else values.mean())

@@ -60,7 +60,7 @@ class Limits:
         return any(family(name) in families for name in self.by_name)
 
     def areas(self, measurement: str) -> dict[str, str | None]:
-        """Each name under which `measurement` is limited, with its area; None is the whole plane."""
+        """Each name under which `measurement` is limited, with its area; None is the plane."""
         return {name: it.area for name, it in self.by_name.items() if family(name) == measurement}
 
 
@@ -82,7 +82,9 @@ def load_limits(path: Path, standard: str | None = None) -> Limits:
         for name, written in _split_areas(measurement, table, path):
             stated = validate(LimitTable, written, path, name)
             try:
-                by_name[name] = build_limit(stated, measurement, _unit(name, stated, chosen), chosen)
+                by_name[name] = build_limit(
+                    stated, measurement, _unit(name, stated, chosen), chosen
+                )
             except InputError as error:
                 raise InputError(f"{path}: {name}: {error}") from error
     if not by_name:

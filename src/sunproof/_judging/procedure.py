@@ -63,11 +63,11 @@ class ShortTerm(Settings):
 
 class Spectrum(Settings):
     point: Cell | None = None
-    averages: int = Field(10, ge=1, strict=True)
+    averages: int = Field(default=10, ge=1, strict=True)
 
 
 class Jsc(Settings):
-    readings: int = Field(10, ge=1, strict=True)
+    readings: int = Field(default=10, ge=1, strict=True)
 
 
 class Dni(_Log):

@@ -79,7 +79,7 @@ class RigFile:
 
 
 def load_rig(name: str, folder: Path = Path()) -> RigFile:
-    """`name` is a built-in twin, such as twin:xenon, or a path, which may be relative to `folder`."""
+    """`name` is a built-in twin, such as twin:xenon, or a path from `folder`."""
     path = locate(name, "rigs", folder)
     texts = {path.name: read_text(path)}
     document = parse_toml(texts[path.name], path)

@@ -67,7 +67,9 @@ def _planck(kelvin: float) -> Floats:
     return radiance / float(radiance.max())
 
 
-def _silicon(nm: Floats, peak: float, blue_edge: float, red_edge: float, red_width: float) -> Floats:
+def _silicon(
+    nm: Floats, peak: float, blue_edge: float, red_edge: float, red_width: float
+) -> Floats:
     efficiency = peak * expit((nm - blue_edge) / 28) * expit((red_edge - nm) / red_width)
     band_edge = np.clip((1200 - nm) / 40, 0, 1) * np.clip((nm - 300) / 20, 0, 1)
     responsivity: Floats = efficiency * band_edge * nm / _HC_OVER_E_NM_V

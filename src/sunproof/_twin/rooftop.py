@@ -35,7 +35,9 @@ class Rooftop:
         self._sensitivity = magnitude(settings.pyrheliometer_sensitivity, "V/(W/m2)")
         self._pointing_error = magnitude(settings.pointing_error, "deg")
         core_area = math.pi * magnitude(settings.core_diameter, "m") ** 2 / 4
-        self._fiber_m2 = core_area * _FIBER_TRANSMISSION * (1 - magnitude(settings.fiber_soiling, ""))
+        self._fiber_m2 = (
+            core_area * _FIBER_TRANSMISSION * (1 - magnitude(settings.fiber_soiling, ""))
+        )
         nm, spectra = _direct_spectra(settings, clock.now())
         self._dni = np.trapezoid(spectra, nm, axis=0)
         fine = np.array([np.interp(curves.NM, nm, spectrum, left=0) for spectrum in spectra.T])
@@ -98,7 +100,8 @@ class Rooftop:
     def _accepted(self, times: Floats, cone: tuple[float, float]) -> Floats:
         (sun_azimuth, sun_zenith), (azimuth, zenith) = self.sun(times), self.axes(times)
         sideways = (azimuth - sun_azimuth) * np.sin(np.radians(sun_zenith))
-        return np.interp(np.hypot(sideways, zenith + self._pointing_error - sun_zenith), cone, (1, 0))
+        off_axis: Floats = np.hypot(sideways, zenith + self._pointing_error - sun_zenith)
+        return np.interp(off_axis, cone, (1, 0))
 
 
 def _direct_spectra(settings: RooftopSettings, day: datetime) -> tuple[Floats, Floats]:

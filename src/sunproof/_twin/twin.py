@@ -60,7 +60,9 @@ class Twin:
         return np.random.default_rng(self._seeds.spawn(1)[0])
 
     def _add_daq(self) -> Daq:
-        daq = self.instruments["twin:daq"] = Daq(self._settings.daq_model, self.clock, self._noise())
+        daq = self.instruments["twin:daq"] = Daq(
+            self._settings.daq_model, self.clock, self._noise()
+        )
         return daq
 
     def _build_simulator(self, settings: SimulatorSettings) -> None:

@@ -30,7 +30,9 @@ def fiber_correction_factor(
     detected = transmission * response_to(sun, response)
     if detected <= 0:
         raise DataError("no sunlight would be detected; check the attenuation and responsivity")
-    return quantity(float(np.trapezoid(sun[1], sun[0]) / detected * np.interp(setting, *response)), "")
+    return quantity(
+        float(np.trapezoid(sun[1], sun[0]) / detected * np.interp(setting, *response)), ""
+    )
 
 
 def fiber_dni(power: Quantity, core_diameter: Quantity, correction: Quantity) -> Quantity:

@@ -53,7 +53,7 @@ def effective_irradiance(
 
 
 def corrected_jsc(isc: Quantity, effective: Quantity, area: Quantity) -> Quantity:
-    """Jsc = Isc / (F area) (eq. 6), in mA/cm², for a linear device as evenly lit as the reference."""
+    """Jsc = Isc / (F area) (eq. 6), in mA/cm², for a linear device lit as the reference is."""
     current = _generated(isc, "device's current")
     return quantity(current / magnitude(effective, "") / magnitude(area, "cm2"), "mA/cm2")
 

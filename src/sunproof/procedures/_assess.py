@@ -31,7 +31,11 @@ def assess_uniformity(field: IrradianceMap, judge: Judge) -> None:
         unjudged = {"irradiance": areas["nonuniformity"]} if "nonuniformity" in areas else {}
         for name, area in (limits.areas("irradiance") or unjudged).items():
             part = _part(field, area)
-            judge(name, quantity(magnitude(part.values, "W/m2").mean(), "W/m2"), f"mean of {_corners(part)}")
+            judge(
+                name,
+                quantity(magnitude(part.values, "W/m2").mean(), "W/m2"),
+                f"mean of {_corners(part)}",
+            )
     for grade, allowed in limits.standard.classes.items():
         if best := metrology.largest_uniform_area(field, allowed.nonuniformity):
             judge(LARGEST_AREA + grade, quantity(best.values.size, "count"), _corners(best))
@@ -138,6 +142,11 @@ def assess_dni(log: DniLog, judge: Judge) -> None:
     judge("dni_deviation", result.deviation, "worst single reading")
     judge("dni_ratio", result.ratio, "median")
     judge("dni_points", result.points, f"reference above {magnitude(plan.min_dni, 'W/m2'):g} W/m²")
+    if not log.reference.utc and not np.array_equal(log.reference.time, log.test.time):
+        judge.warn(
+            "neither log has a time zone, so their clocks are taken to agree; if they do not, "
+            "give each its timezone"
+        )
     if unmatched := magnitude(result.unmatched, "count"):
         judge.warn(f"{unmatched} sunny reference readings have no test reading and are left out")
     if log.reference_temperature is not None:

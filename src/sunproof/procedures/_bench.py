@@ -87,7 +87,9 @@ class Bench:
     @once
     def measure_spectrum(self) -> SpectralCurve:
         recording = self._recorded.spectrum
-        curve = self._play("spectrum", recording) if recording else self._simulator.measure_spectrum()
+        curve = (
+            self._play("spectrum", recording) if recording else self._simulator.measure_spectrum()
+        )
         self._plot("spectrum", plots.spectrum(curve, self._limits.standard.band_edges_nm))
         return curve
 
@@ -109,7 +111,9 @@ class Bench:
                 "the rig needs device.area and calibration.reference_cell.calibrated_current"
             )
         stated = self._recorded.currents
-        pair = (stated.device, stated.reference_cell) if stated else self._simulator.measure_currents()
+        pair = (
+            (stated.device, stated.reference_cell) if stated else self._simulator.measure_currents()
+        )
         return CellCurrents(*pair, cell.calibrated_current, device.area)
 
     @once
@@ -153,4 +157,5 @@ class Bench:
         return recording.reading.data
 
     def _plot(self, name: str, figure: plots.Figure) -> None:
-        self._journal.attach(f"{name}.png", plots.render(figure, self._journal.simulated))
+        with self.step(f"Plot {name}.png"):
+            self._journal.attach(f"{name}.png", plots.render(figure, self._journal.simulated))

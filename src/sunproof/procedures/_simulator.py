@@ -95,7 +95,10 @@ class SimulatorProcedures:
         detector: FastRadiometer = self._rig.role("fast_detector")
         plan = self._plan.sti
         self.warm_up()
-        with self._journal.step("Sample fast"), self._journal.table("sti.csv", _TRACE_COLUMNS) as add:
+        with (
+            self._journal.step("Sample fast"),
+            self._journal.table("sti.csv", _TRACE_COLUMNS) as add,
+        ):
             self._go_to(plan.point)
             trace = detector.sample_irradiance(plan.duration, plan.sample_rate)
             assert trace.time is not None
@@ -128,7 +131,11 @@ class SimulatorProcedures:
         with self._journal.step("Measure Isc"), self._journal.table("isc.csv", columns) as add:
             for _ in range(self._plan.jsc.readings):
                 # Reading the reference on both sides cancels a steady drift of the lamp.
-                trio = cell.read_current(), meter.measure_current(quantity(0, "V")), cell.read_current()
+                trio = (
+                    cell.read_current(),
+                    meter.measure_current(quantity(0, "V")),
+                    cell.read_current(),
+                )
                 rows.append([magnitude(current, "mA") for current in trio])
                 add(rows[-1:])
         before, device, after = np.mean(rows, axis=0)

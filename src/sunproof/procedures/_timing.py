@@ -31,7 +31,9 @@ def require_spacing(seconds: Floats | None, needed: float, purpose: str) -> None
         raise DataError(f"{purpose} needs the sample rate, which the trace does not give")
     spacing = float(np.median(np.diff(seconds)))
     if spacing * _TIMING_ALLOWANCE > needed:
-        raise DataError(f"{purpose} needs {1 / needed:g} Hz or more; the trace has {1 / spacing:.4g} Hz")
+        raise DataError(
+            f"{purpose} needs {1 / needed:g} Hz or more; the trace has {1 / spacing:.4g} Hz"
+        )
 
 
 def require_duration(seconds: Floats | None, needed: Quantity, name: str) -> None:
@@ -39,12 +41,16 @@ def require_duration(seconds: Floats | None, needed: Quantity, name: str) -> Non
         raise DataError(f"{name} needs a stated duration, but the record has no times")
     covered = float(seconds[-1] - seconds[0] + np.median(np.diff(seconds)))
     if covered < _TIMING_ALLOWANCE * magnitude(needed, "s"):
-        raise DataError(f"{name} needs {magnitude(needed, 's'):g} s; the record covers {covered:.4g} s")
+        raise DataError(
+            f"{name} needs {magnitude(needed, 's'):g} s; the record covers {covered:.4g} s"
+        )
 
 
 def long_gap(seconds: Floats) -> float | None:
     steps = np.diff(seconds)
-    return float(steps.max()) if steps.max() > _LONGEST_GAP_IN_INTERVALS * np.median(steps) else None
+    return (
+        float(steps.max()) if steps.max() > _LONGEST_GAP_IN_INTERVALS * np.median(steps) else None
+    )
 
 
 def describe_timing(trace: Trace) -> str:

@@ -1,1 +1,24 @@
-"""Readers for the files that laboratories save."""
+"""Readers for the files that laboratories save.
+
+Each takes a path or a FileSource, returns a Reading, and raises ReadError for a file that it
+cannot understand without guessing.
+"""
+
+from ._iv import read_iv
+from ._map import read_map
+from ._responsivity import read_responsivity
+from ._series import read_series
+from ._source import FileSource, Reading
+from ._spectrum import read_spectrum
+from ._trace import read_trace
+
+__all__ = [
+    "FileSource",
+    "Reading",
+    "read_iv",
+    "read_map",
+    "read_responsivity",
+    "read_series",
+    "read_spectrum",
+    "read_trace",
+]

@@ -1,61 +1,151 @@
 """A file with the options that say how to read it, and what came of reading it."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Annotated, Any, Generic, Literal, TypeVar
 
-from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PrivateAttr,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
-from sunproof._settings import Sensitivity, Settings
+from sunproof._settings import Duration, Frequency, Sensitivity, Settings
+from sunproof.units import magnitude, quantity
+
+from ._headings import read_unit
+from ._zones import find_zone
 
 _Data = TypeVar("_Data", covariant=True)
 
+DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
+
+
+def _unit_like(kind: str) -> AfterValidator:
+    def check(unit: str) -> str:
+        magnitude(quantity(1, unit), kind)
+        return unit
+
+    return AfterValidator(check)
+
+
+def _one_or_more(written: Any) -> Any:
+    return written if isinstance(written, list | tuple) else [written]
+
+
+def _option(description: str) -> Any:
+    return Field(default=None, description=description)
+
 
 class FileSource(Settings):
-    """A file and how to read it. Each option is also a rig-file key and a command-line flag."""
+    """A file and how to read it. Each option is also a rig-file key and a command-line flag.
+
+    Columns are named by their heading, or by their number from 1.
+    """
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)
 
     file: Path
-    column: str | None = Field(None, description="Name or number of the column with the values.")
-    unit: str | None = Field(None, description="Unit of the values; overrides the file's.")
-    sensitivity: Sensitivity | None = Field(
-        None, description='Turns volts into irradiance, such as "8.08 µV/(W/m2)".'
+    column: str | None = _option("The column with the values: its heading or number.")
+    unit: str | None = _option('Unit of the values, or "relative". Overrides the file\'s.')
+    sensitivity: Sensitivity | None = _option('Turns volts into irradiance: "8.08 µV/(W/m2)".')
+    missing: Annotated[tuple[str, ...], BeforeValidator(_one_or_more)] = Field(
+        default=(), description="A code or word that marks a missing value. Repeatable."
     )
+    table: str | None = _option('Which of several tables: its number, or "all" to join them.')
+    sheet: str | None = _option("The sheet of a workbook.")
+    delimiter: str | None = _option(f"Between columns: {', '.join(DELIMITERS)}.")
+    decimal: Literal[".", ","] | None = _option('The decimal mark: "." or ",".')
+    encoding: str | None = _option("Such as cp1250, if not UTF-8, UTF-16 or cp1252.")
 
-    _flag_prefix: str | None = PrivateAttr(None)
+    shape: str | None = _option('The columns and rows that the map must have, such as "8x8".')
+    x_column: str | None = _option("The column with the x positions.")
+    y_column: str | None = _option("The column with the y positions.")
+
+    time_column: str | None = _option("The column with the times.")
+    time_unit: Annotated[str, _unit_like("s")] | None = _option("Unit of elapsed times.")
+    sample_rate: Frequency | None = _option('Such as "2 kHz". Overrides the file\'s times.')
+    timezone: str | None = _option("Of times without an offset: UTC, +01:00 or Europe/Zurich.")
+    date_order: Literal["dmy", "mdy", "ymd"] | None = _option("Of dates: dmy, mdy or ymd.")
+
+    wavelength_column: str | None = _option("The column with the wavelengths.")
+    wavelength_unit: Annotated[str, _unit_like("nm")] | None = _option("Such as nm or µm.")
+    calibration: Path | None = _option("A file of factors that turn counts into irradiance.")
+    integration_time: Duration | None = _option('Of the counts, such as "20 ms".')
+    dark_column: str | None = _option("The column with dark counts to subtract.")
+
+    voltage_column: str | None = _option("The column with the voltages.")
+    voltage_unit: Annotated[str, _unit_like("V")] | None = _option("Such as V or mV.")
+
+    # The command line's name for each option, so that a message names what its reader can type.
+    _flags: dict[str, str] = PrivateAttr(default_factory=dict)
 
     @model_validator(mode="before")
     @classmethod
     def _name_alone(cls, written: Any) -> Any:
         return {"file": written} if isinstance(written, str | Path) else written
 
-    @field_validator("file")
+    @field_validator("file", "calibration")
     @classmethod
-    def _beside_the_rig_file(cls, file: Path, info: ValidationInfo) -> Path:
+    def _beside_the_rig_file(cls, file: Path | None, info: ValidationInfo) -> Path | None:
         folder: Path | None = (info.context or {}).get("folder")
-        return folder / file if folder else file
+        return folder / file if folder and file else file
+
+    @field_validator("unit", "timezone", "delimiter", "shape", "encoding")
+    @classmethod
+    def _usable(cls, text: str | None, info: ValidationInfo) -> str | None:
+        if text is None:
+            return None
+        match info.field_name:
+            case "unit":
+                read_unit(text)
+            case "timezone":
+                find_zone(text)
+            case "delimiter" if text not in (*DELIMITERS, *DELIMITERS.values()):
+                raise ValueError(f"choose from {', '.join(DELIMITERS)}")
+            case "shape" if not re.fullmatch(r"[0-9]{1,5} ?[x×] ?[0-9]{1,5}", text):
+                raise ValueError('write the numbers of columns and rows, such as "10x20"')
+            case "encoding":
+                try:
+                    b"0".decode(text, "replace")
+                except LookupError:
+                    raise ValueError(f"unknown encoding '{text}'") from None
+        return text
 
     def _spell(self, option: str) -> str:
-        """The option as this user would type it: --device-unit, or unit in a rig file."""
-        if self._flag_prefix is None:
-            return f"'{option}'"
-        return self._flag_prefix + option.replace("_", "-")
+        return self._flags.get(option, f"`{option}`")
 
+
+_ANY_FILE = ("missing", "table", "sheet", "delimiter", "decimal", "encoding")
+_DATED = ("time_column", "timezone", "date_order")
+_CURVE = ("column", "unit", "wavelength_column", "wavelength_unit")
 
 # The options that mean something for each kind of file.
-OPTIONS: dict[str, tuple[str, ...]] = {
-    "map": ("column", "unit"),
-    "trace": ("column", "unit"),
-    "spectrum": ("column", "unit"),
-    "responsivity": ("column", "unit"),
-    "iv": ("column", "unit"),
-    "series": ("column", "unit", "sensitivity"),
+OPTIONS = {
+    "map": ("column", "unit", "sensitivity", "shape", "x_column", "y_column", *_ANY_FILE),
+    "trace": ("column", "unit", "sensitivity", "sample_rate", "time_unit", *_DATED, *_ANY_FILE),
+    "spectrum": (*_CURVE, "calibration", "integration_time", "dark_column", *_ANY_FILE),
+    "responsivity": (*_CURVE, *_ANY_FILE),
+    "calibration": (*_CURVE, *_ANY_FILE),
+    "iv": ("column", "unit", "voltage_column", "voltage_unit", *_ANY_FILE),
+    "series": ("column", "unit", "sensitivity", *_DATED, *_ANY_FILE),
 }
 
 
 @dataclass(frozen=True)
 class Reading(Generic[_Data]):
-    """Data from a file, with what was understood about it and what looks wrong."""
+    """Data from a file, with what was understood about it and what looks wrong.
+
+    `simulated` is true for a file that a run on a twin wrote.
+    """
 
     data: _Data
     understood: tuple[str, ...]
     warnings: tuple[str, ...] = ()
+    simulated: bool = False

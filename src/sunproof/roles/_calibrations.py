@@ -22,7 +22,7 @@ from sunproof._settings import (
 )
 from sunproof.datasets import SpectralCurve
 from sunproof.readers import FileSource, Reading, read_responsivity
-from sunproof.readers._spectral import read_calibration
+from sunproof.readers._spectrum import read_calibration
 from sunproof.units import Quantity, quantity, same_kind
 
 COUNT_RATE_TO_IRRADIANCE = "W/m2/nm/(count/s)"
@@ -99,9 +99,7 @@ class ReferenceCellCalibration(Settings):
 class FiberCalibration(Settings):
     core_diameter: Length
     length: Length
-    attenuation: Annotated[
-        Quantity, of_kind("/km", lowest="zero"), BeforeValidator(_from_decibels)
-    ]
+    attenuation: Annotated[Quantity, of_kind("/km", lowest="zero"), BeforeValidator(_from_decibels)]
     wavelength: Wavelength
     responsivity: Responsivity
 

@@ -50,7 +50,7 @@ class Multimeter(ScpiInstrument):
 
     def _read(self, _: str) -> str:
         spacing = max(self._timer, self._busy) if self._pacing == "TIM" else self._busy
-        times = self._clock.seconds() + spacing * np.arange(self._count)
+        times = self._clock.seconds() + spacing * np.arange(self._count, dtype=np.float64)
         self._clock.sleep(spacing * (self._count - 1) + self._busy)
         volts = self._volts(times[-_MEMORY:], self._nplc / MAINS_HZ)
         scale = at_least(str(np.abs(volts).max()), _RANGES) if self._auto_range else self._range

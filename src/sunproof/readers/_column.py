@@ -1,0 +1,140 @@
+"""One column of a table: its heading, and its cells as numbers or text."""
+
+import re
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sunproof._numbers import Floats, is_reading
+from sunproof.errors import UnitError
+from sunproof.units import Quantity, same_kind
+
+from ._dialect import MISSING_WORDS, is_when
+from ._headings import read_unit
+from ._layout import Heading
+from ._notes import Notes, listed, rows_at
+
+_MISSING_CODES = (-99999, -9999.9, -9999, -7999, -6999, -999.9, -999)
+_SAMPLE = 500
+
+
+class Column:
+    """`cells` is indexed by line number."""
+
+    def __init__(
+        self, number: int, heading: Heading, cells: "pd.Series[Any]", decimal: str, notes: Notes
+    ) -> None:
+        self.number = number
+        self.heading = heading
+        self.cells = cells
+        self._decimal = decimal
+        self._notes = notes
+
+    def __str__(self) -> str:
+        return f"'{self.heading.text[:60]}'" if self.heading.text else f"column {self.number}"
+
+    def is_called(self, pattern: str) -> bool:
+        """Whether the name holds these words, however they are joined."""
+        name = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|_+", " ", self.heading.name).strip()
+        return bool(re.search(rf"(?<![^\W\d])(?:{pattern})(?![^\W\d])", name, re.I))
+
+    def is_in(self, *units: str) -> bool:
+        return self.unit is not None and any(same_kind(self.unit, unit) for unit in units)
+
+    @cached_property
+    def unit(self) -> Quantity | None:
+        with suppress(UnitError):
+            return None if self.heading.unit is None else read_unit(self.heading.unit)
+        return None
+
+    @cached_property
+    def sample(self) -> "pd.Series[Any]":
+        """Filled cells from all along the column."""
+        filled = self.cells.dropna()
+        return filled.iloc[:: len(filled) // _SAMPLE + 1]
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        numbers, not_numbers = self._parse(self.sample)
+        return bool(np.sum(~np.isnan(numbers)) > not_numbers.sum())
+
+    @cached_property
+    def is_dated(self) -> bool:
+        return sum(is_when(str(cell).strip()) for cell in self.sample) > len(self.sample) / 2
+
+    @property
+    def loose_numbers(self) -> Floats:
+        """For telling what the column is. Whatever is not a number is NaN."""
+        return self._parsed[0]
+
+    def text(self) -> "pd.Series[str]":
+        return self.cells.fillna("").astype(str).str.strip()
+
+    def numbers(self) -> Floats:
+        """For use as data: NaN where a value is missing, and an error for anything else."""
+        values, not_numbers = self._parsed
+        values, lines, notes = values.copy(), self.cells.index.to_numpy(), self._notes
+        advice = f"if it marks a missing value, give it as {notes.option('missing')}"
+        if not_numbers.any():
+            cell = str(self.cells.iloc[not_numbers.argmax()]).strip()
+            if re.fullmatch(r"[-+.,\deE]*\d[.,]\d[-+.,\deE]*", cell):
+                advice = (
+                    f"the decimal mark is taken as '{self._decimal}' ({notes.option('decimal')})"
+                )
+            cause = f"'{cell[:40]}' in {self} is not a number; {advice}"
+            raise notes.error(cause, lines[not_numbers.argmax()])
+        coded = np.isin(values, self._codes(values))
+        if coded.any():
+            codes = listed([f"{code:g}" for code in np.unique(values[coded])])
+            notes.say(f"{codes} in {self} means missing: {rows_at(lines[coded])}")
+            values[coded] = np.nan
+        overflowed = ~is_reading(values) & ~np.isnan(values)
+        if overflowed.any():
+            cause = f"{values[overflowed][0]:g} in {self} is an overflow, not a reading; {advice}"
+            raise notes.error(cause, lines[overflowed.argmax()])
+        return values
+
+    @cached_property
+    def _parsed(self) -> tuple[Floats, NDArray[np.bool_]]:
+        return self._parse(self.cells)
+
+    def _codes(self, values: Floats) -> list[float]:
+        codes = []
+        for word in self._notes.source.missing:
+            with suppress(ValueError):
+                codes.append(float(word.replace(",", ".")))
+        # A negative signal may pass through -999 in earnest.
+        others = values[(values < 0) & ~np.isin(values, _MISSING_CODES)]
+        near = [np.sum(np.abs(others / code - 1) < 0.2) for code in _MISSING_CODES]
+        return codes + [
+            c for c, n in zip(_MISSING_CODES, near, strict=True) if n <= values.size / 4
+        ]
+
+    def _parse(self, cells: "pd.Series[Any]") -> tuple[Floats, NDArray[np.bool_]]:
+        """The numbers, and which cells hold something that is neither a number nor missing."""
+        if cells.dtype.kind in "fiu":
+            return cells.to_numpy(dtype=float), np.zeros(len(cells), dtype=bool)
+        codes, distinct = pd.factorize(cells)
+        parsed = [*map(self._number, distinct), np.nan]  # the code of an empty cell is -1
+        not_numbers = np.array([number is None for number in parsed])
+        return np.array(parsed, dtype=float)[codes], not_numbers[codes]
+
+    def _number(self, cell: object) -> float | None:
+        if isinstance(cell, float):
+            return cell
+        text = str(cell).strip()
+        if not text or text in MISSING_WORDS or text in self._notes.source.missing:
+            return np.nan
+        grouping = rf"[{'.' if self._decimal == ',' else ','}' \xa0\u202f]"
+        if re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}({grouping}\d{{3}})+([{self._decimal}]\d*)?", text):
+            text = re.sub(grouping, "", text)
+        mark = re.escape(self._decimal)
+        if re.fullmatch(
+            rf"[-+]?((\d+{mark}?\d*|{mark}\d+)(e[-+]?\d+)?|inf)", text[:99], re.I | re.A
+        ):
+            return float(text.replace(",", ".")) if len(text) < 99 else None
+        return None

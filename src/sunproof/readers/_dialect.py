@@ -1,0 +1,127 @@
+"""How a file writes its cells: what looks like a value, the delimiter and the decimal mark."""
+
+import csv
+import re
+from collections.abc import Sequence
+
+from ._notes import Notes
+from ._source import DELIMITERS
+
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+MISSING_WORDS = (
+    *("NaN", "nan", "NAN", "-nan", "NA", "N/A", "n/a", "n.a.", "#N/A", "#NV"),
+    *("null", "NULL", "None", "-", "--"),
+)
+
+_MONTH = f"(?i:{'|'.join(MONTHS)})[a-zA-Z]*"
+_WEEKDAY = r"(?:(?i:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+# Only the start of a date or a time. The time reader says what is wrong with the rest.
+WHEN = (
+    r"(?:\d{1,4}[-/]\d\d?[-/]\d|\d{1,4}\. ?\d\d?\. ?\d|\d{1,3}:\d\d|\d{8}[T ]\d"
+    rf"|{_WEEKDAY}(?:\d\d?(?:st|nd|rd|th|\.)?[- ]?{_MONTH}[-,. ]*\d|{_MONTH}\.?[- ]\d))"
+)
+_GROUPED = r"[1-9]\d{0,2}(?:[,.' \xa0\u202f]\d{3})+"
+NUMBER = rf"[-+]?(?:(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?|{_GROUPED}(?:[.,]\d+)?)"
+# What may head a row of a map: A, H10, Row 3.
+LABEL = r"(?:[A-Z]{1,2}|[A-Za-z]{1,8}[ _]?\d{1,5})"
+
+_IS_NUMBER = re.compile(NUMBER, re.ASCII)
+_IS_WHEN = re.compile(WHEN, re.ASCII)
+_IS_LABEL = re.compile(LABEL, re.ASCII)
+_LONGEST_LINE = 1_000_000
+
+
+def is_number(cell: str) -> bool:
+    return bool(_IS_NUMBER.fullmatch(cell))
+
+
+def is_when(cell: str) -> bool:
+    return bool(_IS_WHEN.match(cell))
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    line = line[:_LONGEST_LINE]
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        cells = line.split(delimiter)
+    return [cell.strip() for cell in cells]
+
+
+def find_delimiter(lines: Sequence[str], notes: Notes) -> str:
+    """Spaces and commas also occur inside values, so the other delimiters come first."""
+    if stated := notes.source.delimiter:
+        return DELIMITERS.get(stated, stated)
+    if declared := re.fullmatch(r'"?sep=([,;|\t])"?[,;\t ]*', lines[0], re.I):
+        return declared[1]
+    counts = {delimiter: _count_rows(lines, delimiter) for delimiter in DELIMITERS.values()}
+    if notes.source.decimal == "," and not any('"' in line for line in lines):
+        counts[","] = (0, 0)
+    single = sum("," not in line and is_number(line.strip(' "')) for line in lines)
+    most = max(single, *(rows for _, rows in counts.values()))
+    for delimiter in "\t;|":
+        if counts[delimiter][1] > most / 2:
+            return delimiter
+    best = max(", ", key=counts.__getitem__)
+    if counts[best][1] > most / 2 and not (best == "," and _is_one_column(lines)):
+        return best
+    # One column, perhaps with a delimiter after it.
+    ended = (d for d in ";," if sum(line.endswith(d) for line in lines) > len(lines) / 2)
+    return next(ended, "\t")
+
+
+def _count_rows(lines: Sequence[str], delimiter: str) -> tuple[int, int]:
+    """How many lines split into values alone, and how many into at least two."""
+    clean = rows = 0
+    for line in lines:
+        if delimiter == " ":
+            line = line.replace("\t", " ").strip()
+        if delimiter not in line:
+            continue
+        cells = [cell for cell in split(line[:2000], delimiter) if cell]
+        values = [
+            is_number(cell) or cell in MISSING_WORDS or (is_when(cell) and len(cell) < 45)
+            for cell in cells
+        ]
+        if cells and _IS_LABEL.fullmatch(cells[0]):
+            values[0] = True
+        if sum(values) >= 2:
+            rows += 1
+            clean += all(values) and not (delimiter == " " and re.search(r",\s|:\d\d,.*[,.]", line))
+    return clean, rows
+
+
+def _is_one_column(lines: Sequence[str]) -> bool:
+    """One heading over 998,5 and 1001,25: decimal commas, unless the first part is an axis."""
+    filled = [line.strip() for line in lines if line.strip()]
+    first = next((i for i, line in enumerate(filled) if is_number(line)), 0)
+    rows = [re.fullmatch(r"(-?[0-9]{1,15})(,[0-9]+)?", line) for line in filled[first:]]
+    if not (first and all(rows)) or "," in filled[first - 1]:
+        return False
+    whole = [int(row[1]) for row in rows if row]
+    return len(set(whole)) < len(whole) or whole not in (sorted(whole), sorted(whole)[::-1])
+
+
+def find_decimal(rows: Sequence[Sequence[str]], delimiter: str, notes: Notes) -> str:
+    if notes.source.decimal:
+        return notes.source.decimal
+    numbers = [(i, cell) for row in rows for i, cell in enumerate(row) if is_number(cell)]
+    marked = [(i, cell) for i, cell in numbers if "," in cell or "." in cell]
+    grouped = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+    plain = [cell for _, cell in marked if not grouped.fullmatch(cell)]
+    if plain:
+        commas = sum(cell.rfind(",") > cell.rfind(".") and cell.count(",") == 1 for cell in plain)
+        return "," if commas > len(plain) / 2 else "."
+    if not marked:
+        return "," if delimiter == ";" else "."
+    # Every mark has three digits after it, so it may separate thousands.
+    example = marked[0][1]
+    mark = "," if "," in example else "."
+    small = {i for i, cell in marked if re.match(r"[-+]?\d[.,]", cell)}
+    mixed = any(i in small and re.fullmatch(r"[-+]?\d{3}", cell) for i, cell in numbers)
+    if mixed or (mark == "," and delimiter != ";" and small):
+        raise notes.error(
+            f"is '{example}' {example.replace(mark, '.')} or {example.replace(mark, '')}? "
+            f'Give {notes.option("decimal")}: "." or ","'
+        )
+    return mark

@@ -1,0 +1,81 @@
+"""The unit in a column's heading, however it is written."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+
+from scipy.constants import Avogadro
+
+from sunproof._numbers import Floats
+from sunproof.errors import UnitError
+from sunproof.units import Quantity, quantity
+
+_RELATIVE = re.compile(r"rel(ative)?\.?|a\.? ?u\.?|arb(itrary|\.)?( ?u(nits?|\.)?)?|fraction", re.I)
+_PHOTONS = re.compile(r"\b(photons?|quanta|ph)\b", re.I)
+_RESPELLINGS = (
+    (r"\b([µum]?mol) (photons?|quanta)\b", r"\1"),
+    (r"\b([µμu])E\b", r"\1mol"),
+    (r"[ _]per[ _]", "/"),
+    (r"\b([µμumk]?[WA])_?(c?m)[2²](?=$|[_ /n])", r"\1/\g<2>2 "),  # Wm2, mA_cm2
+    (r"_", " "),
+    (r"\bVDC\b", "V"),
+    (r"\b(Counts?|COUNTS|cts|DN)\b", "count"),
+    (r"\b(Seconds?|Minutes?|Hours?|Nanometers?|Lux|Amps|NM)\b", lambda word: word[0].lower()),
+    (r"\bnanomet(er|re)s?\b", "nm"),
+)
+_LONGEST_HEADING = 200
+
+
+def read_unit(text: str) -> Quantity:
+    """One of the unit, which need not be 1 of a pint unit: a photon is a fraction of a mole."""
+    text = text.strip()
+    if _RELATIVE.fullmatch(text):
+        return quantity(1.0, "")
+    for pattern, replacement in _RESPELLINGS:
+        text = re.sub(pattern, replacement, text)
+    text, photons = _PHOTONS.subn("mol", text)
+    return quantity(1 / Avogadro if photons else 1.0, text)
+
+
+def in_unit(numbers: Floats, unit: Quantity | None) -> Quantity:
+    values: Quantity = (quantity(1.0, "") if unit is None else unit) * numbers
+    return values
+
+
+def is_unit(text: str) -> bool:
+    with suppress(UnitError):
+        read_unit(text)
+        return bool(text.strip())
+    return False
+
+
+def split_heading(heading: str) -> tuple[str, str | None]:
+    """The name and the unit. A unit that is plainly meant as one is returned even if unknown."""
+    heading = heading.strip()[:_LONGEST_HEADING]
+    bracketed = list(_bracketed(heading))
+    for name, unit in (*bracketed, *_trailing(heading)):
+        if is_unit(unit):
+            return name.strip(" _,/"), unit.strip()
+    for name, unit in bracketed:
+        if re.search(r"/|-[12]|⁻|^eV$", unit):
+            return name.strip(), unit
+    return heading, None
+
+
+def _bracketed(heading: str) -> Iterator[tuple[str, str]]:
+    for opening in re.finditer(r"[(\[{]", heading):
+        if heading.endswith({"(": ")", "[": "]", "{": "}"}[opening[0]]):
+            yield heading[: opening.start()], heading[opening.end() : -1]
+
+
+def _trailing(heading: str) -> Iterator[tuple[str, str]]:
+    """Longest first, so that E_W_per_m2_nm is not taken for nanometres."""
+    # One letter alone is a name: A is a column of a map, V a voltage in any unit.
+    symbol_over_unit = re.match(r"[sV] ?/|\w / ", heading)
+    if (len(heading) > 1 or heading == "%") and not symbol_over_unit:
+        yield "", heading
+    for mark in re.finditer(r" ?/ ?| in |, ?|_+| ", heading):
+        name, unit = heading[: mark.start()], heading[mark.end() :]
+        is_label = mark[0] == " " and len(unit) == 1 and unit != "%"  # as in "Sensor A"
+        if name and not is_label and unit not in ("J", "N", "d", "min", "sun", "Sun", "cells"):
+            yield name, unit

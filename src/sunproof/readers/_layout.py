@@ -1,0 +1,207 @@
+"""Finds the tables in a text, and the headings above them.
+
+A table is a run of lines that start alike. Regular expressions find its end, so that only the
+lines between tables are looked at one by one.
+"""
+
+import re
+from dataclasses import dataclass, field
+from functools import cached_property
+from statistics import median_high
+
+from ._dialect import LABEL, MISSING_WORDS, NUMBER, WHEN, is_number, split
+from ._headings import is_unit, split_heading
+from ._notes import Notes
+
+_SAMPLE_CHARACTERS = 30_000
+_MOST_TEXT_LINES = 200_000
+_MOST_TABLES = 5_000
+_COMMENT = re.compile(r"^\s*(#+(?!N/A)|//|%(?= ))\s*")
+_DECORATION = re.compile(r'[\s,;|"*=_#-]*')
+_BRACKETED_UNIT = re.compile(r"[(\[](.*)[)\]]")
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str = ""
+    name: str = ""
+    unit: str | None = None
+
+
+@dataclass
+class Block:
+    """Rows of data, as they stand in the file."""
+
+    delimiter: str
+    lead: str
+    first_line: int
+    body: str
+    above: list[str]
+    below: list[str] = field(default_factory=list)
+    # Lines of text between its rows, which are blank in `body`.
+    strays: list[int] = field(default_factory=list)
+
+    @property
+    def last_line(self) -> int:
+        return self.first_line + self.body.count("\n")
+
+    @cached_property
+    def sample(self) -> list[list[str]]:
+        """The first rows and the last."""
+        body, size = self.body, _SAMPLE_CHARACTERS
+        cut = _end_of_line(body, size)
+        lines = body[:cut].split("\n") + body[max(cut, len(body) - size) :].split("\n")[1:]
+        return [cells for line in lines if any(cells := split(line, self.delimiter))]
+
+    @cached_property
+    def width(self) -> int:
+        """Of a usual row, up to its last cell that is not empty."""
+        return median_high([_filled_width(row) for row in self.sample] or [0])
+
+    @cached_property
+    def headings(self) -> list[Heading]:
+        """One for each column that has one; none if the line above is only a title."""
+        lines = [line for line in self.above if not _DECORATION.fullmatch(line)]
+        rows = [self._heading_cells(line) for line in lines[-2:]]
+        if not (rows and self._spans_the_table(rows[-1])):
+            return []
+        if len(rows) > 1 and _holds_units(rows[-1]) and self._names_the_columns(rows[-2]):
+            units = rows[-1] + [""] * len(rows[-2])
+            return [_with_unit(name, unit) for name, unit in zip(rows[-2], units, strict=False)]
+        return [Heading(cell, *split_heading(cell)) for cell in rows[-1]]
+
+    def _spans_the_table(self, cells: list[str]) -> bool:
+        if self.width == 2 and len(cells) > 1 and is_number(cells[1]):
+            return False  # a key and its value
+        if cells[0].endswith((":", "=")) and not all(c.endswith(":") for c in cells if c):
+            return False
+        # A heading may be missing over the row labels, and units may stop short.
+        width = _filled_width(cells)
+        return width >= self.width or (width > 1 and (len(cells) >= self.width or _is_abc(cells)))
+
+    def _names_the_columns(self, cells: list[str]) -> bool:
+        return _filled_width(cells) >= self.width and not any(map(is_number, cells[: self.width]))
+
+    def _heading_cells(self, line: str) -> list[str]:
+        line = _COMMENT.sub("", line)
+        if self.delimiter != " ":
+            return split(line, self.delimiter) or [""]
+        line = line.strip()
+        attempts = (
+            split(line, "\t"),
+            re.split(r"\s{2,}", line),
+            split(line, " "),
+            re.split(r"(?<=[)\]])\s+(?![(\[/])", line),
+            re.split(r"(?<!/)\s+(?![(\[/])", line),
+        )
+        for cells in attempts:
+            unit_cut_off = any(cell.startswith(("(", "[", "/")) for cell in cells)
+            if len(cells) == self.width and (_holds_units(cells) or not unit_cut_off):
+                return cells
+            if len(cells) == self.width - 1 and _is_abc(cells):
+                return cells
+        return [""]
+
+
+def find_blocks(text: str, delimiter: str, notes: Notes) -> list[Block]:
+    leads = _Leads(delimiter)
+    blocks: list[Block] = []
+    above: list[str] = []
+    position, line, text_lines = 0, 1, 0
+    while position < len(text):
+        lead = leads.at(text, position)
+        end = leads.end_of_run(lead, text, position) if lead else _end_of_line(text, position)
+        body = text[position:end]
+        if blocks and not above:
+            blocks[-1].below = body[:_SAMPLE_CHARACTERS].split("\n")[:1]
+        if lead:
+            _add(blocks, Block(delimiter, lead, line, leads.trimmed(body), above))
+            above = []
+        else:
+            above.append(body)
+            text_lines += 1
+        if text_lines > _MOST_TEXT_LINES or len(blocks) > _MOST_TABLES:
+            raise notes.error(f"is mostly not rows of numbers; check {notes.option('delimiter')}")
+        position, line = end + 1, line + body.count("\n") + 1
+    return blocks
+
+
+def _add(blocks: list[Block], block: Block) -> None:
+    """Rows that go on after a remark or a damaged line are still the same table."""
+    last = blocks[-1] if blocks else None
+    if last is None or (last.lead, last.width) != (block.lead, block.width):
+        blocks.append(block)
+        return
+    remarks = all(_COMMENT.match(line) or not line.strip() for line in block.above)
+    if block.headings and not (remarks and block.width == 1):
+        blocks.append(block)
+        return
+    first_above = block.first_line - len(block.above)
+    last.below = []
+    last.strays += [first_above + i for i, line in enumerate(block.above) if line.strip()]
+    last.body += "\n" * (block.first_line - last.last_line) + block.body
+
+
+class _Leads:
+    """The ways a row of data starts: with a value, a label, or a tag before its date."""
+
+    def __init__(self, delimiter: str) -> None:
+        mark = r"[ \t]" if delimiter == " " else re.escape(delimiter)
+        plain = NUMBER.replace("[.,]", "[.]").replace("[,.'", "[.'") if delimiter == "," else NUMBER
+        words = "|".join(map(re.escape, MISSING_WORDS))
+        ended = rf" *(?:{mark}|$)"
+        number = rf'(?:{plain}{ended}|" *{NUMBER} *"{ended}|"?(?:{words}|[-+]?(?i:inf))"?{ended})'
+        self._gap = rf'(?:{mark}|[ \xa0]|"")*+'
+        self._dated = rf'{mark} *"?{WHEN}'
+        self._tag = re.compile(rf"((?:(?!{mark}).){{1,40}}){self._dated}", re.ASCII)
+        value = rf'{self._gap}(?:"?{WHEN}|{number})'
+        label = rf' *"?{LABEL}"? *{mark}{self._gap}'
+        self._patterns = {"value": value, "label": rf"{label}(?:{number}|$)"}
+        self._starts = {
+            "value": re.compile(value, re.M | re.A),
+            "label": re.compile(label + number, re.M | re.A),
+        }
+        self._blank = f' \t\xa0"{delimiter}'
+
+    def at(self, text: str, position: int) -> str | None:
+        for lead, start in self._starts.items():
+            if start.match(text, position):
+                return lead
+        tagged = self._tag.match(text, position)
+        return f"tag {tagged[1]}" if tagged else None
+
+    def end_of_run(self, lead: str, text: str, position: int) -> int:
+        row = self._patterns.get(lead) or re.escape(lead.removeprefix("tag ")) + self._dated
+        other = re.compile(rf"\n(?!{row}|{self._gap}$)", re.M | re.A).search(text, position)
+        return other.start() if other else len(text)
+
+    def trimmed(self, body: str) -> str:
+        """Without the empty rows at its end."""
+        last_value = len(body.rstrip(self._blank + "\n"))
+        return body[: _end_of_line(body, last_value)]
+
+
+def _end_of_line(text: str, position: int) -> int:
+    end = text.find("\n", position)
+    return len(text) if end < 0 else end
+
+
+def _filled_width(cells: list[str]) -> int:
+    return max((i + 1 for i, cell in enumerate(cells) if cell), default=0)
+
+
+def _is_abc(cells: list[str]) -> bool:
+    return all(re.fullmatch("[A-Z]{0,2}", cell) for cell in cells)
+
+
+def _holds_units(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    units = sum(bool(_BRACKETED_UNIT.fullmatch(cell)) or is_unit(cell) for cell in filled)
+    return units >= len(filled) / 2 and not (len(filled) > 2 and _is_abc(cells))
+
+
+def _with_unit(name: str, unit: str) -> Heading:
+    unit = unit[1:-1] if unit.startswith("[") and unit.endswith("]") else unit
+    if not unit:
+        return Heading(name, *split_heading(name))
+    return Heading(f"{name} [{unit}]", name, split_heading(f"[{unit}]")[1])

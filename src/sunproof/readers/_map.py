@@ -1,0 +1,100 @@
+"""Maps of the test plane: a grid, or a row for each position."""
+
+import re
+
+import numpy as np
+
+from sunproof._grid import column_letters
+from sunproof.datasets import IrradianceMap
+
+from ._light import LIGHT, light, upright
+from ._map_grid import read_grid
+from ._notes import listed
+from ._positions import (
+    MOST_PER_SIDE,
+    Placed,
+    all_match,
+    column_indices,
+    from_letters,
+    headings_are_positions,
+)
+from ._reader import reader
+from ._table import Table
+
+
+@reader("map", headed=r"^(x|cell)(?![a-z])|^A$")
+def read_map(table: Table) -> IrradianceMap:
+    """Readings over the test plane. Cells that were not measured are NaN, with a warning."""
+    notes = table.notes
+    if table.strays:
+        raise notes.error("is not a row of the map; mend or remove it", table.strays[0])
+    across, up, readings, unit, what = _listed_positions(table) or read_grid(table)
+    if np.isnan(readings).all():
+        raise notes.error("holds no readings")
+    if max(across.max(), up.max()) >= MOST_PER_SIDE:
+        raise notes.error(f"has over {MOST_PER_SIDE} columns or rows, the limit for a map")
+    columns = column_letters(across.max() + 1)[across.min() :]
+    rows = tuple(range(up.min() + 1, up.max() + 2))
+    places, counts = np.unique([across, up], axis=1, return_counts=True)
+    if counts.max() > 1:
+        column, row = places[:, counts.argmax()]
+        raise notes.error(
+            f"has cell {columns[column - across.min()]}{row + 1} more than once; keep one scan"
+        )
+    values = np.full((len(rows), len(columns)), np.nan)
+    values[up - up.min(), across - across.min()] = upright(table, readings)
+    field = IrradianceMap(light(table, values, unit, what), columns, rows)
+    notes.say(f"{len(columns)} columns ({columns[0]}-{columns[-1]}) by {len(rows)} rows")
+    _check_complete(table, field)
+    return field
+
+
+def _check_complete(table: Table, field: IrradianceMap) -> None:
+    notes, size = table.notes, [len(field.columns), len(field.rows)]
+    stated = table.source.shape
+    if stated and [int(count) for count in re.findall(r"\d+", stated)] != size:
+        raise notes.error(f"is {size[0]}x{size[1]}, but {table.option('shape')} is {stated}")
+    if not stated and (field.columns[0], field.rows[0]) != ("A", 1):
+        notes.warn(f"the map starts at {field.columns[0]}{field.rows[0]}, not A1; is it cut off?")
+    holes = np.argwhere(np.isnan(field.values.magnitude))
+    if holes.size:
+        names = [f"{field.columns[column]}{field.rows[row]}" for row, column in holes[:1000]]
+        notes.warn(f"no reading in {len(holes)} of the cells: {listed(names, 6)}")
+
+
+def _listed_positions(table: Table) -> Placed | None:
+    x, y = table.named("x_column"), table.named("y_column")
+    cell = next((c for c in table.columns if all_match(c, r"[A-Za-z]{1,3}[1-9][0-9]{0,3}")), None)
+    x = x or next((c for c in table.columns if c.is_called("^(pos(ition)? )?x|^col(umn)?$")), None)
+    y = y or next((c for c in table.columns if c.is_called("^(pos(ition)? )?y|^row$")), None)
+    if x is y or (x and y and headings_are_positions(table.columns[1:])):
+        x = y = None  # the corner of a grid, such as "y/x"
+    if not (x and y) and _is_lattice(table):
+        x, y = table.numeric[:2]
+    if cell and not (cell.text().str.match("[Aa]1$").any() or cell.is_called("cell")):
+        cell = None  # names of points, such as P1
+    if cell and not table.source.x_column:
+        parts = cell.text().str.upper().str.extract(r"^([A-Z]+)([0-9]+)$")
+        across = from_letters(table, list(parts[0]))
+        up, said = parts[1].to_numpy(dtype=np.int64) - 1, f"cells from {cell}"
+    elif x and y:
+        across, up = (column_indices(table, axis) for axis in (x, y))
+        said = f"column A at the lowest {x}, row 1 at the lowest {y}"
+    else:
+        return None
+    table.notes.say(said)
+    axes = [c for c in table.columns if c in (x, y) or c.is_in("m", "s") or c.is_called("time")]
+    column = table.values("readings", *LIGHT, besides=axes)
+    return across, up, column.numbers(), table.unit_of(column), str(column)
+
+
+def _is_lattice(table: Table) -> bool:
+    """Three columns without x and y headings: positions repeat, but no pair of them does."""
+    if len(table.numeric) != 3 or headings_are_positions(table.numeric[1:]):
+        return False
+    x, y = (column.loose_numbers for column in table.numeric[:2])
+    sides = np.unique(x).size, np.unique(y).size
+    distinct = np.unique([x, y], axis=1).shape[1] == x.size
+    # Readings in a narrow grid can repeat too, but they do not spread as positions do.
+    spread = all(np.ptp(axis) > 0.2 * np.abs(axis).max() for axis in (x, y))
+    return bool(distinct and spread and max(sides) < x.size and sides[0] * sides[1] < 2 * x.size)

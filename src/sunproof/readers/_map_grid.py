@@ -1,0 +1,134 @@
+"""A map written as a grid: labelled, with coordinates, or bare."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ._column import Column
+from ._dialect import is_number, split
+from ._notes import listed
+from ._positions import (
+    LETTERS,
+    Indices,
+    Placed,
+    all_match,
+    column_indices,
+    from_letters,
+    from_positions,
+    headings_are_positions,
+    is_axis,
+)
+from ._table import Table
+
+
+def read_grid(table: Table) -> Placed:
+    notes = table.notes
+    if table.source.column is not None:
+        raise notes.error(
+            f"is read as a grid, where {table.option('column')} does not apply; if it lists "
+            f"positions, give {table.option('x_column')} and {table.option('y_column')}"
+        )
+    columns, headings = _grid_columns(table)
+    corner, labels = columns[0], None
+    if _has_row_labels(columns, headings):
+        labels, columns, headings = columns[0], columns[1:], headings[1:]
+    if not columns:
+        raise notes.error("holds no readings")
+    values, first = np.array([column.numbers() for column in columns]).T, 0
+    if labels and not any(headings) and labels.cells.isna().iloc[0]:
+        headings, first = [f"{position:.12g}" for position in values[0]], 1  # under an empty corner
+    values = values[first:]
+    by_letter = labels is not None and all_match(labels, "[A-Z]{1,3}", first)
+    across = _heading_indices(table, headings)
+    if labels is None or not (labels.is_numeric or by_letter):
+        up = _rows_in_file_order(table, first, labels)
+    else:
+        up = column_indices(table, labels, first)
+    up, across = np.meshgrid(up, across, indexing="ij")
+    units = {column.heading.unit for column in columns if column.heading.name}
+    if len(units) > 1:
+        raise notes.error(
+            f"is not a grid, as its columns differ in unit: {listed(columns)}; if it lists "
+            f"positions, give {table.option('x_column')} and {table.option('y_column')}"
+        )
+    _warn_of_rows_outside(table, len(columns))
+    described = corner if labels and corner.unit and not corner.is_in("m") else columns[0]
+    unit = table.unit_of(described)
+    if unit is not None and described.is_in("m") and table.source.unit is None:
+        unit = None  # of the position in the heading
+    if by_letter:
+        across, up = up, across
+    return across.ravel(), up.ravel(), values.ravel(), unit, "a grid"
+
+
+def _grid_columns(table: Table) -> tuple[list[Column], list[str]]:
+    """The grid's columns with their headings, without results written beside it."""
+    filled = [c for c in table.columns if c.cells.count() or c.heading.text]
+    columns = table.columns[filled[0].number - 1 : filled[-1].number]
+    for index, column in enumerate(columns[1:], 1):
+        is_text = column.cells.count() and not column.is_numeric and not column.heading.text
+        if (is_text and not columns[index - 1].cells.count()) or column.is_called(
+            "^(mean|average|avg|min|max|sum|std|notes?|comments?)$"
+        ):
+            table.notes.say(f"{column} and those after it are not part of the grid")
+            columns = columns[:index]
+            break
+    while len(columns) > 1 and not (columns[-1].cells.count() or columns[-1].heading.text):
+        columns.pop()
+    headings = [column.heading.text for column in columns]
+    if headings[0] == "A" and not headings[-1] and headings_are_positions(columns[:-1]):
+        headings = ["", *headings[:-1]]  # nothing was written over the row labels
+    return columns, headings
+
+
+def _has_row_labels(columns: Sequence[Column], headings: Sequence[str]) -> bool:
+    first = columns[0]
+    if len(columns) < 2 or headings[0] == "A":
+        return False
+    if not first.is_numeric or headings[1] == "A" or first.is_called("^(rows?|y|index|pos.*)"):
+        return True
+    labels = first.loose_numbers
+    if any(headings):
+        counted = np.array_equal(np.sort(labels) - labels.min(), np.arange(labels.size))
+        return not headings[0] or is_number(headings[1]) or (counted and labels.min() <= 1)
+    top = np.array([column.loose_numbers[0] for column in columns[1:]])
+    if np.isnan(labels[0]):
+        return is_axis(top) and is_axis(labels[1:])
+    return np.array_equal(np.sort(labels), np.arange(1, labels.size + 1))
+
+
+def _heading_indices(table: Table, headings: Sequence[str]) -> Indices:
+    if all(heading in LETTERS for heading in headings):
+        return from_letters(table, headings)
+    if all(re.fullmatch(r"[-+]?\d+([.,]\d+)?", heading, re.A) for heading in headings):
+        positions = np.array([float(heading.replace(",", ".")) for heading in headings])
+        if positions.size > 1 and not is_axis(positions):
+            line = table.block.first_line - 1
+            raise table.notes.error("is neither headings nor a row of the map; mend it", line)
+        return from_positions(table, positions)
+    return np.arange(len(headings))
+
+
+def _rows_in_file_order(table: Table, first: int, labels: Column | None) -> Indices:
+    lines = table.lines[first:]
+    if labels and all_match(labels, r"[A-Za-z _]+[0-9]{1,4}", first):
+        numbers = labels.text().iloc[first:].str.extract("([0-9]+)")[0].to_numpy(dtype=float)
+        return from_positions(table, numbers)
+    steps = np.diff(lines)
+    if steps.size and steps.max() > steps.min():
+        raise table.notes.error(
+            "is empty: a row that was not measured, or the start of another grid? "
+            "Remove it, or number the rows",
+            lines[steps.argmax()] + 1,
+        )
+    table.notes.say(f"the rows have no labels; line {lines[0]} is row 1")
+    return np.arange(lines.size)
+
+
+def _warn_of_rows_outside(table: Table, width: int) -> None:
+    """A first or last row that starts with a damaged cell looks like a title or a footer."""
+    for line in table.block.below[:1]:
+        cells = split(line, table.block.delimiter)
+        if width > 2 and sum(map(is_number, cells)) >= width - 1:
+            table.notes.warn(f"the row after the grid, '{cells[0][:20]}', is not part of the map")

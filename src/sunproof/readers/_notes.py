@@ -1,0 +1,53 @@
+"""What is said about a file while it is read."""
+
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+from numpy.typing import NDArray
+
+from sunproof.errors import ReadError
+
+from ._source import FileSource, Reading
+
+_Data = TypeVar("_Data")
+_MOST_LISTED = 12
+
+
+class Notes:
+    def __init__(self, source: FileSource) -> None:
+        self.source = source
+        self.simulated = False
+        self._understood: list[str] = []
+        self._warnings: list[str] = []
+
+    def say(self, text: str) -> None:
+        self._understood.append(_printable(text))
+
+    def warn(self, text: str) -> None:
+        self._warnings.append(_printable(text))
+
+    def option(self, name: str) -> str:
+        return self.source._spell(name)
+
+    def error(self, cause: str, line: int | None = None) -> ReadError:
+        where = "" if line is None else f"line {line}: "
+        return ReadError(f"{self.source.file}: {where}{_printable(cause)}")
+
+    def reading(self, data: _Data) -> Reading[_Data]:
+        return Reading(data, tuple(self._understood), tuple(self._warnings), self.simulated)
+
+
+def listed(items: Sequence[Any] | NDArray[Any], most: int = _MOST_LISTED) -> str:
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + more
+
+
+def rows_at(lines: Sequence[int] | NDArray[Any]) -> str:
+    if len(lines) == 1:
+        return f"1 row (line {lines[0]})"
+    return f"{len(lines)} rows (lines {listed(lines, 3)})"
+
+
+def _printable(text: str) -> str:
+    """A file's own words must not steer the terminal."""
+    return "".join(c if c.isprintable() else " " for c in text)

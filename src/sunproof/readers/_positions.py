@@ -1,0 +1,73 @@
+"""From the labels and coordinates in a map's file to its columns and rows."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sunproof._grid import column_letters
+from sunproof._numbers import Floats
+from sunproof.units import Quantity
+
+from ._column import Column
+from ._dialect import is_number
+from ._table import Table
+
+MOST_PER_SIDE = 2000
+LETTERS = {name: index for index, name in enumerate(column_letters(MOST_PER_SIDE))}
+# Positions closer than this share of the pitch are one column or row, as a stage reports them.
+_JITTER = 0.05
+# For each reading, its column from 0 for A, or its row from 0 for 1.
+Indices = NDArray[np.int64]
+Placed = tuple[Indices, Indices, Floats, Quantity | None, str]
+
+
+def is_axis(positions: Floats) -> bool:
+    """Positions run one way and spread widely; the edge of an evenly lit plane does not."""
+    steps = np.diff(positions)
+    one_way = (steps > 0).all() or (steps < 0).all()
+    return bool(one_way and np.ptp(positions) > 0.2 * np.abs(positions).max())
+
+
+def headings_are_positions(columns: Sequence[Column]) -> bool:
+    headings = [column.heading.text for column in columns if column.heading.text]
+    lettered = all(heading in LETTERS for heading in headings) and "X" not in headings[:1]
+    return len(headings) > 1 and (lettered or all(map(is_number, headings))) and headings[0] != "Y"
+
+
+def all_match(column: Column, pattern: str, first: int = 0) -> bool:
+    return not column.is_numeric and bool(column.text().iloc[first:].str.fullmatch(pattern).all())
+
+
+def column_indices(table: Table, column: Column, first: int = 0) -> Indices:
+    if all_match(column, "[A-Z]{1,3}", first):
+        return from_letters(table, list(column.text().iloc[first:]))
+    positions = column.numbers()[first:]
+    if np.isnan(positions).any():
+        line = table.lines[first:][np.isnan(positions).argmax()]
+        raise table.notes.error(f"has no position in {column}", line)
+    return from_positions(table, positions, numbered=not column.is_called("x|y"))
+
+
+def from_letters(table: Table, letters: Sequence[str]) -> Indices:
+    if beyond := [name for name in letters if name not in LETTERS]:
+        raise table.notes.error(f"column {beyond[0]} is past the {MOST_PER_SIDE} a map may have")
+    return np.array([LETTERS[name] for name in letters])
+
+
+def from_positions(table: Table, positions: Floats, numbered: bool = True) -> Indices:
+    """Rows numbered 3, 4, 5 keep their numbers. A skipped position leaves a hole."""
+    distinct = np.unique(positions)
+    gaps = np.diff(distinct)
+    if not gaps.size:
+        return np.zeros(positions.size, dtype=np.int64)
+    if numbered and gaps.min() == 1 and distinct[0] >= 1 and not (distinct % 1).any():
+        return np.minimum(positions, MOST_PER_SIDE + 1).astype(np.int64) - 1
+    gaps[gaps < _JITTER * gaps.max()] = 0
+    steps = gaps / gaps[gaps > 0].min()
+    if np.abs(steps - steps.round()).max() > 4 * _JITTER:
+        table.notes.warn("the positions are unevenly spaced, so areas in cells are not to scale")
+        steps = np.sign(steps)
+    indices = np.concatenate([[0], steps.round().cumsum()]).astype(np.int64)
+    placed: Indices = indices[np.searchsorted(distinct, positions)]
+    return placed

@@ -1,0 +1,77 @@
+"""Spectral responsivities, given as such or as external quantum efficiency."""
+
+import numpy as np
+from scipy.constants import Planck, elementary_charge, speed_of_light
+
+from sunproof._numbers import Floats
+from sunproof.datasets import SpectralCurve
+from sunproof.units import Quantity, magnitude, quantity, same_kind
+
+from ._column import Column
+from ._reader import reader
+from ._table import Table
+from ._wavelengths import HEADED, choose_curve, rising
+
+_VOLT_NM = Planck * speed_of_light / elementary_charge * 1e9
+_EFFICIENCY = "eqe|qe|ipce|quantum"
+_RESPONSIVITY = "sr|responsivity|response|sensitivity"
+# Peak quantum efficiencies outside these suggest a wrong unit.
+_PLAUSIBLE_PEAK = (0.02, 1.1)
+# A curve that stops above this share of its peak leaves part of the response out.
+_OPEN_END = 0.2
+_SUNLIGHT_STARTS_NM = 320
+
+
+@reader("responsivity", HEADED)
+def read_responsivity(table: Table) -> SpectralCurve:
+    """In A/W; in A/(W/m²) if the file includes the area; dimensionless if it is relative."""
+    axis, column = choose_curve(
+        table,
+        "responsivity",
+        lambda c: c.is_in("A/W", "A/(W/m2)") and table.source.unit not in ("%", "fraction"),
+        lambda c: c.is_called(_EFFICIENCY),
+        lambda c: c.is_called(_RESPONSIVITY),
+    )
+    nm, numbers = rising(table, axis, [column.numbers()])
+    if numbers.max() <= 0:
+        raise table.notes.error(f"{column} has no value above zero")
+    values = _as_responsivity(table, column, nm, numbers)
+    if same_kind(values, "A/W"):
+        peak = float(np.max(values.magnitude * _VOLT_NM / nm))
+        if not _PLAUSIBLE_PEAK[0] <= peak <= _PLAUSIBLE_PEAK[1]:
+            table.notes.warn(
+                f"the quantum efficiency peaks at {100 * peak:.3g} %, which is implausible; "
+                f"if the file's unit is wrong, give {table.option('unit')}"
+            )
+    for end in (0, -1):
+        share = values.magnitude[end] / values.magnitude.max()
+        if share > _OPEN_END and nm[end] > _SUNLIGHT_STARTS_NM:
+            table.notes.warn(
+                f"the curve stops at {nm[end]:g} nm, at {100 * share:.0f} % of its peak, and is "
+                "taken as zero beyond; is it cut off?"
+            )
+    return SpectralCurve(quantity(nm, "nm"), values)
+
+
+def _as_responsivity(table: Table, column: Column, nm: Floats, numbers: Floats) -> Quantity:
+    notes, unit = table.notes, table.unit_of(column)
+    for kind in ("A/W", "A/(W/m2)"):
+        if unit is not None and same_kind(unit, kind):
+            notes.say(f"responsivity from {column} in {unit.units:~P}")
+            return quantity(numbers * magnitude(unit, kind), kind)
+    stated = table.source.unit
+    if unit is None or same_kind(unit, ""):
+        if column.is_called(_EFFICIENCY) or stated in ("%", "fraction"):
+            percent = (
+                numbers.max() > _PLAUSIBLE_PEAK[1] if unit is None else unit.units == "percent"
+            )
+            how = ", judging by its size" if unit is None else ""
+            notes.say(f"EQE from {column} {'in %' if percent else 'as a fraction'}{how}")
+            return quantity(numbers / (100 if percent else 1) * nm / _VOLT_NM, "A/W")
+        if column.is_called(_RESPONSIVITY) or stated is not None:
+            notes.say(f"relative responsivity from {column}")
+            return quantity(numbers, "")
+    raise notes.error(
+        f"is {column} a responsivity or a quantum efficiency? Give {table.option('unit')}: "
+        '"A/W" or "relative" for a responsivity, "%" or "fraction" for EQE'
+    )

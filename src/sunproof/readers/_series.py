@@ -1,0 +1,46 @@
+"""Dated logs of a radiometer."""
+
+import numpy as np
+
+from sunproof.datasets import TimeSeries
+from sunproof.units import quantity, same_kind
+
+from ._light import LIGHT, light
+from ._notes import rows_at
+from ._reader import reader
+from ._table import Table
+from ._times import HEADED, find_stamps, in_order
+
+# The peak of a day's irradiance in W/m². A thermopile's µV or mV lie well outside.
+_DAYLIGHT_PEAK = (100, 1600)
+
+
+@reader("series", HEADED)
+def read_series(table: Table) -> TimeSeries:
+    """One column of a log, NaN where a reading is missing: irradiance, or a fiber's power."""
+    notes, stamps = table.notes, find_stamps(table, numbered=True)
+    if stamps is None or not stamps.dated:
+        raise notes.error(f"has no column of dates with times; give {table.option('time_column')}")
+    column = table.values("readings", *LIGHT, besides=stamps.columns)
+    values, unit = column.numbers(), table.unit_of(column)
+    dated = ~np.isnat(stamps.instants)
+    if not dated.all():
+        notes.warn(f"dropped {rows_at(table.lines[~dated])} with no time")
+    if (absent := np.isnan(values) & dated).any():
+        notes.say(f"no reading in {column} in {rows_at(table.lines[absent])}")
+    if (dated & ~absent).sum() < 2:
+        raise notes.error(f"{column} has fewer than two readings")
+    if table.source.sensitivity is None:
+        if unit is None and _DAYLIGHT_PEAK[0] < np.nanmax(values) < _DAYLIGHT_PEAK[1]:
+            unit = quantity(1.0, "W/m2")
+            notes.warn(f"{column} has no unit and is taken as W/m²; give {table.option('unit')}")
+        if unit is None or not (same_kind(unit, "W/m2") or same_kind(unit, "W")):
+            raise notes.error(
+                f"{column} is not marked as an irradiance; give {table.option('unit')}, and for a "
+                f"thermopile's volts {table.option('sensitivity')} too"
+            )
+    remedy = "remove one of them"
+    if not stamps.utc:
+        remedy = f"if the clocks went back, give {table.option('timezone')}; else {remedy}"
+    time, values = in_order(table, stamps.instants, values, dated, remedy)
+    return TimeSeries(time, light(table, values, unit, str(column)), stamps.utc)

@@ -1,0 +1,128 @@
+"""The one table reader. Each kind of file is a thin layer that picks its columns."""
+
+import re
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sunproof._numbers import Floats
+from sunproof._suggest import suggest
+from sunproof.units import Quantity
+
+from ._cells import read_cells
+from ._column import Column
+from ._dialect import find_decimal
+from ._headings import read_unit
+from ._layout import Block, Heading
+from ._notes import Notes, listed, rows_at
+from ._vendors import Vendor
+
+Test = Callable[[Column], bool]
+
+# Results written beside the data fill fewer of the rows than this.
+_SPARSE = 0.25
+_INDEX = r"^(index|idx|record|unnamed: 0|no\.?|nr\.?|n|#|pixels?|point|sample no\.?|row)$"
+
+
+class Table:
+    def __init__(self, blocks: Sequence[Block], vendor: Vendor, notes: Notes) -> None:
+        self.notes, self.source, self.vendor = notes, notes.source, vendor
+        self.block = blocks[0]
+        self.decimal = find_decimal(self.block.sample, self.block.delimiter, notes)
+        frames = [read_cells(block, self.decimal, notes) for block in blocks]
+        frame = (frames[0] if len(frames) == 1 else pd.concat(frames)).dropna(how="all")
+        self.lines: NDArray[np.int64] = frame.index.to_numpy()
+        self.strays = [line for block in blocks for line in block.strays]
+        headings = self.block.headings + [Heading()] * frame.shape[1]
+        self.columns = [
+            Column(i + 1, headings[i], frame[i], self.decimal, notes) for i in range(frame.shape[1])
+        ]
+        filled = {c: c.cells.count() for c in self.columns if c.is_numeric}
+        self.numeric = [c for c, count in filled.items() if count >= _SPARSE * max(filled.values())]
+
+    def named(self, option: str, *preferences: Test) -> Column | None:
+        """The column that an option names, if it is given."""
+        wanted: str | None = getattr(self.source, option)
+        if wanted is None:
+            return None
+        word = re.compile(rf"(?<![\w.]){re.escape(wanted.strip())}(?!\w)", re.I)
+        tests: list[Test] = [
+            lambda c: wanted in (c.heading.text, c.heading.name),
+            lambda c: bool(word.fullmatch(c.heading.text) or word.fullmatch(c.heading.name)),
+            lambda c: wanted == str(c.number),
+        ]
+        mentioning = [c for c in self.columns if word.search(c.heading.text)]
+        found = first_matching(self.columns, tests) or first_matching(mentioning, preferences)
+        found = found if wanted.strip() else []
+        if len(found) == 1:
+            return found[0]
+        if found:
+            raise self._which(found, f"is '{wanted}'", option)
+        names = [c.heading.name or c.heading.text for c in self.columns if c.heading.text]
+        advice = (
+            suggest(wanted, names[:40]) if names else f"give a number, 1 to {len(self.columns)}"
+        )
+        raise self.notes.error(f"{self.notes.option(option)}: no column '{wanted}'; {advice}")
+
+    def values(self, what: str, *preferences: Test, besides: Sequence[Column] = ()) -> Column:
+        """The column that the user named, or the only one to pass the first test that any does."""
+        if named := self.named("column", *preferences):
+            return named
+        candidates = [c for c in self.numeric if c not in besides and not c.is_called(_INDEX)]
+        lit = [c for c in candidates if np.nan_to_num(c.loose_numbers).any()]
+        found = first_matching(lit or candidates, [*preferences, lambda _: True])
+        if not found:
+            raise self.notes.error(
+                f"has no column of {what} among {listed(self.columns)}; check "
+                f"{self.notes.option('delimiter')} and {self.notes.option('column')}"
+            )
+        first = found[0].loose_numbers
+        if not all(np.array_equal(first, c.loose_numbers, equal_nan=True) for c in found[1:]):
+            raise self._which(found, f"holds the {what}", "column")
+        return found[0]
+
+    def axis(self, candidates: Sequence[Column], values: Column, option: str) -> Column:
+        """Of curves side by side, each has its axis on its left."""
+        left = [c for c in candidates if c.number < values.number]
+        side_by_side = len(left) > 1 and any(
+            left[-2].number < c.number < left[-1].number for c in self.numeric
+        )
+        found = left[-1:] if side_by_side else left or candidates
+        if len(found) != 1:
+            what = option.removesuffix("_column")
+            raise self._which(found or self.columns, f"holds the {what}", option)
+        return found[0]
+
+    def unit_of(self, column: Column) -> Quantity | None:
+        """The unit of the values: the user's, the heading's or the vendor's."""
+        if self.source.unit is not None:
+            return read_unit(self.source.unit)
+        if column.heading.unit is None:
+            return read_unit(self.vendor.unit) if self.vendor.unit else None
+        if column.unit is None:
+            raise self.notes.error(
+                f"the unit of {column} is not one that sunproof knows; give {self.option('unit')}"
+            )
+        return column.unit
+
+    def option(self, name: str) -> str:
+        return self.notes.option(name)
+
+    def complete_rows(self, *columns: Floats) -> NDArray[np.bool_]:
+        """Which rows have all of these values. The others are reported."""
+        complete = np.asarray(~np.isnan(columns).any(axis=0))
+        if complete.sum() < 2:
+            raise self.notes.error(f"has {complete.sum()} complete rows; at least two are needed")
+        if not complete.all():
+            self.notes.warn(f"dropped {rows_at(self.lines[~complete])} with a missing value")
+        return complete
+
+    def _which(self, columns: Sequence[Column], does: str, option: str) -> Exception:
+        choices = listed([f"{c.number} {c}" if c.heading.text else c.number for c in columns])
+        return self.notes.error(f"which column {does}? Give {self.option(option)}: {choices}")
+
+
+def first_matching(columns: Sequence[Column], tests: Sequence[Test]) -> list[Column]:
+    return next(filter(None, ([c for c in columns if test(c)] for test in tests)), [])
