@@ -53,7 +53,7 @@ class ModbusLink:
         return InstrumentError(f"{self._address}: {cause}")
 
     def close(self) -> None:
-        self._client.close()
+        self._client.close()  # type: ignore[no-untyped-call]
 
     def _ask(self, request: Callable[[], ModbusPDU]) -> ModbusPDU:
         try:

@@ -1,4 +1,115 @@
+import json
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+from textwrap import dedent
+
+import pytest
 from hypothesis import settings
+
+from sunproof._cli.main import main
+from sunproof._rig.file import load_rig
+from sunproof._rig.rig import Rig
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+
+@dataclass
+class Result:
+    status: int
+    out: str
+    err: str
+    folder: Path | None = None
+
+    @property
+    def json(self):
+        assert self.out, self.err
+        return json.loads(self.out)
+
+    @property
+    def record(self):
+        return json.loads((self.folder / "record.json").read_text(encoding="utf-8"))
+
+    @property
+    def measured(self):
+        if self.folder is None:
+            return self.json["measurements"]
+        assert (self.folder / "record.json").exists(), self.err
+        return {entry["name"]: entry for entry in self.record["rigs"][0]["measurements"]}
+
+    def value(self, name):
+        return self.measured[name]["value"]
+
+    @property
+    def failed(self):
+        return {name for name, entry in self.measured.items() if entry["verdict"] == "fail"}
+
+
+@pytest.fixture
+def examples():
+    return Path(__file__).parents[1] / "examples"
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Write a file, and return its path."""
+
+    def write(name, content):
+        path = tmp_path / name
+        path.write_bytes(dedent(content).encode() if isinstance(content, str) else content)
+        return path
+
+    return write
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def cli(*arguments):
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return Result(stop.value.code or 0, *capsys.readouterr())
+
+    return cli
+
+
+@pytest.fixture
+def check(cli):
+    return lambda *arguments: cli("check", *arguments, "--json")
+
+
+@pytest.fixture
+def run(cli, write, tmp_path):
+    """sunproof run, on a rig and limits given as names, paths or TOML."""
+    numbers = count()
+
+    def run(rig, limits=None, *more):
+        folder = tmp_path / f"run-{next(numbers)}"
+        options = []
+        for flag, given in (("rig", rig), ("limits", limits)):
+            if given is not None:
+                is_toml = isinstance(given, str) and "=" in given
+                options += [f"--{flag}", write(f"{flag}.toml", given) if is_toml else given]
+        result = cli("run", "--out", folder, *options, *more)
+        result.folder = folder
+        return result
+
+    return run
+
+
+@pytest.fixture
+def open_rig(write):
+    """A twin with some settings changed, connected as in a run."""
+    rigs = []
+
+    def open_rig(twin, changes=""):
+        path = write("opened.toml", f'extends = "twin:{twin}"\n{dedent(changes)}')
+        rigs.append(Rig(load_rig(str(path))))
+        return rigs[-1]
+
+    yield open_rig
+    for rig in rigs:
+        rig.close()

@@ -33,6 +33,10 @@ class Plan:
     rig: RigFile
     limits: Limits
 
+    def __repr__(self) -> str:
+        """Allure shows this as a parameter, so it must not spill the rig file."""
+        return self.rig.name
+
 
 def load_plans(rig_names: Sequence[str], limits_name: str | None, folder: Path) -> list[Plan]:
     """Read and cross-check every file of a run. No rig means all the built-in twins."""

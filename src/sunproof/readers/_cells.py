@@ -19,7 +19,7 @@ def read_cells(block: Block, decimal: str, notes: Notes) -> pd.DataFrame:
     if delimiter == " ":
         body = re.sub(r"(?m)^ | $", "", re.sub(r"[ \t]+", " ", body))
     content, mark = body.encode(errors="replace"), delimiter.encode()
-    width = 1 + max(line.count(mark) for line in io.BytesIO(content))
+    width = max(1 + max(line.count(mark) for line in io.BytesIO(content)), len(block.headings))
     rows = content.count(b"\n") + 1
     if width > MOST_COLUMNS or rows * width > MOST_CELLS:
         raise notes.error(

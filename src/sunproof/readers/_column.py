@@ -72,7 +72,7 @@ class Column:
         return self._parsed[0]
 
     def text(self) -> "pd.Series[str]":
-        return self.cells.fillna("").astype(str).str.strip()
+        return self.cells.astype(str).where(self.cells.notna(), "").str.strip()
 
     def numbers(self) -> Floats:
         """For use as data: NaN where a value is missing, and an error for anything else."""

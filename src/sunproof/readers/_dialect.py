@@ -79,16 +79,20 @@ def _count_rows(lines: Sequence[str], delimiter: str) -> tuple[int, int]:
         if delimiter not in line:
             continue
         cells = [cell for cell in split(line[:2000], delimiter) if cell]
-        values = [
-            is_number(cell) or cell in MISSING_WORDS or (is_when(cell) and len(cell) < 45)
-            for cell in cells
-        ]
+        values = [is_number(cell) or cell in MISSING_WORDS or _is_only_when(cell) for cell in cells]
         if cells and _IS_LABEL.fullmatch(cells[0]):
             values[0] = True
         if sum(values) >= 2:
             rows += 1
             clean += all(values) and not (delimiter == " " and re.search(r",\s|:\d\d,.*[,.]", line))
     return clean, rows
+
+
+def _is_only_when(cell: str) -> bool:
+    """A date or a time, with no further value after it."""
+    return is_when(cell) and not re.search(
+        r"[\t;|]|:\d\d\S*(\s+[APap][Mm])?[ ,]+-?\d+$", re.sub(r"(:\d\d:\d\d),\d+", r"\1", cell)
+    )
 
 
 def _is_one_column(lines: Sequence[str]) -> bool:

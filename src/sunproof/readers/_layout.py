@@ -55,8 +55,8 @@ class Block:
 
     @cached_property
     def width(self) -> int:
-        """Of a usual row, up to its last cell that is not empty."""
-        return median_high([_filled_width(row) for row in self.sample] or [0])
+        """Of a usual row, without the empty cells and the notes at its end."""
+        return median_high([_filled_width(_before_notes(row)) for row in self.sample] or [0])
 
     @cached_property
     def headings(self) -> list[Heading]:
@@ -188,6 +188,20 @@ def _end_of_line(text: str, position: int) -> int:
 
 def _filled_width(cells: list[str]) -> int:
     return max((i + 1 for i, cell in enumerate(cells) if cell), default=0)
+
+
+def _before_notes(cells: list[str]) -> list[str]:
+    """Results beside the data start with a word after an empty cell."""
+    for index in range(2, len(cells)):
+        cell = cells[index]
+        if (
+            not cells[index - 1]
+            and cell[:1].isalpha()
+            and cell not in MISSING_WORDS
+            and any(cells[:index])
+        ):
+            return cells[:index]
+    return cells
 
 
 def _is_abc(cells: list[str]) -> bool:

@@ -76,7 +76,8 @@ def _open_table(notes: Notes, headed: str) -> Table:
 
 
 def _choose(blocks: list[Block], headed: str, notes: Notes) -> list[Block]:
-    tables = [block for block in blocks if len(block.sample) > 1]
+    long = [block for block in blocks if len(block.sample) > 1]
+    tables = [b for b in blocks if len(b.sample) > 1 or any(_may_continue(t, b) for t in long[:20])]
     if not tables:
         raise notes.error(
             "has no table: two or more rows of numbers are needed; "
@@ -89,7 +90,7 @@ def _choose(blocks: list[Block], headed: str, notes: Notes) -> list[Block]:
         found = [b for b in tables if any(re.search(headed, h.text, re.I) for h in b.headings)]
         found = found or [b for b in tables if b.lead == "value"] or tables
         # A damaged line can pass for headings, and must not hide the rows after it.
-        found = [b for b in blocks if any(b is f for f in found) or _may_continue(found[0], b)]
+        found = [b for b in tables if any(b is f for f in found) or _may_continue(found[0], b)]
     names = {tuple(heading.text for heading in b.headings[: b.width]) for b in found}
     if len(found) != 1 and not (wanted == "all" and len(names) == 1):
         choices = [f"{i} (lines {b.first_line}-{b.last_line})" for i, b in enumerate(tables, 1)]
@@ -103,7 +104,10 @@ def _choose(blocks: list[Block], headed: str, notes: Notes) -> list[Block]:
 def _may_continue(table: Block, other: Block) -> bool:
     alike = (other.lead, other.width) == (table.lead, table.width)
     unheaded = not any(heading.unit for heading in other.headings)
-    return alike and unheaded and other.first_line > table.first_line
+    later = other.first_line > table.first_line
+    return alike and (
+        (unheaded and later) or (bool(other.headings) and other.headings == table.headings)
+    )
 
 
 def _is_cut_short(block: Block) -> bool:

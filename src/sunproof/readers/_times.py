@@ -84,7 +84,9 @@ def _written(table: Table, named: Column | None) -> Stamps | None:
     """A column of timestamps, or one of dates and one of times."""
     dated = [column for column in table.columns if column.is_dated and not column.is_numeric]
     clocks = [
-        c for c in dated if not c.sample.astype(str).str.fullmatch(r"[^:]*|.* 00:00:00").all()
+        c
+        for c in dated
+        if not c.sample.astype(str).str.fullmatch(r"(?!\d{8}T)[^:]*|.* 00:00:00").all()
     ]
     dates = [column for column in dated if column not in clocks]
     dates += [c for c in table.numeric if c.is_called("^date$") and c.cells.dtype.kind == "i"]

@@ -1,0 +1,117 @@
+"""Drivers against replies taken from vendors' documents and other people's drivers."""
+
+import pytest
+from sunproof.drivers.solys import with_checksum
+
+from sunproof.errors import InstrumentError
+from sunproof.units import magnitude, quantity
+
+KEITHLEY = {
+    b"*IDN?": b"KEITHLEY INSTRUMENTS INC.,MODEL 2400,1248014,C30   Mar 17 2006 09:29:29/A02\n",
+    b"SYST:ERR?": b'0,"No error"\n',
+}
+DAQ = {b"*IDN?": b"HEWLETT-PACKARD,34970A,0,13-2-2\r\n", b"SYST:ERR?": b'+0,"No error"\r\n'}
+DAQ_READ = b"ROUT:SCAN (@101);:READ?"
+
+
+def keithley(scripted, reading):
+    meter, script = scripted(
+        "keithley-2400", "source_meter", KEITHLEY | {b":READ?": reading}, compliance="1 A"
+    )
+    meter._connect()
+    return meter, script
+
+
+def test_a_lit_cell_gives_a_positive_current(scripted):
+    meter, _ = keithley(scripted, b"-1.203000E-01,+2.150800E+04\n")
+    assert magnitude(meter.measure_current(quantity(500, "mV")), "mA") == pytest.approx(120.3)
+
+
+@pytest.mark.parametrize(
+    ("reading", "message"),
+    [
+        (b"-1.0E-01,+2.151600E+04\n", "clamped"),
+        (b"-1.0E-01,+8.704400E+04\n", "clamped"),
+        (b"+9.9E37,+2.150800E+04\n", "over range"),
+        (b"-1.0E-01\n", "unexpected reply"),
+        (b"", "no reply"),
+    ],
+)
+def test_an_unusable_current_is_an_error(scripted, reading, message):
+    meter, _ = keithley(scripted, reading)
+    with pytest.raises(InstrumentError, match=message):
+        meter.measure_current(quantity(0, "V"))
+
+
+def test_the_wrong_model_is_not_configured(scripted):
+    meter, script = scripted("keithley-2400", "source_meter", DAQ, compliance="1 A")
+    with pytest.raises(InstrumentError, match="is not a MODEL 2400"):
+        meter._connect()
+    assert script.heard == [b"*IDN?"]
+
+
+def test_a_refused_setting_stops_the_driver(scripted):
+    replies = DAQ | {b"SYST:ERR?": b'-113,"Undefined header"\r\n'}
+    with pytest.raises(InstrumentError, match="Undefined header"):
+        scripted("keysight-34970a", "detector", replies, channel=101)[0]._connect()
+
+
+@pytest.mark.parametrize(
+    "reply", [b"+8.0E-03,102\r\n", b"+9.90000000E+37,101\r\n", b"nan,101\r\n", b"8\xff,101\r\n"]
+)
+def test_the_scanner_gives_its_channels_reading_or_none(scripted, reply):
+    daq, script = scripted(
+        "keysight-34970a", "detector", DAQ | {DAQ_READ: b"+8.01230000E-03,101\r\n"}, channel=101
+    )
+    daq._connect()
+    assert magnitude(daq.read_voltage(), "mV") == pytest.approx(8.0123)
+    script.replies[DAQ_READ] = reply
+    with pytest.raises(InstrumentError):
+        daq.read_voltage()
+
+
+def test_a_late_reply_is_not_taken_for_the_next(scripted):
+    daq, script = scripted("keysight-34970a", "detector", dict(DAQ), channel=101, nplc=1)
+    daq._connect()
+    with pytest.raises(InstrumentError, match="no reply"):
+        daq.read_voltage()
+    script.replies[DAQ_READ] = b"+1.0E-03,101\r\n+2.0E-03,101\r\n"
+    with pytest.raises(InstrumentError, match="cannot be trusted"):
+        daq.read_voltage()
+
+
+def test_the_relay_board_gets_waveshares_frame(scripted):
+    on = bytes.fromhex("01 05 00 00 FF 00 8C 3A")
+    read, off = bytes.fromhex("01 01 00 00 00 01 FD CA"), bytes.fromhex("01 01 01 00 51 88")
+    lamp, script = scripted(
+        "modbus-relay",
+        "lamp",
+        {on: on, read: off},
+        "socket://127.0.0.1:{}",
+        relays=[0],
+        stagger="0 s",
+    )
+    lamp._connect()
+    with pytest.raises(InstrumentError, match="relay 0 did not switch on"):
+        lamp.switch_on()
+    script.replies[on] = bytes.fromhex("01 85 03 02 91")
+    with pytest.raises(InstrumentError, match="exception 3"):
+        lamp.switch_on()
+
+
+@pytest.mark.parametrize(
+    "framed", ["CP M", "IS D", "VE E", "PW 65535 ^^U", "NO G ^~", "CP 180.0000 45.0000 /"]
+)
+def test_solys_checksums(framed):
+    assert with_checksum(framed.rpartition(" ")[0]) == framed
+
+
+@pytest.mark.parametrize("ending", [b"\r", b"\n", b"\r\n"])
+def test_solys_skips_stale_replies_whatever_ends_them(scripted, ending):
+    replies = {b"VE": b"VE 1\n", b"CP": b"PO\nCP -134.75 75.8520\n", b"IS": b"IS 00018234\n"}
+    tracker, _ = scripted(
+        "solys", "tracker", {k: v.replace(b"\n", ending) for k, v in replies.items()}
+    )
+    tracker._connect()
+    assert [magnitude(angle, "deg") for angle in tracker.pointing()] == [225.25, 75.852]
+    assert tracker.is_tracking()
