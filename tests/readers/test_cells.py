@@ -43,6 +43,8 @@ def test_a_suspect_responsivity_is_noticed(read, rows, warning):
     ("content", "options", "unit"),
     [
         ("V (V),I (mA)\n0,30\n0.5,25\n0.6,-5\n", {}, "mA"),
+        ("VOLTAGE (V),CURRENT (MA)\n0,30\n0.5,25\n0.6,-5\n", {}, "mA"),
+        ("U,I (mA)\nV,-\n0,30\n0.5,25\n0.6,-5\n", {}, "mA"),
         ("U/mV,I/A\n0,-0.030\n500,-0.025\n600,0.005\n", {}, "mA"),
         ("V (V),I (mA)\n0,-30\n-0.5,-25\n-0.6,5\n", {}, "mA"),
         ("J [A/m2],Voltage [V]\n-300,0\n-250,0.5\n50,0.6\n", {}, "mA/cm2"),

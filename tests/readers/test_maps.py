@@ -21,6 +21,7 @@ FORMS = {
     "letters only": "A,B,C\n" + BARE,
     "labelled": LABELLED,
     "no corner": LABELLED[1:].replace(",", " "),
+    "any order": "C,B,A,row,note\n999,998,997,3,ok\n996,995,994,2,ok\n993,992,991,1,ok\n",
     "named corner": "row" + LABELLED,
     "rows named": ",A,B,C\nRow 3,997,998,999\nRow 2,994,995,996\nRow 1,991,992,993\n",
     "letters down the side": ",1,2,3\nA,991,994,997\nB,992,995,998\nC,993,996,999\n",

@@ -15,14 +15,21 @@ _PHOTONS = re.compile(r"\b(photons?|quanta|ph)\b", re.I)
 _RESPELLINGS = (
     (r"\b([µum]?mol) (photons?|quanta)\b", r"\1"),
     (r"\b([µμu])E\b", r"\1mol"),
-    (r"[ _]per[ _]", "/"),
+    (r"[ _](per|PER)[ _]", "/"),
+    # Headings come in either case, and no cell gives megaamps.
+    (r"(?<![A-Za-z])(C?M|NM|UM|(?<=/)S)(?![A-Za-z])", lambda word: word[0].lower()),
+    (
+        r"(?<![A-Za-z])([mMuµ]?)([wW](?=[/ _])|(?<=[mM])[aAvVW])(?![A-Za-z])",
+        lambda u: u[1].lower() + u[2].upper(),
+    ),
     (r"\b([µμumk]?[WA])_?(c?m)[2²](?=$|[_ /n])", r"\1/\g<2>2 "),  # Wm2, mA_cm2
     (r"_", " "),
     (r"\bVDC\b", "V"),
     (r"\b(Counts?|COUNTS|cts|DN)\b", "count"),
-    (r"\b(Seconds?|Minutes?|Hours?|Nanometers?|Lux|Amps|NM)\b", lambda word: word[0].lower()),
+    (r"\b(Seconds?|Minutes?|Hours?|Nanometers?|Lux|Amps)\b", lambda word: word[0].lower()),
     (r"\bnanomet(er|re)s?\b", "nm"),
 )
+_ALSO_WORDS = ("J", "M", "N", "S", "d", "min", "sun", "Sun", "cells")
 _LONGEST_HEADING = 200
 
 
@@ -38,8 +45,9 @@ def read_unit(text: str) -> Quantity:
 
 
 def in_unit(numbers: Floats, unit: Quantity | None) -> Quantity:
-    values: Quantity = (quantity(1.0, "") if unit is None else unit) * numbers
-    return values
+    if unit is None:
+        return quantity(numbers, "")
+    return type(unit)(numbers * unit.magnitude, unit.units)
 
 
 def is_unit(text: str) -> bool:
@@ -72,10 +80,14 @@ def _trailing(heading: str) -> Iterator[tuple[str, str]]:
     """Longest first, so that E_W_per_m2_nm is not taken for nanometres."""
     # One letter alone is a name: A is a column of a map, V a voltage in any unit.
     symbol_over_unit = re.match(r"[sV] ?/|\w / ", heading)
-    if (len(heading) > 1 or heading == "%") and not symbol_over_unit:
+    if (
+        (len(heading) > 1 or heading == "%")
+        and not re.fullmatch("[A-Z]{2}", heading)
+        and not symbol_over_unit
+    ):
         yield "", heading
     for mark in re.finditer(r" ?/ ?| in |, ?|_+| ", heading):
         name, unit = heading[: mark.start()], heading[mark.end() :]
         is_label = mark[0] == " " and len(unit) == 1 and unit != "%"  # as in "Sensor A"
-        if name and not is_label and unit not in ("J", "N", "d", "min", "sun", "Sun", "cells"):
+        if name and not is_label and unit not in _ALSO_WORDS:
             yield name, unit

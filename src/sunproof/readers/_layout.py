@@ -49,7 +49,7 @@ class Block:
     def sample(self) -> list[list[str]]:
         """The first rows and the last."""
         body, size = self.body, _SAMPLE_CHARACTERS
-        cut = _end_of_line(body, size)
+        cut = _end_of_line(body, max(size, _end_of_line(body, 0) + 1))
         lines = body[:cut].split("\n") + body[max(cut, len(body) - size) :].split("\n")[1:]
         return [cells for line in lines if any(cells := split(line, self.delimiter))]
 
@@ -89,7 +89,7 @@ class Block:
         line = line.strip()
         attempts = (
             split(line, "\t"),
-            re.split(r"\s{2,}", line),
+            [cell.strip('"') for cell in re.split(r"\s{2,}", line)],
             split(line, " "),
             re.split(r"(?<=[)\]])\s+(?![(\[/])", line),
             re.split(r"(?<!/)\s+(?![(\[/])", line),
@@ -129,6 +129,7 @@ def find_blocks(text: str, delimiter: str, notes: Notes) -> list[Block]:
 def _add(blocks: list[Block], block: Block) -> None:
     """Rows that go on after a remark or a damaged line are still the same table."""
     last = blocks[-1] if blocks else None
+    _take_in_damaged_row(block)
     if last is None or (last.lead, last.width) != (block.lead, block.width):
         blocks.append(block)
         return
@@ -140,6 +141,19 @@ def _add(blocks: list[Block], block: Block) -> None:
     last.below = []
     last.strays += [first_above + i for i, line in enumerate(block.above) if line.strip()]
     last.body += "\n" * (block.first_line - last.last_line) + block.body
+
+
+def _take_in_damaged_row(block: Block) -> None:
+    """A first row that starts with a spoilt cell must not pass for the headings."""
+    if len(block.above) < 2 or block.width < 2:
+        return
+    headings, row = (split(line, block.delimiter)[: block.width] for line in block.above[-2:])
+    is_headed = len(headings) == block.width and not any(map(is_number, headings))
+    has_units = any(split_heading(cell)[1] for cell in headings)
+    if is_headed and has_units and len(row) == block.width and all(map(is_number, row[1:])):
+        block.body = f"{block.above.pop()}\n{block.body}"
+        block.first_line -= 1
+        del block.sample
 
 
 class _Leads:
@@ -159,7 +173,7 @@ class _Leads:
         self._patterns = {"value": value, "label": rf"{label}(?:{number}|$)"}
         self._starts = {
             "value": re.compile(value, re.M | re.A),
-            "label": re.compile(label + number, re.M | re.A),
+            "label": re.compile(rf"{label}(?=.*\d){number}", re.M | re.A),
         }
         self._blank = f' \t\xa0"{delimiter}'
 
@@ -210,12 +224,14 @@ def _is_abc(cells: list[str]) -> bool:
 
 def _holds_units(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
-    units = sum(bool(_BRACKETED_UNIT.fullmatch(cell)) or is_unit(cell) for cell in filled)
+    units = sum(
+        bool(_BRACKETED_UNIT.fullmatch(cell)) or is_unit(cell) or cell == "-" for cell in filled
+    )
     return units >= len(filled) / 2 and not (len(filled) > 2 and _is_abc(cells))
 
 
 def _with_unit(name: str, unit: str) -> Heading:
     unit = unit[1:-1] if unit.startswith("[") and unit.endswith("]") else unit
-    if not unit:
+    if not unit.strip("-"):
         return Heading(name, *split_heading(name))
     return Heading(f"{name} [{unit}]", name, split_heading(f"[{unit}]")[1])

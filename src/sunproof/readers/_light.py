@@ -30,6 +30,8 @@ def light(table: Table, values: Floats, unit: Quantity | None, what: str) -> Qua
             )
         readings = quantity(magnitude(readings, "V") / magnitude(sensitivity, "V/(W/m2)"), "W/m2")
         said += f", at {magnitude(sensitivity, 'µV/(W/m2)'):g} µV/(W/m²)"
+    if same_kind(readings, "K"):
+        raise notes.error(f"{said} is not light; give {table.option('column')}")
     notes.say(said)
     if same_kind(readings, "W/m2"):
         warn_if_implausible(table, np.nanmax(np.abs(magnitude(readings, "W/m2"))), "reaches")

@@ -66,6 +66,15 @@ def _grid_columns(table: Table) -> tuple[list[Column], list[str]]:
     """The grid's columns with their headings, without results written beside it."""
     filled = [c for c in table.columns if c.cells.count() or c.heading.text]
     columns = table.columns[filled[0].number - 1 : filled[-1].number]
+    lettered = [column for column in columns if column.heading.text in LETTERS]
+    others = [column for column in columns if column.heading.text not in LETTERS]
+    if len(lettered) > 1 and "A" in (c.heading.text for c in lettered) and others:
+        if others[0].number < lettered[0].number or _counts_rows(others[0]):
+            lettered.insert(0, others.pop(0))
+        if all(column.heading.text for column in others):
+            if others:
+                table.notes.say(f"not part of the grid: {listed(others)}")
+            return lettered, [column.heading.text for column in lettered]
     for index, column in enumerate(columns[1:], 1):
         is_text = column.cells.count() and not column.is_numeric and not column.heading.text
         if (is_text and not columns[index - 1].cells.count()) or column.is_called(
@@ -84,9 +93,9 @@ def _grid_columns(table: Table) -> tuple[list[Column], list[str]]:
 
 def _has_row_labels(columns: Sequence[Column], headings: Sequence[str]) -> bool:
     first = columns[0]
-    if len(columns) < 2 or headings[0] == "A":
+    if len(columns) < 2 or (headings[0] in LETTERS and headings[0] != "Y"):
         return False
-    if not first.is_numeric or headings[1] == "A" or first.is_called("^(rows?|y|index|pos.*)"):
+    if not first.is_numeric or headings[1] in LETTERS or first.is_called("^(rows?|y|index|pos.*)"):
         return True
     labels = first.loose_numbers
     if any(headings):
@@ -95,7 +104,11 @@ def _has_row_labels(columns: Sequence[Column], headings: Sequence[str]) -> bool:
     top = np.array([column.loose_numbers[0] for column in columns[1:]])
     if np.isnan(labels[0]):
         return is_axis(top) and is_axis(labels[1:])
-    return np.array_equal(np.sort(labels), np.arange(1, labels.size + 1))
+    return _counts_rows(first)
+
+
+def _counts_rows(column: Column) -> bool:
+    return np.array_equal(np.sort(column.loose_numbers), np.arange(1, column.cells.size + 1))
 
 
 def _heading_indices(table: Table, headings: Sequence[str]) -> Indices:

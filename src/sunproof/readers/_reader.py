@@ -80,7 +80,7 @@ def _choose(blocks: list[Block], headed: str, notes: Notes) -> list[Block]:
     tables = [b for b in blocks if len(b.sample) > 1 or any(_may_continue(t, b) for t in long[:20])]
     if not tables:
         raise notes.error(
-            "has no table: two or more rows of numbers are needed; "
+            "has no table: two or more rows of plain numbers, without units, are needed; "
             f"if it has them, give {notes.option('delimiter')}"
         )
     wanted = notes.source.table
