@@ -1,9 +1,9 @@
 """A bank of lamps on a Modbus relay board, such as Waveshare's Modbus RTU Relay (V2 protocol)."""
 
 from contextlib import suppress
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from sunproof._driver import Driver
 from sunproof._settings import of_kind
@@ -13,12 +13,25 @@ from sunproof.units import Quantity, magnitude, quantity
 
 from ._modbus import ModbusLink, ModbusOptions
 
+# Below 0xFF, which the board takes to mean every relay.
+_Relays = Annotated[
+    tuple[Annotated[int, Field(ge=0, lt=0xFF, strict=True)], ...], Field(min_length=1)
+]
+
 
 class Options(ModbusOptions):
-    # Below 0xFF, which the board takes to mean every relay.
-    relays: tuple[Annotated[int, Field(ge=0, lt=0xFF, strict=True)], ...] = Field(min_length=1)
+    relays: _Relays
+    # The relays that are on at each named level.
+    levels: dict[str, _Relays] = {}  # noqa: RUF012
     # Between one relay and the next, to spread the inrush current.
     stagger: Annotated[Quantity, of_kind("s", lowest="zero")] = quantity(1, "s")
+
+    @model_validator(mode="after")
+    def _levels_use_its_relays(self) -> Self:
+        for name, relays in self.levels.items():
+            if not set(relays) <= set(self.relays):
+                raise ValueError(f"the level '{name}' has a relay that 'relays' does not list")
+        return self
 
 
 class ModbusRelayBank(Driver[Options], Lamp):
@@ -28,6 +41,7 @@ class ModbusRelayBank(Driver[Options], Lamp):
         self._link = self._wiring.link(
             self._address, lambda: ModbusLink(self._address, self._options)
         )
+        self._chosen = self._options.relays
         self._states()
         return f"Modbus relay board, device {self._options.device_id}"
 
@@ -36,7 +50,7 @@ class ModbusRelayBank(Driver[Options], Lamp):
 
     def switch_on(self) -> None:
         for relay in self._options.relays:
-            self._link.write_coil(relay, True, self._options.device_id)
+            self._link.write_coil(relay, relay in self._chosen, self._options.device_id)
             self._wiring.clock.sleep(magnitude(self._options.stagger, "s"))
         self._confirm(on=True)
 
@@ -47,6 +61,16 @@ class ModbusRelayBank(Driver[Options], Lamp):
                 self._link.write_coil(relay, False, self._options.device_id)
         self._confirm(on=False)
 
+    def set_level(self, name: str | None) -> None:
+        if name is not None and name not in self._options.levels:
+            raise self._link.error(f"has no level '{name}'; add it to 'levels' in the rig file")
+        before, self._chosen = (
+            self._chosen,
+            self._options.levels.get(name or "", self._options.relays),
+        )
+        if self._chosen != before and self.is_on():
+            self.switch_on()
+
     def is_on(self) -> bool:
         return any(self._states().values())
 
@@ -55,7 +79,8 @@ class ModbusRelayBank(Driver[Options], Lamp):
         return {relay: self._link.read_coil(relay, device) for relay in self._options.relays}
 
     def _confirm(self, *, on: bool) -> None:
-        wrong = [str(relay) for relay, state in self._states().items() if state != on]
+        states = self._states().items()
+        wrong = [str(relay) for relay, state in states if state != (on and relay in self._chosen)]
         if wrong:
             raise self._link.error(
                 f"relay {', '.join(wrong)} did not switch {'on' if on else 'off'}"

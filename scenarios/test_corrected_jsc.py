@@ -2,7 +2,7 @@
 
 import pytest
 
-from sunproof.procedures import Bench, Judge, assess_jsc, assess_mismatch
+from sunproof.procedures import Bench, Judge, assess_cell_temperature, assess_jsc, assess_mismatch
 
 
 @pytest.mark.measures("mismatch_factor", "effective_irradiance", "isc", "jsc")
@@ -17,4 +17,4 @@ def test_corrected_jsc(bench: Bench, judge: Judge) -> None:
 @pytest.mark.measures("cell_temperature")
 def test_cell_temperature(bench: Bench, judge: Judge) -> None:
     """Jsc is not corrected for temperature, so the cell must be at the reference temperature."""
-    judge("cell_temperature", bench.measure_cell_temperature())
+    assess_cell_temperature(bench.measure_cell_temperature(), judge)

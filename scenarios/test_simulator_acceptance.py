@@ -13,7 +13,7 @@ from sunproof.procedures import (
 )
 
 
-@pytest.mark.measures("nonuniformity", "irradiance")
+@pytest.mark.measures("nonuniformity", "irradiance", "irradiance_deviation")
 @pytest.mark.measures("largest_area_A+", "largest_area_A", "largest_area_B", "largest_area_C")
 def test_nonuniformity(bench: Bench, judge: Judge) -> None:
     """Scan the plane cell by cell, and class each named area."""
@@ -21,7 +21,7 @@ def test_nonuniformity(bench: Bench, judge: Judge) -> None:
     assess_uniformity(field, judge)
 
 
-@pytest.mark.measures("lti")
+@pytest.mark.measures("lti", "irradiance_variation")
 def test_long_term_instability(bench: Bench, judge: Judge) -> None:
     """Log the irradiance at each chosen point; the worst decides."""
     traces = bench.log_irradiance()
@@ -37,18 +37,18 @@ def test_short_term_instability(bench: Bench, judge: Judge) -> None:
 
 @pytest.mark.measures("spectral_match", "spc", "spd")
 def test_spectral_match(bench: Bench, judge: Judge) -> None:
-    """Compare each band's share of the light with the standard's."""
-    spectrum = bench.measure_spectrum()
-    assess_spectrum(spectrum, judge)
+    """Compare each band's share of the light with the standard's; the worst position decides."""
+    spectra = bench.measure_spectra()
+    assess_spectrum(spectra, judge)
 
 
 @pytest.mark.measures("simulator_class")
 def test_combined_class(bench: Bench, judge: Judge) -> None:
     """Three letters, such as AAA: spectrum, non-uniformity, instability."""
     assess_simulator_class(
-        spectrum=bench.measure_spectrum(),
+        spectra=bench.measure_spectra(),
         field=bench.scan_plane(),
-        long_term=bench.log_irradiance(),
-        short_term=bench.sample_ripple(),
+        long_term=bench.log_irradiance() if judge.classes_by("lti") else None,
+        short_term=bench.sample_ripple() if judge.classes_by("sti") else None,
         judge=judge,
     )

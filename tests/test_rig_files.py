@@ -1,8 +1,8 @@
 import pytest
 
 from sunproof._builtin import builtin_folder
+from sunproof._plan import load_plans
 from sunproof._rig.file import load_rig
-from sunproof._run import load_plans
 from sunproof.errors import InputError
 
 XENON = 'extends = "twin:xenon"\n'

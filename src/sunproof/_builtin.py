@@ -7,6 +7,7 @@ from sunproof._suggest import suggest
 from sunproof.errors import InputError
 
 TWIN_PREFIX = "twin:"
+_TEMPLATE_PREFIX = "builtin:"
 
 
 def builtin_folder(name: str) -> Path:
@@ -19,6 +20,14 @@ def builtin_names(folder: str) -> list[str]:
 
 def locate(name: str, folder: str, beside: Path = Path()) -> Path:
     """The file for a path, or for a name like twin:xenon among the built-in rigs or limits."""
+    if folder == "limits" and name.startswith(_TEMPLATE_PREFIX):
+        known = {
+            _TEMPLATE_PREFIX + it.stem: it
+            for it in (builtin_folder(folder) / "templates").glob("*.toml")
+        }
+        if name not in known:
+            raise InputError(f"there is no '{name}'; {suggest(name, known)}")
+        return known[name]
     if not name.startswith(TWIN_PREFIX):
         return beside / name
     if name not in builtin_names(folder):

@@ -1,6 +1,6 @@
 """What an instrument, a twin and a file all deliver. A dimensionless unit means "relative"."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,31 @@ from sunproof._grid import locate_area
 from sunproof.errors import InputError
 from sunproof.units import Quantity, magnitude
 
-__all__ = ["IVCurve", "IrradianceMap", "SpectralCurve", "TimeSeries", "Trace"]
+__all__ = [
+    "IVCurve",
+    "IrradianceMap",
+    "JoinedSpectrum",
+    "MapMethod",
+    "SpectralCurve",
+    "TimeSeries",
+    "Trace",
+]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class MapMethod:
+    """What is known of how a map was measured. None is "not known"."""
+
+    # A cell's width and height.
+    pitch: tuple[Quantity, Quantity] | None = None
+    detector_area: Quantity | None = None
+    # Whether each reading was divided by that of a fixed monitor detector.
+    monitored: bool = False
+    # The scatter of repeated readings about a straight line, and how many there were.
+    noise: Quantity | None = None
+    noise_readings: int = 0
+    # The relative change at one place from before the scan to after it.
+    drift: Quantity | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,23 +48,32 @@ class IrradianceMap:
     values: Quantity
     columns: tuple[str, ...]
     rows: tuple[int, ...]
+    method: MapMethod = field(default_factory=MapMethod)
 
     def __post_init__(self) -> None:
         if np.shape(self.values.magnitude) != (len(self.rows), len(self.columns)):
             raise InputError("a map needs one value for each row and column")
 
+    @property
+    def corners(self) -> str:
+        """Its top left and bottom right cells, such as "A20:J1"."""
+        return f"{self.columns[0]}{self.rows[-1]}:{self.columns[-1]}{self.rows[0]}"
+
     def area(self, corners: str) -> "IrradianceMap":
         """The part between two opposite corners, such as "E17:H10"."""
         rows, columns = locate_area(corners, self.columns, self.rows)
-        return IrradianceMap(self.values[rows, columns], self.columns[columns], self.rows[rows])
+        return IrradianceMap(
+            self.values[rows, columns], self.columns[columns], self.rows[rows], self.method
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """Readings at one place, with the time of each since the first when it is known."""
+    """Readings at one place. If known: the time of each, and the detector's 95 % response time."""
 
     values: Quantity
     time: Quantity | None = None
+    response_time: Quantity | None = None
 
     def __post_init__(self) -> None:
         if self.time is not None:
@@ -56,6 +89,14 @@ class SpectralCurve:
 
     def __post_init__(self) -> None:
         _require_axis(magnitude(self.wavelength, "nm"), self.values, "wavelengths")
+
+
+@dataclass(frozen=True, eq=False)
+class JoinedSpectrum(SpectralCurve):
+    """From two spectrometers. `disagreement` is the second's excess where they overlap."""
+
+    joined_at: Quantity
+    disagreement: Quantity
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """What every `sunproof check` shares: limits in, and results out as a table or JSON."""
 
 import json
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import wraps
@@ -10,12 +11,14 @@ from typing import Any, TypeVar
 import click
 
 from sunproof._builtin import locate
-from sunproof._evidence import summary
+from sunproof._evidence import plots, summary
+from sunproof._evidence.folder import writing
 from sunproof._evidence.record import Origin, overall
 from sunproof._judging.judge import Judge
 from sunproof._judging.limits import Limits, load_limits
 from sunproof._judging.standards import DEFAULT_STANDARD, find_standard
-from sunproof._settings import read_quantity
+from sunproof._settings import parse_toml, read_quantity, read_text, validate
+from sunproof._uncertainty.stated import Stated
 from sunproof.errors import DataError, InputError, UnitError
 from sunproof.readers import FileSource, Reading
 from sunproof.units import Quantity, magnitude
@@ -24,8 +27,8 @@ _Data = TypeVar("_Data")
 
 
 class Check:
-    def __init__(self, limits: Limits) -> None:
-        self.judge = Judge(limits)
+    def __init__(self, limits: Limits, stated: Stated) -> None:
+        self.judge = Judge(limits, stated)
         self.understood: list[str] = []
         self.files: list[Path] = []
         self.origin = Origin.RECORDED
@@ -47,29 +50,79 @@ class Check:
             self.origin = Origin.SIMULATED
         return reading.data
 
+    def save(self, figure: plots.Figure, path: Path) -> None:
+        if path.exists():
+            raise InputError(f"{path}: exists already; choose another name")
+        with writing(path):
+            path.write_bytes(plots.render(figure, self.origin is Origin.SIMULATED))
+
 
 def checking(analyse: Callable[..., None]) -> Callable[..., int]:
     """Make a command of a function that takes a Check and its own options."""
 
     @click.option(
-        "--standard", metavar="NAME", help=f"Default: the limits', or {DEFAULT_STANDARD}."
+        "--standard",
+        metavar="NAME",
+        help=f"Or a .toml file. Default: the limits', or {DEFAULT_STANDARD}.",
     )
     @click.option("--limits", metavar="FILE", help="Without it, figures are reported, not judged.")
+    @click.option("--condition", metavar="NAME", help="Which of the limits' conditions applies.")
+    @click.option(
+        "--uncertainty",
+        multiple=True,
+        metavar="TEXT",
+        help='A file with [uncertainty] tables, or such as "detector.noise=0.1 % k=1". Repeatable.',
+    )
+    @click.option("--budget", is_flag=True, help="Print each uncertainty budget.")
     @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
     @wraps(analyse)
-    def command(standard: str | None, limits: str | None, as_json: bool, **options: Any) -> int:
-        if limits is None:
-            check = Check(Limits(find_standard(standard or DEFAULT_STANDARD)))
-        else:
-            check = Check(load_limits(locate(limits, "limits"), standard))
+    def command(
+        standard: str | None,
+        limits: str | None,
+        condition: str | None,
+        uncertainty: tuple[str, ...],
+        budget: bool,
+        as_json: bool,
+        **options: Any,
+    ) -> int:
+        check = Check(_limits(limits, standard, condition), _stated(uncertainty))
         try:
             analyse(check, **options)
         except DataError as error:  # with no instrument involved, this is bad input
             files = ", ".join(map(str, dict.fromkeys(check.files)))
             raise InputError(f"{files}: {error}") from error
-        return _report(check, as_json)
+        return _report(check, as_json, budget)
 
     return command
+
+
+def _limits(file: str | None, standard: str | None, condition: str | None) -> Limits:
+    if file is None:
+        limits = Limits(find_standard(standard or DEFAULT_STANDARD))
+    else:
+        limits = load_limits(locate(file, "limits"), standard)
+    if condition in limits.conditions:
+        return limits.conditions[condition][1]
+    if condition is not None or limits.conditions:
+        choices = ", ".join(limits.conditions) or "they have none"
+        raise InputError(f"--condition must name one of the limits' conditions: {choices}")
+    return limits
+
+
+def _stated(given: tuple[str, ...]) -> Stated:
+    tables: dict[str, Any] = {}
+    for text in given:
+        if key := re.fullmatch(r"\s*(\w+)\.(\w+)\s*=(.*)", text):
+            found = {key[1]: {key[2]: key[3].strip()}}
+        elif "=" in text:
+            raise InputError(f'--uncertainty: write "{text}" as in "detector.noise=0.1 % k=1"')
+        else:
+            found = parse_toml(read_text(Path(text)), text).get("uncertainty", {})
+            if not found:
+                raise InputError(f"{text}: has no [uncertainty] tables")
+        validate(Stated, found, "--uncertainty" if key else text, *([] if key else ["uncertainty"]))
+        tables |= {name: tables.get(name, {}) | table for name, table in found.items()}
+    return validate(Stated, tables, "--uncertainty")
 
 
 def quantity_option(text: str, unit: str, flag: str, *, zero: bool = False) -> Quantity:
@@ -82,25 +135,32 @@ def quantity_option(text: str, unit: str, flag: str, *, zero: bool = False) -> Q
     return value
 
 
-def _report(check: Check, as_json: bool) -> int:
+def _report(check: Check, as_json: bool, with_budgets: bool) -> int:
     check.judge._close_plan()
     measurements, warnings = check.judge._measurements, check.judge._warnings
     verdict = overall(measurement.verdict for measurement in measurements)
     understood = list(dict.fromkeys(check.understood))
+    standard = check.limits.standard
+    unconfirmed = standard.unconfirmed if any(entry.standard for entry in measurements) else []
     if as_json:
         entries = {
             entry.name: entry.model_dump(by_alias=True, exclude={"name", "test"})
             for entry in measurements
         }
-        result = {"verdict": verdict, "origin": check.origin, "warnings": warnings}
+        result: dict[str, Any] = {"verdict": verdict, "origin": check.origin, "warnings": warnings}
+        result |= {"decision_rule": check.limits.decision_rule, "unconfirmed": unconfirmed}
         click.echo(json.dumps(result | {"understood": understood, "measurements": entries}))
         return verdict.exit_status
     lines: list[summary.Line] = [(f"read {text}", None) for text in understood]
     lines += [("", None), *summary.table(measurements), ("", None)]
+    if with_budgets:
+        lines += [(line, None) for entry in measurements for line in summary.budget(entry)]
+    if unconfirmed:
+        lines.append((summary.unconfirmed_note(standard.name, unconfirmed), None))
     lines += [(f"warning: {warning}", "yellow") for warning in warnings]
     about = [summary.origin_label(check.origin)]
     about += {entry.standard for entry in measurements if entry.standard}
-    about += [] if check.limits.by_name else ["no --limits"]
+    about += [f"{check.limits.decision_rule} rule" if check.limits.by_name else "no --limits"]
     lines.append(
         (f"sunproof: {summary.label(verdict)} ({', '.join(about)})", summary.colour_of(verdict))
     )

@@ -1,20 +1,23 @@
 """Pictures of the raw data. They use no window system and leave pyplot's state alone."""
 
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from sunproof._grid import locate_area
+from sunproof._judging.limits import Limits
+from sunproof._judging.standards import Standard
 from sunproof.datasets import IrradianceMap, SpectralCurve, TimeSeries, Trace
-from sunproof.metrology import reference_spectrum
-from sunproof.units import Quantity, magnitude
+from sunproof.errors import DataError
+from sunproof.metrology import band_shares, largest_uniform_area, reference_spectrum
+from sunproof.units import Quantity, magnitude, quantity
 
 Figure = Any  # matplotlib's, imported where it is used
 
 _MOST_LABELS = 20
-_AREA_COLOURS = ("#d62728", "#ff7f0e", "#000000", "#e377c2", "#17becf")
+_OUTLINE_COLOURS = ("#d62728", "#ff7f0e", "#17becf", "#e377c2", "#000000", "#9467bd", "#8c564b")
 
 
 def render(figure: Figure, simulated: bool) -> bytes:
@@ -26,27 +29,68 @@ def render(figure: Figure, simulated: bool) -> bytes:
     return picture.getvalue()
 
 
-def heat_map(field: IrradianceMap, areas: Mapping[str, str]) -> Figure:
-    figure, (axes,) = _figure("Test plane", height=6)
-    image = axes.imshow(field.values.magnitude, origin="lower")
+def heat_map(field: IrradianceMap, limits: Limits) -> Figure:
+    """With the largest rectangle of each class, and dashed, the areas that the limits name."""
+    figure, (axes,) = _figure("Test plane", height=6.5)
+    image = axes.imshow(field.values.magnitude, origin="lower", cmap="cividis")
     figure.colorbar(image, ax=axes, label=_unit(field.values))
     for axis, labels in ((axes.xaxis, field.columns), (axes.yaxis, field.rows)):
         step = -(-len(labels) // _MOST_LABELS)
         axis.set_ticks(range(0, len(labels), step), labels[::step])
-    for index, area in enumerate(dict.fromkeys(areas.values())):
-        rows, columns = locate_area(area, field.columns, field.rows)
-        inset = 0.5 - 0.06 * (index % 5 + 1)  # keeps shared edges apart
-        left, right = columns.start - inset, columns.stop - 1 + inset
-        bottom, top = rows.start - inset, rows.stop - 1 + inset
-        colour = _AREA_COLOURS[index % len(_AREA_COLOURS)]
+    outlines = []
+    for grade, allowed in reversed(limits.standard.classes.items()):
+        if best := largest_uniform_area(field, allowed.nonuniformity):
+            outlines.append(
+                (best, f"largest {grade}: {best.corners}, {best.values.size} cells", "-")
+            )
+    named = dict.fromkeys([limits.default_area, *(it.area for it in limits.by_name.values())])
+    outlines += [(field.area(area), f"named: {area}", "--") for area in named if area]
+    for index, (part, label, style) in enumerate(outlines):
+        x, y = field.columns.index(part.columns[0]), field.rows.index(part.rows[0])
+        inset = 0.06 * (index % 7 + 1) - 0.5  # keeps shared edges apart
+        xs = [x + inset, x + len(part.columns) - 1 - inset]
+        ys = [y + inset, y + len(part.rows) - 1 - inset]
+        colour = _OUTLINE_COLOURS[index % len(_OUTLINE_COLOURS)]
         axes.plot(
-            [left, right, right, left, left],
-            [bottom, bottom, top, top, bottom],
+            np.take(xs, [0, 1, 1, 0, 0]),
+            np.take(ys, [0, 0, 1, 1, 0]),
+            style,
             color=colour,
-            label=area,
+            label=label,
         )
-    if areas:
-        figure.legend(loc="outside lower center", ncols=4)
+    if outlines:
+        figure.legend(loc="outside lower center", ncols=2)
+    return figure
+
+
+def spectra(by_place: Mapping[str, SpectralCurve], standard: Standard) -> Figure:
+    figure, (upper, lower) = _figure(f"Spectrum, with the bands of {standard.title}", 2, 6)
+    edges = np.array(standard.band_edges_nm)
+    grid, sun = np.arange(edges[0], edges[-1] + 1), reference_spectrum(standard.reference)
+    reference = np.interp(grid, magnitude(sun.wavelength, "nm"), sun.values.magnitude)
+    for place, curve in by_place.items():
+        nm, values = magnitude(curve.wavelength, "nm"), curve.values.magnitude
+        if not upper.lines:
+            scale = np.interp(grid, nm, values).sum() / reference.sum()
+            label = f"{standard.reference}, at equal total"
+            upper.plot(grid, scale * reference, color="0.6", linewidth=0.8, label=label)
+            upper.set(ylabel=_unit(curve.values))
+        shown = (nm >= edges[0] - 50) & (nm <= edges[-1] + 50)
+        (line,) = upper.plot(nm[shown], values[shown], linewidth=0.9, label=place or "simulator")
+        with suppress(DataError):  # the verdict says what is missing
+            shares = magnitude(band_shares(curve, quantity(edges, "nm")), "%")
+            lower.stairs(
+                shares / standard.band_shares_percent, edges, baseline=None, color=line.get_color()
+            )
+    for grade, allowed in standard.classes.items():
+        lower.axhspan(*allowed.spectral_match, color="0.5", alpha=0.12, linewidth=0)
+        lower.annotate(
+            grade, (1.005, allowed.spectral_match[1]), xycoords=("axes fraction", "data"), va="top"
+        )
+    for edge in edges:
+        upper.axvline(edge, color="0.3", linestyle=":", linewidth=0.8)
+    lower.set(xlabel="wavelength (nm)", ylabel="band ratio")
+    figure.legend(loc="outside lower center", ncols=3)
     return figure
 
 
@@ -60,23 +104,6 @@ def traces(title: str, by_place: Mapping[str, Trace]) -> Figure:
     axes.ticklabel_format(useOffset=False)
     if any(by_place):
         figure.legend(loc="outside right upper")
-    return figure
-
-
-def spectrum(curve: SpectralCurve, edges_nm: Sequence[float]) -> Figure:
-    figure, (axes,) = _figure("Spectrum, with the standard's bands")
-    low, high = edges_nm[0], edges_nm[-1]
-    grid, sun = np.arange(low, high + 1), reference_spectrum("AM1.5G")
-    nm, sun_nm = magnitude(curve.wavelength, "nm"), magnitude(sun.wavelength, "nm")
-    reference = np.interp(grid, sun_nm, sun.values.magnitude)
-    scale = np.interp(grid, nm, curve.values.magnitude).sum() / reference.sum()
-    axes.plot(grid, scale * reference, color="0.6", linewidth=0.8, label="AM1.5G, at equal total")
-    shown = (nm >= low - 50) & (nm <= high + 50)
-    axes.plot(nm[shown], curve.values.magnitude[shown], linewidth=0.9, label="simulator")
-    for edge in edges_nm:
-        axes.axvline(edge, color="0.3", linestyle=":", linewidth=0.8)
-    axes.set(xlabel="wavelength (nm)", ylabel=_unit(curve.values))
-    figure.legend(loc="outside lower center", ncols=2)
     return figure
 
 

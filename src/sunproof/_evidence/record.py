@@ -15,6 +15,7 @@ class Verdict(StrEnum):
     NOT_JUDGED = "not judged"
     SKIPPED = "skipped"
     PASS = "pass"
+    INCONCLUSIVE = "inconclusive"
     NOT_MEASURED = "not measured"
     FAIL = "fail"
     COULD_NOT_MEASURE = "could not measure"
@@ -27,6 +28,7 @@ class Verdict(StrEnum):
             Verdict.NOT_JUDGED: 0,
             Verdict.SKIPPED: 0,
             Verdict.PASS: 0,
+            Verdict.INCONCLUSIVE: 1,
             Verdict.NOT_MEASURED: 1,
             Verdict.FAIL: 1,
             Verdict.INTERRUPTED: 2,
@@ -60,6 +62,25 @@ class StatedLimit(_Entry):
     area: str | None
 
 
+class Component(_Entry):
+    """`standard` is its contribution in the measurement's unit, and null if nobody stated it."""
+
+    name: str
+    standard: float | None
+    basis: str
+
+
+class Uncertainty(_Entry):
+    """Unless it is `complete`, these figures leave out the components that were not stated."""
+
+    standard: float | None
+    interval: tuple[float, float] | None
+    complete: bool
+    method: str
+    noise_bias: float | None
+    components: list[Component]
+
+
 class Measurement(_Entry):
     name: str
     value: float | None = None
@@ -69,6 +90,14 @@ class Measurement(_Entry):
     standard: str | None = None
     limit: StatedLimit | None = None
     verdict: Verdict = Verdict.NOT_JUDGED
+    # Why the verdict is inconclusive.
+    reason: str = ""
+    # The probability that the true value is within the limit.
+    conformance: float | None = None
+    uncertainty: Uncertainty | None = None
+    # Why the procedure cannot support a claim to the class that the value falls in.
+    withheld: list[str] = []
+    details: dict[str, float] = {}
     note: str = ""
     test: str | None = None
 
@@ -107,7 +136,11 @@ class RigRecord(_Entry):
     origin: Origin
     verdict: Verdict = Verdict.INCOMPLETE
     standard: str
+    # The standard's figures that nobody has compared with its text.
+    unconfirmed: list[str] = []
     decision_rule: str
+    # The lamp level, height and tilt, as the limits file's condition gives them.
+    condition: dict[str, str] = {}
     inputs: dict[str, InputFile] = {}
     instruments: dict[str, Instrument] = {}
     tests: list[Outcome] = []

@@ -1,11 +1,12 @@
 """Results as lines of text, for the terminal and for reports."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from .record import Measurement, Origin, RigRecord, Verdict
 
 _USUAL_DIGITS = 6
-_HEADINGS = ("measurement", "value", "limit", "class", "verdict")
+_HEADINGS = ("measurement", "value", "95 % interval", "limit", "class", "verdict")
 
 # A line, and the colour to show it in. Only a pass is green.
 Line = tuple[str, str | None]
@@ -23,9 +24,14 @@ def label(verdict: Verdict) -> str:
 
 def describe(measurement: Measurement) -> str:
     """One line: nonuniformity = 2.1 %, class B, limit A: <= 2 %: FAIL."""
-    name, value, limit, grade, verdict = _cells(measurement)
-    parts = [value, grade and f"class {grade}", limit and f"limit {limit}"]
-    note = f" ({measurement.note})" if measurement.note else ""
+    name, value, interval, limit, grade, verdict = _cells(measurement)
+    parts = [
+        value,
+        interval and f"95 % interval {interval}",
+        grade and f"class {grade}",
+        limit and f"limit {limit}",
+    ]
+    note = f" ({_remarks(measurement)})" if _remarks(measurement) else ""
     return f"{name} = {', '.join(part for part in parts if part) or '?'}: {verdict}{note}"
 
 
@@ -35,7 +41,29 @@ def table(measurements: Sequence[Measurement]) -> Iterator[Line]:
     lines = ["  ".join(map(str.ljust, row, widths)) for row in rows]
     yield lines[0].rstrip(), None
     for line, measurement in zip(lines[1:], measurements, strict=True):
-        yield f"{line}  {measurement.note}".rstrip(), colour_of(measurement.verdict)
+        yield f"{line}  {_remarks(measurement)}".rstrip(), colour_of(measurement.verdict)
+    shown = [it.uncertainty for it in measurements if it.uncertainty and it.uncertainty.interval]
+    lacking = [part.name for it in shown for part in it.components if part.standard is None]
+    if lacking:
+        yield f"* leaves out what was not stated: {', '.join(dict.fromkeys(lacking))}", None
+
+
+def budget(measurement: Measurement) -> Iterator[str]:
+    """The uncertainty budget, a line for each component."""
+    if not (uncertainty := measurement.uncertainty):
+        return
+    yield f"{measurement.name}: standard uncertainties ({uncertainty.method})"
+    rows = [(part.name, part.standard, part.basis) for part in uncertainty.components]
+    rows += [("combined", uncertainty.standard, "" if uncertainty.complete else "incomplete")]
+    if uncertainty.noise_bias is not None:
+        rows += [("noise bias", uncertainty.noise_bias, "in the value; not in the interval")]
+    for name, size, basis in rows:
+        amount = "?" if size is None else f"{size:.2g}{_unit(measurement)}"
+        yield f"  {name:<32}{amount:<16}{basis}".rstrip()
+
+
+def unconfirmed_note(standard: str, figures: Sequence[str]) -> str:
+    return f"not checked against the text of {standard}: its {', '.join(figures)}"
 
 
 def rig_title(name: str, origin: Origin) -> str:
@@ -47,10 +75,14 @@ def origin_label(origin: Origin) -> str:
 
 
 def rig_summary(rig: RigRecord) -> Iterator[Line]:
-    title = f"{rig_title(rig.name, rig.origin)}, {rig.standard}"
+    classed = any(measurement.standard for measurement in rig.measurements)
+    about = [f"{name} {value}" for name, value in rig.condition.items()] + [rig.standard] * classed
+    title = ", ".join([rig_title(rig.name, rig.origin), *about, f"{rig.decision_rule} rule"])
     yield f"{title}: {label(rig.verdict)}", colour_of(rig.verdict)
     for text, colour in table(rig.measurements):
         yield f"  {text}", colour
+    if classed and rig.unconfirmed:
+        yield f"  {unconfirmed_note(rig.standard, rig.unconfirmed)}", None
     for source in rig.inputs.values():
         for text in source.understood:
             yield f"  read {source.name}: {text}", None
@@ -63,13 +95,35 @@ def rig_summary(rig: RigRecord) -> Iterator[Line]:
 
 def _cells(measurement: Measurement) -> tuple[str, ...]:
     grade = measurement.grade or ("none" if measurement.standard else "")
+    if measurement.withheld:
+        grade = f"({measurement.grade}) withheld" if measurement.grade else "withheld"
     return (
         measurement.name,
         _value(measurement),
+        _interval(measurement),
         _limit(measurement),
         grade,
         label(measurement.verdict),
     )
+
+
+def _remarks(measurement: Measurement) -> str:
+    chance = ""
+    if measurement.conformance is not None and 0.001 <= measurement.conformance <= 0.999:
+        chance = f"{100 * measurement.conformance:.1f} % likely to conform"
+    return "; ".join(filter(None, [measurement.reason, chance, measurement.note]))
+
+
+def _interval(measurement: Measurement) -> str:
+    """To the second digit of its half-width, rounded outwards."""
+    uncertainty = measurement.uncertainty
+    if not (uncertainty and uncertainty.interval) or uncertainty.method == "exact":
+        return ""
+    low, high = uncertainty.interval
+    places = min(max(1 - math.floor(math.log10((high - low) / 2 or 1)), 0), 9)
+    low, high = math.floor(low * 10**places), math.ceil(high * 10**places)
+    mark = "" if uncertainty.complete else " *"
+    return f"{low / 10**places:.{places}f} to {high / 10**places:.{places}f}{mark}"
 
 
 def _value(measurement: Measurement) -> str:
@@ -78,7 +132,7 @@ def _value(measurement: Measurement) -> str:
     digits = _USUAL_DIGITS
     if measurement.unit == "count":
         digits = 15
-    elif measurement.verdict is Verdict.FAIL and measurement.limit:
+    elif measurement.verdict.exit_status and measurement.limit:
         # A value that just fails must not be shown rounded onto its limit.
         ends = [end for end in (measurement.limit.min, measurement.limit.max) if end is not None]
         while digits < 17 and any(

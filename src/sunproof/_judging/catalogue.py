@@ -7,6 +7,8 @@ LARGEST_AREA = "largest_area_"
 UNITS = {
     "nonuniformity": "%",
     "irradiance": "W/m²",
+    "irradiance_deviation": "%",
+    "irradiance_variation": "W/m²",
     **{LARGEST_AREA + grade: "count" for grade in ("A+", "A", "B", "C")},
     "lti": "%",
     "sti": "%",
@@ -28,10 +30,10 @@ UNITS = {
 }
 
 # These may be limited over named areas of the plane.
-PER_AREA = ("nonuniformity", "irradiance", SIMULATOR_CLASS)
+PER_AREA = ("nonuniformity", "irradiance", "irradiance_deviation", SIMULATOR_CLASS)
 
 # Errors of either sign: a lone max bounds their size, or a dead sensor would pass with -100 %.
-SIGNED = ("dni_bias", "dni_deviation")
+SIGNED = ("dni_bias", "dni_deviation", "irradiance_deviation", "irradiance_variation")
 
 
 def family(name: str) -> str:

@@ -1,45 +1,88 @@
 """Compares measurements with their limits and keeps the results."""
 
+import math
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 import pint
 
-from sunproof._evidence.record import Measurement, StatedLimit, Verdict
+from sunproof._evidence.record import (
+    Component,
+    Measurement,
+    StatedLimit,
+    Uncertainty,
+    Verdict,
+    overall,
+)
 from sunproof._numbers import Floats, is_reading
+from sunproof._uncertainty.budget import Budget, Drawn, Linear, Term
+from sunproof._uncertainty.stated import Stated
 from sunproof.errors import UnitError
 from sunproof.units import Quantity, magnitude
 
-from .catalogue import UNITS, family
+from .bounds import Bounds
+from .catalogue import SIGNED, UNITS, family
+from .figure import Decision, Figure, decide
 from .limit import Limit, split_classes
 from .limits import Limits
 from .standards import CLASSED
+
+_NORMAL_95 = 1.959964
 
 
 class Judge:
     """Call it with a measurement: judge("jsc", value). One out of limits fails its test."""
 
-    def __init__(self, limits: Limits) -> None:
+    def __init__(self, limits: Limits, stated: Stated | None = None) -> None:
         self._limits = limits
+        self._stated = stated or Stated()
         self._measurements: list[Measurement] = []
         self._warnings: list[str] = []
 
-    def __call__(self, name: str, value: Quantity, note: str = "") -> None:
+    def __call__(
+        self,
+        name: str,
+        value: Quantity,
+        note: str = "",
+        *,
+        standard_uncertainty: Quantity | None = None,
+    ) -> None:
         """Record `value`, and judge it if the limits name it.
 
-        Every element of a series must be within the limits, and the worst is recorded. Raises
-        UnitError for a bare number, or a quantity of another kind than the measurement's.
+        Every element of a series must be within the limits, and the worst is recorded. The guarded
+        rule needs `standard_uncertainty` (k = 1), in a unit of the value. Raises UnitError for a
+        bare number, or a quantity of another kind than the measurement's.
         """
-        limit = self._limits.by_name.get(name)
-        if not isinstance(value, pint.Quantity):
-            raise UnitError(f'{name}: the value has no unit; give it one with quantity(1.2, "V")')
-        unit = limit.unit if limit else UNITS.get(family(name))
-        try:
-            numbers = value.magnitude if unit is None else magnitude(value, unit)
-        except UnitError as error:
-            raise UnitError(f"{name}: {error}") from error
-        # A masked reading is a missing one, whatever number lies under the mask.
-        values: Floats = np.ma.filled(np.ma.asarray(numbers, dtype=float), np.nan).ravel()
-        result = self._add(name, f"{value.units:~P}" if unit is None else unit, note)
-        if not (values.size and is_reading(values).all() and is_reading(value.magnitude).all()):
+        budget = None
+        if standard_uncertainty is not None:
+            unit = self._unit(name, value)
+            ends = [self._numbers(name, standard_uncertainty, unit, times) for times in (0, 1)]
+            size = float(ends[1][0] - ends[0][0])  # a difference, so right for temperatures too
+            if not (is_reading(size) and size >= 0):
+                raise UnitError(f"{name}: an uncertainty must be finite and not negative")
+            budget = Linear((Term("scenario", size, "k=1"),), size, math.inf, _NORMAL_95)
+        self._enter(name, Figure(value, note, budget))
+
+    def requires(self, *names: str) -> bool:
+        """Whether the limits name any of these measurements."""
+        return self._limits.ask_for(*names)
+
+    def classes_by(self, instability: str) -> bool:
+        """Whether "sti" or "lti" counts towards the third letter of the simulator's class."""
+        return self._limits.procedure.third_letter in (instability, "worse")
+
+    def warn(self, text: str) -> None:
+        """Put a warning in the record and the summary. It does not change the verdict."""
+        if text not in self._warnings:
+            self._warnings.append(text)
+
+    def _enter(self, name: str, figure: Figure) -> None:
+        limit, unit = self._limits.by_name.get(name), self._unit(name, figure.value)
+        values = self._numbers(name, figure.value, unit)
+        result = self._add(name, f"{figure.value.units:~P}" if unit is None else unit, figure.note)
+        if not (
+            values.size and is_reading(values).all() and is_reading(figure.value.magnitude).all()
+        ):
             result.verdict = Verdict.COULD_NOT_MEASURE
             result.note = (
                 "a reading is NaN, infinite or overflowed" if values.size else "no readings"
@@ -48,29 +91,52 @@ class Judge:
         if family(name) in CLASSED:
             result.standard = self._limits.standard.name
             result.grade = self._limits.standard.classify(family(name), values)
-        result.value = self._worst(family(name), values, limit)
+        worst = self._worst(family(name), values, limit)
+        result.value = float(values.mean() if worst is None else values[worst])
+        result.details = figure.details
+        if figure.budget:
+            result.uncertainty = _uncertainty(figure.budget.of(worst or 0), result.value)
+        if result.grade and figure.withheld:
+            result.withheld = list(figure.withheld)
+            if family(name) == name or limit:
+                self.warn(f"{name}: class {result.grade} is withheld: {'; '.join(figure.withheld)}")
         if limit:
-            result.verdict = Verdict.PASS if limit.bounds.hold(values).all() else Verdict.FAIL
+            decision = self._decide(values, figure, limit.bounds, claims_class=bool(limit.grade))
+            result.verdict, result.conformance = decision.verdict, decision.conformance
+            result.reason = decision.reason
 
-    def requires(self, *names: str) -> bool:
-        """Whether the limits name any of these measurements."""
-        return self._limits.ask_for(*names)
-
-    def warn(self, text: str) -> None:
-        """Put a warning in the record and the summary. It does not change the verdict."""
-        if text not in self._warnings:
-            self._warnings.append(text)
-
-    def _judge_classes(self, name: str, grades: list[str | None], note: str) -> None:
-        """A combined class: each of its letters must be as good as the one required."""
+    def _enter_classes(self, name: str, letters: Sequence[Mapping[str, Figure]]) -> None:
+        """A combined class. Each letter is the worst of its figures, which are keyed by name."""
         standard, limit = self._limits.standard, self._limits.by_name.get(name)
-        result = self._add(name, "", note)
-        result.standard = standard.name
-        result.grade = None if None in grades else "".join(map(str, grades))
-        if limit:
-            pairs = zip(grades, split_classes(limit.grade or ""), strict=True)
-            met = all(standard.rank(found) <= standard.rank(required) for found, required in pairs)
-            result.verdict = Verdict.PASS if met else Verdict.FAIL
+        required = split_classes(limit.grade or "") if limit else []
+        grades, notes, decisions, withheld = [], [], [], []
+        for index, figures in enumerate(letters):
+            found = {}
+            for kind, figure in figures.items():
+                values = self._numbers(kind, figure.value, UNITS[kind])
+                found[kind] = standard.classify(kind, values)
+                withheld += figure.withheld
+                if required:
+                    bounds = standard.bounds(kind, required[index])
+                    decisions.append(self._decide(values, figure, bounds, claims_class=True))
+            grades.append(max(found.values(), key=standard.rank))
+            deciding = " and ".join(kind for kind, grade in found.items() if grade == grades[-1])
+            place = (
+                f" {figures['nonuniformity'].note.partition(',')[0]}"
+                if "nonuniformity" in found
+                else ""
+            )
+            notes.append(f"{deciding}{place} {grades[-1] or 'none'}")
+        result = self._add(name, "", ", ".join(notes))
+        result.standard, result.withheld = standard.name, list(dict.fromkeys(withheld))
+        result.grade = None if None in grades or withheld else "".join(map(str, grades))
+        if withheld:
+            self.warn(f"{name} is withheld: {'; '.join(result.withheld)}")
+        if decisions:
+            result.verdict = overall(decision.verdict for decision in decisions)
+            result.reason = "; ".join(dict.fromkeys(it.reason for it in decisions if it.reason))
+            chances = [it.conformance for it in decisions if it.conformance is not None]
+            result.conformance = math.prod(chances) if len(chances) == len(decisions) else None
 
     def _close_plan(self) -> None:
         """Enter what the limits name and nothing measured."""
@@ -78,6 +144,31 @@ class Judge:
         for name, limit in self._limits.by_name.items():
             if name not in made:
                 self._add(name, limit.unit, "").verdict = Verdict.NOT_MEASURED
+
+    def _decide(
+        self, values: Floats, figure: Figure, bounds: Bounds, *, claims_class: bool
+    ) -> Decision:
+        decision = decide(values, figure.budget, bounds, self._limits.decision_rule)
+        if claims_class and figure.withheld and decision.verdict is not Verdict.FAIL:
+            return Decision(Verdict.INCONCLUSIVE, None, "; ".join(figure.withheld))
+        return decision
+
+    def _unit(self, name: str, value: Quantity) -> str | None:
+        if not isinstance(value, pint.Quantity):
+            raise UnitError(f'{name}: the value has no unit; give it one with quantity(1.2, "V")')
+        limit = self._limits.by_name.get(name)
+        return limit.unit if limit else UNITS.get(family(name))
+
+    def _numbers(self, name: str, value: Quantity, unit: str | None, times: int = 1) -> Floats:
+        if times != 1:
+            value = type(value)(times * value.magnitude, value.units)
+        try:
+            numbers = value.magnitude if unit is None else magnitude(value, unit)
+        except UnitError as error:
+            raise UnitError(f"{name}: {error}") from error
+        # A masked reading is a missing one, whatever number lies under the mask.
+        values: Floats = np.ma.filled(np.ma.asarray(numbers, dtype=float), np.nan).ravel()
+        return values
 
     def _add(self, name: str, unit: str, note: str) -> Measurement:
         result = Measurement(name=name, unit=unit, note=note)
@@ -88,17 +179,35 @@ class Judge:
         self._measurements.append(result)
         return result
 
-    def _worst(self, measurement: str, values: Floats, limit: Limit | None) -> float:
+    def _worst(self, measurement: str, values: Floats, limit: Limit | None) -> int | None:
+        """Which element stands for a series; None if none is worse than another."""
+        if values.size == 1:
+            return 0
         if measurement in CLASSED and (limit is None or limit.bounds.hold(values).all()):
-            standard = self._limits.standard
-            ideal = 1 if measurement == "spectral_match" else 0
-            return float(
-                max(
-                    (values.min(), values.max()),
-                    key=lambda v: (
-                        standard.rank(standard.classify(measurement, v)),
-                        abs(v - ideal),
-                    ),
-                )
+            standard, ideal = self._limits.standard, int(measurement == "spectral_match")
+            return max(
+                (int(values.argmin()), int(values.argmax())),
+                key=lambda i: (
+                    standard.rank(standard.classify(measurement, values[i])),
+                    abs(values[i] - ideal),
+                ),
             )
-        return float(values[limit.bounds.excess(values).argmax()] if limit else values.mean())
+        if limit:
+            return int(limit.bounds.excess(values).argmax())
+        return int(np.abs(values).argmax()) if measurement in SIGNED else None
+
+
+def _uncertainty(budget: Budget, value: float) -> Uncertainty:
+    """A budget in which nothing at all is known has no size, rather than a size of zero."""
+    known = not budget.not_stated or any(term.size for term in budget.terms)
+    low, high = budget.interval(np.array([value]))
+    return Uncertainty(
+        standard=budget.standard(0) if known else None,
+        interval=(float(low[0]), float(high[0])) if known else None,
+        complete=not budget.not_stated,
+        method=budget.method,
+        noise_bias=budget.noise_bias if isinstance(budget, Drawn) else None,
+        components=[
+            Component(name=it.name, standard=it.size, basis=it.basis) for it in budget.terms
+        ],
+    )

@@ -2,16 +2,22 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Literal
 
-from pydantic import field_validator
-
-from sunproof._settings import FormatVersion, Settings, parse_toml, read_text, validate
+from sunproof._settings import (
+    FormatVersion,
+    Length,
+    Settings,
+    of_kind,
+    parse_toml,
+    read_text,
+    validate,
+)
 from sunproof._suggest import suggest
 from sunproof.errors import InputError
-from sunproof.units import parse_unit
+from sunproof.units import Quantity, parse_unit
 
 from .catalogue import LARGEST_AREA, PER_AREA, UNITS, family
 from .limit import Limit, LimitTable, build_limit
@@ -25,24 +31,17 @@ _LIMIT_KEYS = [field.alias or name for name, field in LimitTable.model_fields.it
 class _Header(Settings):
     format_version: FormatVersion = 1
     standard: str | None = None
-    decision_rule: str = "simple"
+    decision_rule: Literal["simple", "guarded"] = "simple"
     procedure: Procedure = Procedure()
+    conditions: dict[str, dict[str, Any]] = {}  # noqa: RUF012
 
-    @field_validator("standard")
-    @classmethod
-    def _known(cls, name: str | None) -> str | None:
-        return None if name is None else find_standard(name).name
 
-    @field_validator("decision_rule")
-    @classmethod
-    def _supported(cls, rule: str) -> str:
-        if rule == "guarded":
-            raise ValueError(
-                '"guarded" needs uncertainties, which this version does not evaluate; use "simple"'
-            )
-        if rule != "simple":
-            raise ValueError(f"unknown rule '{rule}'; use \"simple\"")
-        return rule
+class Condition(Settings):
+    """An operating point. A class holds only near the one it was measured at."""
+
+    level: str | None = None
+    height: Length | None = None
+    tilt: Annotated[Quantity, of_kind("deg", lowest="any")] | None = None
 
 
 @dataclass(frozen=True)
@@ -55,6 +54,8 @@ class Limits:
     text: str = ""
     # The area to report on when no table names one.
     default_area: str | None = None
+    # The whole plan is carried out under each condition, with that condition's own limits.
+    conditions: dict[str, tuple[Condition, "Limits"]] = field(default_factory=dict)
 
     def ask_for(self, *families: str) -> bool:
         return any(family(name) in families for name in self.by_name)
@@ -67,37 +68,65 @@ class Limits:
 def load_limits(path: Path, standard: str | None = None) -> Limits:
     """Read and check a limits file. `standard` applies if the file names none."""
     text = read_text(path)
-    document = parse_toml(text, path)
+    tables, rest = _split_tables(parse_toml(text, path), _Header)
+    header = validate(_Header, rest, path)
+    try:
+        named = find_standard(header.standard, path.parent) if header.standard is not None else None
+    except InputError as error:
+        raise InputError(f"{path}: standard: {error}") from error
+    chosen = find_standard(standard) if standard else named or find_standard(DEFAULT_STANDARD)
+    if named and named.name != chosen.name:
+        raise InputError(f"{path}: is for {named.name}, but {chosen.name} was asked for")
+    limits = Limits(
+        chosen, _build(tables, chosen, path), header.procedure, header.decision_rule, path, text
+    )
+    conditions = {}
+    for name, written in header.conditions.items():
+        own, settings = _split_tables(written, Condition)
+        condition = validate(Condition, settings, path, "conditions", name)
+        if not (_NAME.fullmatch(name) and condition.model_fields_set):
+            raise InputError(
+                f"{path}: conditions.{name}: needs a plain name, and a level, height or tilt"
+            )
+        by_name = limits.by_name | _build(own, chosen, f"{path}: conditions.{name}")
+        conditions[name] = (condition, replace(limits, by_name=by_name))
+    if not all(it.by_name for it in [it for _, it in conditions.values()] or [limits]):
+        raise InputError(f"{path}: names no measurement; add a table such as [nonuniformity]")
+    return replace(limits, conditions=conditions)
+
+
+def _split_tables(
+    document: dict[str, Any], settings: type[Settings]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The measurements' tables, and the rest."""
     tables = {
         key: value
         for key, value in document.items()
-        if key not in _Header.model_fields and (isinstance(value, dict) or key in UNITS)
+        if key not in settings.model_fields and (isinstance(value, dict) or key in UNITS)
     }
-    header = validate(_Header, {k: v for k, v in document.items() if k not in tables}, path)
-    chosen = find_standard(standard or header.standard or DEFAULT_STANDARD)
-    if header.standard not in (None, chosen.name):
-        raise InputError(f"{path}: is for {header.standard}, but {chosen.name} was asked for")
+    return tables, {key: value for key, value in document.items() if key not in tables}
+
+
+def _build(tables: dict[str, Any], standard: Standard, path: Path | str) -> dict[str, Limit]:
     by_name = {}
     for measurement, table in tables.items():
         for name, written in _split_areas(measurement, table, path):
             stated = validate(LimitTable, written, path, name)
             try:
                 by_name[name] = build_limit(
-                    stated, measurement, _unit(name, stated, chosen), chosen
+                    stated, measurement, _unit(name, stated, standard), standard
                 )
             except InputError as error:
                 raise InputError(f"{path}: {name}: {error}") from error
-    if not by_name:
-        raise InputError(f"{path}: names no measurement; add a table such as [nonuniformity]")
-    return Limits(chosen, by_name, header.procedure, header.decision_rule, path, text)
+    return by_name
 
 
-def _split_areas(measurement: str, table: Any, path: Path) -> Iterator[tuple[str, Any]]:
+def _split_areas(measurement: str, table: Any, path: Path | str) -> Iterator[tuple[str, Any]]:
     """[nonuniformity] itself, and each [nonuniformity.centre] inside it."""
     if not isinstance(table, dict):
         raise InputError(f"{path}: {measurement}: must be a table; write [{measurement}]")
     if measurement not in UNITS and "unit" not in table:
-        advice = suggest(measurement, [*UNITS, "procedure"])
+        advice = suggest(measurement, [*UNITS, "procedure", "conditions"])
         raise InputError(
             f"{path}: unknown measurement '{measurement}'; {advice} "
             '(a measurement of your own declares its unit, as in unit = "V")'

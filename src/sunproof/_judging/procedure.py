@@ -1,6 +1,6 @@
 """The [procedure] tables of a limits file: how long, how often and where to measure."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -62,8 +62,17 @@ class ShortTerm(Settings):
 
 
 class Spectrum(Settings):
-    point: Cell | None = None
+    points: tuple[Cell, ...] = ()
     averages: int = Field(default=10, ge=1, strict=True)
+
+
+class Flash(Settings):
+    """The part of a flash in which I-V curves are taken, from its rise to half the peak."""
+
+    start: Annotated[Quantity, of_kind("s", lowest="zero")]
+    duration: Duration
+    # How long one reading of irradiance, current and voltage takes. STI is over this.
+    data_set: Duration | None = None
 
 
 class Jsc(Settings):
@@ -81,5 +90,7 @@ class Procedure(Settings):
     lti: LongTerm = LongTerm()
     sti: ShortTerm = ShortTerm()
     spectrum: Spectrum = Spectrum()
+    flash: Flash | None = None
+    third_letter: Literal["worse", "sti", "lti"] = "worse"
     jsc: Jsc = Jsc()
     dni: Dni = Dni()

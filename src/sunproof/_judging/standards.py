@@ -1,20 +1,32 @@
-"""The class and band tables of each standard, read from limits/standards."""
+"""The class and band tables of each standard: those in limits/standards, or a user's own."""
 
 from functools import cache
-from typing import Any
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pydantic import Field, PrivateAttr, model_validator
 
 from sunproof._builtin import builtin_folder
-from sunproof._settings import Percentage, Settings, parse_toml, read_text, validate
+from sunproof._settings import (
+    Area,
+    FormatVersion,
+    Percentage,
+    Settings,
+    parse_toml,
+    read_text,
+    validate,
+)
 from sunproof.errors import InputError
-from sunproof.units import magnitude
+from sunproof.units import magnitude, quantity
 
 from .bounds import Bounds
 
 DEFAULT_STANDARD = "iec60904-9:2020"
 CLASSED = ("spectral_match", "nonuniformity", "sti", "lti")
+_SHARES_ADD_UP_TO = (98, 101)
 
 
 class _ClassLimits(Settings):
@@ -24,13 +36,68 @@ class _ClassLimits(Settings):
     lti: Percentage
 
 
+class _Mapping(Settings):
+    positions: int = Field(ge=2)
+    largest_detector_share: Percentage = quantity(100, "%")
+    largest_detector: Area | None = None
+    least_coverage: Percentage = quantity(0, "%")
+
+
+class Source(Settings):
+    source: str = Field(min_length=1)
+    # Whether someone compared the figures with the standard's own text.
+    confirmed: bool = False
+
+
+class _Sources(Settings):
+    bands: Source
+    spectral_match: Source
+    nonuniformity: Source
+    sti: Source
+    lti: Source
+    mapping: Source
+    spectrum_positions: Source
+
+
 class Standard(Settings):
+    format_version: FormatVersion = 1
     name: str
     title: str
-    band_edges_nm: tuple[float, ...]
+    reference: Literal["AM1.5G", "AM1.5D", "AM0"] = "AM1.5G"
+    band_edges_nm: tuple[float, ...] = Field(min_length=2)
     band_shares_percent: tuple[float, ...]
-    spectrum_positions: int = 1
-    classes: dict[str, _ClassLimits]
+    spectrum_positions: int = Field(ge=1)
+    mapping: _Mapping
+    classes: dict[str, _ClassLimits] = Field(min_length=1)
+    sources: _Sources
+    _text: str = PrivateAttr("")
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        edges, shares = self.band_edges_nm, self.band_shares_percent
+        if len(shares) != len(edges) - 1 or min(np.diff(edges)) <= 0 or min(shares) <= 0:
+            raise ValueError("band_edges_nm must rise, with one positive share between each pair")
+        if not _SHARES_ADD_UP_TO[0] <= sum(shares) <= _SHARES_ADD_UP_TO[1]:
+            raise ValueError(f"band_shares_percent add up to {sum(shares):g}, not about 100")
+        if bad := [
+            grade
+            for grade in self.classes
+            if not grade.rstrip("+").isupper() or len(grade.rstrip("+")) != 1
+        ]:
+            raise ValueError(f"a class is one capital letter, perhaps with +, not '{bad[0]}'")
+        for better, worse in pairwise(self.classes):
+            for name in CLASSED:
+                if self.bounds(name, better).within(self.bounds(name, worse)) != self.bounds(
+                    name, better
+                ):
+                    raise ValueError(
+                        f"classes go from best to worst, but {better} allows more {name}"
+                    )
+        return self
+
+    @property
+    def unconfirmed(self) -> list[str]:
+        return [name for name, source in self.sources if not source.confirmed]
 
     def bounds(self, measurement: str, grade: str) -> Bounds:
         """What `measurement`, one of CLASSED, must keep to for a class."""
@@ -51,15 +118,35 @@ class Standard(Settings):
         return [*self.classes, None].index(grade)
 
 
+def _load(path: Path) -> Standard:
+    text = read_text(path)
+    standard = validate(Standard, parse_toml(text, path), path)
+    standard._text = text
+    return standard
+
+
 @cache
-def _standards() -> dict[str, Standard]:
+def _builtin() -> dict[str, Standard]:
     paths = sorted((builtin_folder("limits") / "standards").glob("*.toml"))
-    loaded = (validate(Standard, parse_toml(read_text(path), path), path) for path in paths)
-    return {standard.name: standard for standard in loaded}
+    return {standard.name: standard for standard in map(_load, paths)}
 
 
-def find_standard(name: str) -> Standard:
+def find_standard(name: str, folder: Path = Path()) -> Standard:
+    """A built-in standard by its name, or a .toml file, which may be relative to `folder`."""
+    if name.lower().endswith(".toml"):
+        standard = _load(folder / name)
+        builtin = _builtin().get(standard.name.lower())
+        if builtin and builtin.model_dump(exclude={"sources"}) != standard.model_dump(
+            exclude={"sources"}
+        ):
+            raise InputError(
+                f"{folder / name}: has other figures than the built-in {builtin.name}; "
+                "give it its own name, so that records tell them apart"
+            )
+        return standard
     # Never the nearest name: an edition that differs by a digit has other limits.
-    if name.lower() not in _standards():
-        raise InputError(f"unknown standard '{name}'; choose from {', '.join(_standards())}")
-    return _standards()[name.lower()]
+    if name.lower() not in _builtin():
+        raise InputError(
+            f"unknown standard '{name}'; choose from {', '.join(_builtin())}, or name a .toml file"
+        )
+    return _builtin()[name.lower()]

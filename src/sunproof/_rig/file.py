@@ -12,6 +12,7 @@ from sunproof._evidence.record import Origin
 from sunproof._settings import Area, FormatVersion, Settings, parse_toml, read_text, validate
 from sunproof._suggest import suggest
 from sunproof._twin.settings import TwinSettings
+from sunproof._uncertainty.stated import Stated
 from sunproof.errors import InputError, SunproofError
 from sunproof.roles._calibrations import Calibrations, Responsivity
 
@@ -44,6 +45,7 @@ class RigTables(Settings):
     calibration: Calibrations = Calibrations()
     plane: Plane | None = None
     device: Device | None = None
+    uncertainty: Stated = Stated()
     recorded: Recorded = Recorded()
     twin: TwinSettings | None = None
 

@@ -15,6 +15,9 @@ def named_files(table: object, key: str = "") -> Iterator[tuple[str, FileSource,
     if isinstance(table, Recording | StatedCurve):
         if table.source:
             yield key, table.source, table.reading
+    elif isinstance(table, tuple):
+        for number, value in enumerate(table, 1):
+            yield from named_files(value, key if len(table) == 1 else f"{key}.{number}")
     elif isinstance(table, Settings | dict):
         for name, value in dict(table).items():
             yield from named_files(value, f"{key}.{name}".lstrip("."))

@@ -31,13 +31,23 @@ class Plane(Settings):
     def labels(self) -> tuple[tuple[str, ...], tuple[int, ...]]:
         return column_letters(self.columns), tuple(range(1, self.rows + 1))
 
+    @property
+    def cell_size(self) -> tuple[Quantity, Quantity]:
+        return self.pitch, self.pitch if self.row_pitch is None else self.row_pitch
+
+    @property
+    def corners(self) -> tuple[str, ...]:
+        columns, rows = self.labels
+        return tuple(
+            dict.fromkeys(f"{columns[x]}{rows[y]}" for x, y in ((0, 0), (-1, 0), (-1, -1), (0, -1)))
+        )
+
     def position(self, cell: str | None) -> tuple[Quantity, Quantity]:
         """The centre of a cell, or of the whole plane."""
         middle = ((self.rows - 1) / 2, (self.columns - 1) / 2)
         row, column = locate_cell(cell, *self.labels) if cell else middle
-        row_pitch = self.pitch if self.row_pitch is None else self.row_pitch
         x = magnitude(self.first_cell.x, "mm") + column * magnitude(self.pitch, "mm")
-        y = magnitude(self.first_cell.y, "mm") + row * magnitude(row_pitch, "mm")
+        y = magnitude(self.first_cell.y, "mm") + row * magnitude(self.cell_size[1], "mm")
         return quantity(x, "mm"), quantity(y, "mm")
 
     def serpentine(self) -> Iterator[str]:

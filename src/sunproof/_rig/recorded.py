@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any, Generic, TypeVar
 
-from pydantic import AfterValidator, PlainValidator, ValidationInfo
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, ValidationInfo
 
 from sunproof import readers
 from sunproof._grid import normal_cell
-from sunproof._settings import Current, Settings
+from sunproof._settings import Area, Current, Duration, Settings
 from sunproof.datasets import IrradianceMap, SpectralCurve, TimeSeries, Trace
 from sunproof.readers import FileSource, Reading
 
@@ -32,6 +32,13 @@ def _read_with(read: Callable[[FileSource], Reading[Any]]) -> PlainValidator:
 
 
 _Trace = Annotated[Recording[Trace], _read_with(readers.read_trace)]
+_Cell = Annotated[str, AfterValidator(normal_cell)]
+# One file, or two spectrometers' to be joined.
+_Spectrum = Annotated[
+    tuple[Annotated[Recording[SpectralCurve], _read_with(readers.read_spectrum)], ...],
+    BeforeValidator(lambda written: written if isinstance(written, list) else [written]),
+    Field(min_length=1, max_length=2),
+]
 _Series = Annotated[Recording[TimeSeries], _read_with(readers.read_series)]
 
 
@@ -46,10 +53,16 @@ class RecordedCurrents(Settings):
 
 
 class Recorded(Settings):
+    # For a recorded map or sti, which has no [calibration] table to give them.
+    detector_area: Area | None = None
+    response_time: Duration | None = None
     map: Annotated[Recording[IrradianceMap], _read_with(readers.read_map)] | None = None
     lti: _Trace | None = None
-    lti_at: dict[Annotated[str, AfterValidator(normal_cell)], _Trace] = {}  # noqa: RUF012
+    lti_at: dict[_Cell, _Trace] = {}  # noqa: RUF012
     sti: _Trace | None = None
-    spectrum: Annotated[Recording[SpectralCurve], _read_with(readers.read_spectrum)] | None = None
+    spectrum: _Spectrum | None = None
+    spectrum_at: dict[_Cell, _Spectrum] = {}  # noqa: RUF012
     currents: RecordedCurrents | None = None
     dni: RecordedDni | None = None
+    # By the name of a condition in the limits file.
+    under: dict[str, "Recorded"] = {}  # noqa: RUF012

@@ -7,6 +7,7 @@ from sunproof._clock import Clock, WallClock
 from sunproof._driver import Driver, Wiring
 from sunproof._evidence.record import Instrument
 from sunproof._twin.twin import Twin
+from sunproof.datasets import SpectralCurve
 from sunproof.errors import InstrumentError, MeasurementError
 
 from .file import RigFile
@@ -20,6 +21,8 @@ class Rig:
         self.twin = Twin(file.tables.twin) if file.tables.twin else None
         self.clock: Clock = self.twin.clock if self.twin else WallClock()
         self.instruments: dict[str, Instrument] = {}
+        # A lamp that stays lit from one condition to the next allows no second dark spectrum.
+        self.dark_spectra: dict[str, SpectralCurve] = {}
         self._wiring = Wiring(self.clock, self.twin.stand_ins if self.twin else {})
         self._drivers: dict[str, Driver[Any]] = {}
         self._roles: dict[str, Any] = {}

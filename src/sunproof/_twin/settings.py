@@ -17,11 +17,17 @@ from sunproof._settings import (
     Settings,
     of_kind,
 )
-from sunproof.units import Quantity
+from sunproof.units import Quantity, quantity
 
 _Angle = Annotated[Quantity, of_kind("deg", lowest="any")]
 _Temperature = Annotated[Quantity, of_kind("°C", lowest="any")]
 _Change = Annotated[Quantity, of_kind("%", lowest="any")]
+
+
+class FlashSettings(Settings):
+    period: Duration
+    duration: Duration
+    droop: Percentage
 
 
 class LampSettings(Settings):
@@ -35,6 +41,7 @@ class LampSettings(Settings):
     wander_period: Duration
     drift_per_hour: _Change
     blue_loss: Percentage
+    flash: FlashSettings | None = None
 
 
 class FieldSettings(Settings):
@@ -42,6 +49,8 @@ class FieldSettings(Settings):
     height: Length
     corner_falloff: Percentage
     tilt: _Change
+    # How much more blue the light loses at the corners.
+    corner_blue_loss: Percentage = quantity(0, "%")
     # (Emax - E)/(Emax + E) of each cell in %, the highest row first.
     deviations_percent: tuple[tuple[float, ...], ...] = ((0.0,),)
 
@@ -56,6 +65,9 @@ class DetectorSettings(Settings):
     sensitivity: Sensitivity
     time_constant: Duration
     fast_sensitivity: Sensitivity
+    # Standard deviations: of each reading, and of where the stage stops along each axis.
+    noise: Percentage = quantity(0, "%")
+    position_error: Annotated[Quantity, of_kind("mm", lowest="zero")] = quantity(0, "mm")
 
 
 class CellSettings(Settings):
@@ -102,6 +114,6 @@ class TwinSettings(Settings):
     def addresses(self) -> tuple[str, ...]:
         names = ["daq", "tracker", "power-meter"]
         if self.simulator:
-            names = ["daq", "relays", "stage", "multimeter", "spectrometer"]
+            names = ["daq", "relays", "stage", "mount", "multimeter", "spectrometer", "infrared"]
             names += ["source-meter"] if self.simulator.cells else []
         return tuple(f"twin:{name}" for name in names)

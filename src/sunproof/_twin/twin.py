@@ -6,6 +6,7 @@ import numpy as np
 
 from sunproof._clock import VirtualClock
 
+from .cells import Cells
 from .instruments.daq import Daq
 from .instruments.grbl import Grbl
 from .instruments.multimeter import Multimeter
@@ -17,13 +18,14 @@ from .instruments.tracker import Tracker
 from .rooftop import Rooftop
 from .server import LOOPBACK, Server, WireInstrument
 from .settings import RooftopSettings, SimulatorSettings, TwinSettings
-from .simulator import Cells, Simulator
+from .simulator import Simulator
 from .thermal import thermistor_ohms
 
 # Instruments with a serial port are reached as one, through pyserial's socket URLs.
 _ADDRESS_FORMS = {
     "twin:relays": "socket://{host}:{port}",
     "twin:stage": "ASRLsocket://{host}:{port}::INSTR",
+    "twin:mount": "ASRLsocket://{host}:{port}::INSTR",
     "twin:source-meter": "ASRLsocket://{host}:{port}::INSTR",
 }
 _LAN_ADDRESS = "TCPIP::{host}::{port}::SOCKET"
@@ -66,15 +68,18 @@ class Twin:
         return daq
 
     def _build_simulator(self, settings: SimulatorSettings) -> None:
-        world = self.simulator = Simulator(settings, self.clock)
+        world = self.simulator = Simulator(settings, self.clock, self._noise())
         daq = self._add_daq()
         daq.volts[101] = world.pyranometer_volts
+        daq.volts[104] = world.monitor_volts
+        self.instruments["twin:mount"] = Grbl(world.mount, self.clock)
         self.instruments["twin:relays"] = RelayBoard(world.lamps)
         self.instruments["twin:stage"] = Grbl(world.carriage, self.clock)
         self.instruments["twin:multimeter"] = Multimeter(
             world.fast_detector_volts, self.clock, self._noise()
         )
-        self.stand_ins["twin:spectrometer"] = Spectrometer(world, self.clock, self._noise())
+        for address in ("twin:spectrometer", "twin:infrared"):
+            self.stand_ins[address] = Spectrometer(address, world, self.clock, self._noise())
         if settings.cells:
             cells = Cells(settings.cells, world)
             daq.volts[102] = cells.shunt_volts

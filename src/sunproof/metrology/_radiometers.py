@@ -18,6 +18,7 @@ class DniComparison:
     `bias` and `rmse` are in % of the reference's mean. `deviation` is the largest single
     difference in % of its own reference reading, with its sign. `ratio` is the median of test
     over reference. `unmatched` counts sunny reference readings with no test reading.
+    `reference` and `test` are the readings that were compared.
     """
 
     points: Quantity
@@ -26,6 +27,8 @@ class DniComparison:
     rmse: Quantity
     deviation: Quantity
     ratio: Quantity
+    reference: Quantity
+    test: Quantity
 
 
 def compare_dni(reference: TimeSeries, test: TimeSeries, min_dni: Quantity) -> DniComparison:
@@ -60,6 +63,8 @@ def compare_dni(reference: TimeSeries, test: TimeSeries, min_dni: Quantity) -> D
         rmse=quantity(100 * np.sqrt(np.mean(difference**2)) / truth.mean(), "%"),
         deviation=quantity(100 * relative[np.abs(relative).argmax()], "%"),
         ratio=quantity(1 + np.median(relative), ""),
+        reference=quantity(truth, "W/m2"),
+        test=quantity(reading[used], "W/m2"),
     )
 
 

@@ -7,22 +7,26 @@ from typing import Literal
 import numpy as np
 
 from sunproof._numbers import Floats
-from sunproof.datasets import SpectralCurve
+from sunproof.datasets import JoinedSpectrum, SpectralCurve
 from sunproof.errors import DataError, InputError
-from sunproof.units import Quantity, magnitude, quantity
+from sunproof.units import Quantity, magnitude, quantity, same_kind
 
 from ._curves import arrays, describe_ranges, integrate, unmeasured_ranges
 
-_G173_COLUMNS = {"AM1.5G": "global", "AM1.5D": "direct"}
-_COVERAGE_GRID_NM = np.arange(300.0, 1201.0)
+_G173_COLUMNS = {"AM1.5G": "global", "AM1.5D": "direct", "AM0": "extraterrestrial"}
+_ENERGY = "W/m2/nm"
+COVERAGE_GRID_NM = np.arange(300.0, 1201.0)
 _COVERED_ABOVE = 0.1
 
 
 @cache
-def reference_spectrum(name: Literal["AM1.5G", "AM1.5D"]) -> SpectralCurve:
-    """ASTM G173-03 global or direct, 280-4000 nm, in W/m²/nm, as pvlib ships it."""
+def reference_spectrum(name: Literal["AM1.5G", "AM1.5D", "AM0"]) -> SpectralCurve:
+    """ASTM G173-03, 280-4000 nm, in W/m²/nm, as pvlib ships it.
+
+    AM0 is its extraterrestrial column, 1347.9 W/m², which is close to ASTM E490 but not the same.
+    """
     if name not in _G173_COLUMNS:
-        raise InputError(f"unknown reference spectrum '{name}'; choose AM1.5G or AM1.5D")
+        raise InputError(f"unknown reference spectrum '{name}'; choose AM1.5G, AM1.5D or AM0")
     from pvlib.spectrum import get_reference_spectra
 
     table = get_reference_spectra()
@@ -46,24 +50,65 @@ def band_shares(spectrum: SpectralCurve, edges: Quantity) -> Quantity:
 
 def spectral_coverage(spectrum: SpectralCurve) -> Quantity:
     """SPC of IEC 60904-9:2020, in %: the share of AM1.5G where the simulator has a tenth of it."""
-    simulator, reference = _unit_totals(spectrum)
-    return quantity(100 * float(reference[simulator > _COVERED_ABOVE * reference].sum()), "%")
+    return quantity(float(coverage_and_deviation(_on_grid(spectrum))[0]), "%")
 
 
 def spectral_deviation(spectrum: SpectralCurve) -> Quantity:
     """SPD of IEC 60904-9:2020, 0 to 200 %. It depends on the spectrometer's resolution."""
-    simulator, reference = _unit_totals(spectrum)
-    return quantity(100 * float(np.abs(simulator - reference).sum()), "%")
+    return quantity(float(coverage_and_deviation(_on_grid(spectrum))[1]), "%")
 
 
-def _unit_totals(spectrum: SpectralCurve) -> tuple[Floats, Floats]:
-    """The spectrum and AM1.5G at each nm of 300-1200 nm, each scaled to a total of one."""
-    grid = _COVERAGE_GRID_NM
-    simulator, reference = (
-        np.interp(grid, *_spanning(curve, grid[0], grid[-1]))
-        for curve in (spectrum, reference_spectrum("AM1.5G"))
+def join_spectra(first: SpectralCurve, second: SpectralCurve) -> JoinedSpectrum:
+    """Two spectrometers' spectra, each used up to the middle of the wavelengths they share.
+
+    Neither is rescaled unless one is relative; then the longer-wave one is made to agree.
+    """
+    blue, red = sorted((first, second), key=lambda it: magnitude(it.wavelength, "nm")[0])
+    (blue_nm, blue_values), (red_nm, red_values) = (arrays(it, "spectrum") for it in (blue, red))
+    low, high = red_nm[0], blue_nm[-1]
+    if not low < high < red_nm[-1]:
+        raise DataError(
+            f"spectra to be joined must overlap in part, but run {blue_nm[0]:g}-{high:g} nm "
+            f"and {low:g}-{red_nm[-1]:g} nm"
+        )
+    # The middle half only: each spectrometer is at its worst at its own end.
+    quarter, middle = (high - low) / 4, (low + high) / 2
+    ours, theirs = (
+        integrate(nm, values, low + quarter, high - quarter)
+        for nm, values in ((blue_nm, blue_values), (red_nm, red_values))
     )
-    return simulator / simulator.sum(), reference / reference.sum()
+    if min(ours, theirs) <= 0:
+        raise DataError(f"a spectrum is dark where the two overlap, {low:g}-{high:g} nm")
+    absolute = all(same_kind(it.values, _ENERGY) for it in (blue, red))
+    units = (
+        [magnitude(quantity(1, f"{it.values.units:~P}"), _ENERGY) for it in (blue, red)]
+        if absolute
+        else [1, ours / theirs]
+    )
+    nm = np.concatenate([blue_nm[blue_nm <= middle], red_nm[red_nm > middle]])
+    parts = (blue.values.magnitude[blue_nm <= middle], red.values.magnitude[red_nm > middle])
+    values = np.concatenate([part * unit for part, unit in zip(parts, units, strict=True)])
+    return JoinedSpectrum(
+        quantity(nm, "nm"),
+        quantity(values, _ENERGY if absolute else ""),
+        quantity(middle, "nm"),
+        quantity(100 * (theirs * units[1] / (ours * units[0]) - 1), "%"),
+    )
+
+
+def coverage_and_deviation(values: Floats) -> tuple[Floats, Floats]:
+    """SPC and SPD in % of each spectrum in `values`, whose last axis is COVERAGE_GRID_NM."""
+    simulator = values / values.sum(axis=-1, keepdims=True)
+    reference = _on_grid(reference_spectrum("AM1.5G"))
+    reference = reference / reference.sum()
+    covered = simulator > _COVERED_ABOVE * reference
+    return 100 * (covered @ reference), 100 * np.abs(simulator - reference).sum(axis=-1)
+
+
+def _on_grid(spectrum: SpectralCurve) -> Floats:
+    grid = COVERAGE_GRID_NM
+    values: Floats = np.interp(grid, *_spanning(spectrum, grid[0], grid[-1]))
+    return values
 
 
 def _spanning(spectrum: SpectralCurve, low: float, high: float) -> tuple[Floats, Floats]:

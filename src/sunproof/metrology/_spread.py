@@ -34,17 +34,19 @@ def instability(trace: Trace, window: Quantity | None = None) -> Quantity:
     Over the whole trace, or the worst over any stretch as long as `window`, a time. A window
     needs a trace with times, and is counted in samples at the median spacing.
     """
-    values = np.asarray(trace.values.magnitude, dtype=float)
-    if not is_reading(values).all():
-        raise DataError("the trace holds missing or overflowed readings")
-    _require_light(values)
-    samples = values.size
-    if window is not None:
-        if trace.time is None:
-            raise DataError("the trace has no times, so it cannot be cut into windows")
-        spacing = np.median(np.diff(magnitude(trace.time, "s")))
-        samples = min(samples, max(2, round(magnitude(window, "s") / spacing) + 1))
-    return quantity(float(np.nanmax(_window_spreads(values, (samples,)))), "%")
+    values = _lit_readings(trace if window is None else worst_window(trace, window))
+    return quantity(float(_spread(values.max(), values.min())), "%")
+
+
+def worst_window(trace: Trace, window: Quantity) -> Trace:
+    values = _lit_readings(trace)
+    if trace.time is None:
+        raise DataError("the trace has no times, so it cannot be cut into windows")
+    spacing = np.median(np.diff(magnitude(trace.time, "s")))
+    samples = min(values.size, max(2, round(magnitude(window, "s") / spacing) + 1))
+    first = int(np.nanargmax(_window_spreads(values, (samples,))))
+    part = slice(first, first + samples)
+    return Trace(trace.values[part], trace.time[part], trace.response_time)
 
 
 def largest_uniform_area(field: IrradianceMap, limit: Quantity) -> IrradianceMap | None:
@@ -67,7 +69,7 @@ def largest_uniform_area(field: IrradianceMap, limit: Quantity) -> IrradianceMap
             top, left = np.argwhere(fits)[0]
             rows, columns = slice(top, top + height), slice(left, left + width)
             best = IrradianceMap(
-                field.values[rows, columns], field.columns[columns], field.rows[rows]
+                field.values[rows, columns], field.columns[columns], field.rows[rows], field.method
             )
             best_cells = height * width
         height += 1
@@ -86,6 +88,14 @@ def _window_spreads(values: Floats, shape: tuple[int, ...]) -> Floats:
 def _spread(highest: Floats, lowest: Floats) -> Floats:
     with np.errstate(invalid="ignore"):
         return 100 * (highest - lowest) / (highest + lowest)
+
+
+def _lit_readings(trace: Trace) -> Floats:
+    values = np.asarray(trace.values.magnitude, dtype=float)
+    if not is_reading(values).all():
+        raise DataError("the trace holds missing or overflowed readings")
+    _require_light(values)
+    return values
 
 
 def _require_light(values: Floats) -> None:

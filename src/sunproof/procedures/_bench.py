@@ -1,7 +1,8 @@
 """What a scenario takes its data from. It hides whether that is hardware, a twin or a file."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -9,11 +10,11 @@ import numpy as np
 from sunproof._evidence import plots
 from sunproof._evidence.journal import Journal
 from sunproof._judging.judge import Judge
-from sunproof._rig.recorded import Recording
+from sunproof._rig.recorded import Recorded, Recording
 from sunproof._rig.rig import Rig
 from sunproof.datasets import IrradianceMap, SpectralCurve, TimeSeries, Trace
 from sunproof.errors import MeasurementError
-from sunproof.metrology import fiber_dni
+from sunproof.metrology import fiber_dni, join_spectra
 from sunproof.units import Quantity, magnitude, quantity, same_kind
 
 from ._once import once
@@ -31,13 +32,13 @@ class Bench:
     Whatever measures under a simulator on instruments first lights it and waits for it to settle.
     """
 
-    def __init__(self, rig: Rig, judge: Judge, journal: Journal) -> None:
+    def __init__(self, rig: Rig, recorded: Recorded, judge: Judge, journal: Journal) -> None:
         self._rig = rig
         self._limits = judge._limits
         self._journal = journal
         self._tables = rig.file.tables
-        self._recorded = rig.file.tables.recorded
-        self._simulator = SimulatorProcedures(rig, self._limits, journal, judge.warn)
+        self._recorded = recorded
+        self._simulator = SimulatorProcedures(rig, recorded, self._limits, journal, judge.warn)
 
     @contextmanager
     def step(self, title: str) -> Iterator[None]:
@@ -61,8 +62,11 @@ class Bench:
     def scan_plane(self) -> IrradianceMap:
         recording = self._recorded.map
         field = self._play("map", recording) if recording else self._simulator.scan_plane()
-        areas = {name: limit.area for name, limit in self._limits.by_name.items() if limit.area}
-        self._plot("map", plots.heat_map(field, areas))
+        plane, detector = self._tables.plane, self._tables.calibration.detector
+        area = detector.area if detector and not recording else self._recorded.detector_area
+        method = replace(field.method, pitch=plane.cell_size if plane else None, detector_area=area)
+        field = replace(field, method=method)
+        self._plot("map", plots.heat_map, field, self._limits)
         return field
 
     @once
@@ -72,26 +76,58 @@ class Bench:
         traces = {cell: self._play(f"lti_at.{cell}", it) for cell, it in recorded.lti_at.items()}
         if recorded.lti:
             traces[""] = self._play("lti", recorded.lti)
+        if not traces and self._limits.procedure.flash:
+            return {"": self.sample_ripple()}
         if not traces:
             traces = {p: self._simulator.log_irradiance(p or None) for p in points or ("",)}
-        self._plot("lti", plots.traces("Long-term instability", traces))
+        self._plot("lti", plots.traces, "Long-term instability", traces)
         return traces
 
     @once
     def sample_ripple(self) -> Trace:
         recording = self._recorded.sti
-        trace = self._play("sti", recording) if recording else self._simulator.sample_ripple()
-        self._plot("sti", plots.traces("Short-term instability", {"": trace}))
+        if recording:
+            trace = replace(
+                self._play("sti", recording), response_time=self._recorded.response_time
+            )
+        else:
+            trace = self._simulator.sample_ripple()
+        self._plot("sti", plots.traces, "Short-term instability", {"": trace})
         return trace
 
     @once
     def measure_spectrum(self) -> SpectralCurve:
-        recording = self._recorded.spectrum
+        """At the centre of the plane."""
+        files = self._recorded.spectrum
         curve = (
-            self._play("spectrum", recording) if recording else self._simulator.measure_spectrum()
+            self._play_spectrum("spectrum", files)
+            if files
+            else self._simulator.measure_spectrum(None)
         )
-        self._plot("spectrum", plots.spectrum(curve, self._limits.standard.band_edges_nm))
+        self._plot("spectrum", plots.spectra, {"": curve}, self._limits.standard)
         return curve
+
+    @once
+    def measure_spectra(self) -> dict[str, SpectralCurve]:
+        """The spectrum at each point of the plan, by cell; by "centre" where no cell is named.
+
+        Where the plan names none and the standard asks for several: the centre and the corners.
+        """
+        recorded, plane = self._recorded, self._tables.plane
+        spectra = {
+            cell: self._play_spectrum(f"spectrum_at.{cell}", it)
+            for cell, it in recorded.spectrum_at.items()
+        }
+        points = self._limits.procedure.spectrum.points
+        if recorded.spectrum or not (spectra or points):
+            spectra["centre"] = self.measure_spectrum()
+        if not (recorded.spectrum or recorded.spectrum_at):
+            if plane and self._rig.has("stage") and self._limits.standard.spectrum_positions > 1:
+                points = points or plane.corners
+            spectra |= {point: self._simulator.measure_spectrum(point) for point in points}
+        if list(spectra) != ["centre"]:
+            self._plot("spectra", plots.spectra, spectra, self._limits.standard)
+        return spectra
 
     @once
     def responsivities(self) -> Responsivities:
@@ -100,7 +136,7 @@ class Bench:
             raise MeasurementError("the rig needs [device] and [calibration.reference_cell] tables")
         cells = Responsivities(device.responsivity.curve, cell.responsivity.curve)
         curves = {"device": cells.device, "reference cell": cells.reference_cell}
-        self._plot("responsivities", plots.responsivities(curves))
+        self._plot("responsivities", plots.responsivities, curves)
         return cells
 
     @once
@@ -141,7 +177,7 @@ class Bench:
             log = DniLog(reference, self._as_dni(self._play("dni.test", recorded.test)))
         else:
             log = log_dni(self._rig, plan, self._journal)
-        self._plot("dni", plots.dni(log.reference, log.test, plan.min_dni))
+        self._plot("dni", plots.dni, log.reference, log.test, plan.min_dni)
         return log
 
     def _as_dni(self, series: TimeSeries) -> TimeSeries:
@@ -151,11 +187,16 @@ class Bench:
         dni = fiber_dni(series.values, fiber.core_diameter, fiber.correction_factor())
         return TimeSeries(series.time, dni, series.utc)
 
+    def _play_spectrum(self, key: str, files: Sequence[Recording[SpectralCurve]]) -> SpectralCurve:
+        if len(files) == 1:
+            return self._play(key, files[0])
+        return join_spectra(*(self._play(f"{key}.{i}", file) for i, file in enumerate(files, 1)))
+
     def _play(self, key: str, recording: Recording[_Data]) -> _Data:
         with self.step(f"Read {recording.source.file.name}"):
             self._journal.attach_input(f"recorded.{key}")
         return recording.reading.data
 
-    def _plot(self, name: str, figure: plots.Figure) -> None:
+    def _plot(self, name: str, draw: Callable[..., plots.Figure], *data: object) -> None:
         with self.step(f"Plot {name}.png"):
-            self._journal.attach(f"{name}.png", plots.render(figure, self._journal.simulated))
+            self._journal.attach(f"{name}.png", plots.render(draw(*data), self._journal.simulated))

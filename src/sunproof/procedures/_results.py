@@ -14,7 +14,10 @@ class Responsivities:
 
 @dataclass(frozen=True, eq=False)
 class CellCurrents:
-    """Short-circuit currents under the simulator, with what is needed to make a Jsc of them."""
+    """Short-circuit currents under the simulator, with what is needed to make a Jsc of them.
+
+    The first two may be series of readings taken in pairs.
+    """
 
     device: Quantity
     reference_cell: Quantity

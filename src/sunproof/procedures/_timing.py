@@ -6,7 +6,6 @@ import numpy as np
 
 from sunproof._clock import Clock
 from sunproof._numbers import Floats
-from sunproof.datasets import Trace
 from sunproof.errors import DataError
 from sunproof.units import Quantity, magnitude
 
@@ -51,10 +50,3 @@ def long_gap(seconds: Floats) -> float | None:
     return (
         float(steps.max()) if steps.max() > _LONGEST_GAP_IN_INTERVALS * np.median(steps) else None
     )
-
-
-def describe_timing(trace: Trace) -> str:
-    if trace.time is None:
-        return f"{trace.values.size} readings, times unknown"
-    seconds = magnitude(trace.time, "s")
-    return f"{seconds[-1] - seconds[0]:.4g} s at {1 / np.median(np.diff(seconds)):.4g} Hz"

@@ -5,7 +5,10 @@ import re
 import numpy as np
 
 from sunproof._grid import column_letters
-from sunproof.datasets import IrradianceMap
+from sunproof.datasets import IrradianceMap, MapMethod
+from sunproof.errors import DataError
+from sunproof.metrology._lamps import remove_drift
+from sunproof.units import quantity
 
 from ._light import LIGHT, light, upright
 from ._map_grid import read_grid
@@ -28,7 +31,7 @@ def read_map(table: Table) -> IrradianceMap:
     notes = table.notes
     if table.strays:
         raise notes.error("is not a row of the map; mend or remove it", table.strays[0])
-    across, up, readings, unit, what = _listed_positions(table) or read_grid(table)
+    across, up, readings, unit, what, monitored = _listed_positions(table) or read_grid(table)
     if np.isnan(readings).all():
         raise notes.error("holds no readings")
     if max(across.max(), up.max()) >= MOST_PER_SIDE:
@@ -43,7 +46,9 @@ def read_map(table: Table) -> IrradianceMap:
         )
     values = np.full((len(rows), len(columns)), np.nan)
     values[up - up.min(), across - across.min()] = upright(table, readings)
-    field = IrradianceMap(light(table, values, unit, what), columns, rows)
+    field = IrradianceMap(
+        light(table, values, unit, what), columns, rows, MapMethod(monitored=monitored)
+    )
     notes.say(f"{len(columns)} columns ({columns[0]}-{columns[-1]}) by {len(rows)} rows")
     _check_complete(table, field)
     return field
@@ -84,8 +89,19 @@ def _listed_positions(table: Table) -> Placed | None:
         return None
     table.notes.say(said)
     axes = [c for c in table.columns if c in (x, y) or c.is_in("m", "s") or c.is_called("time")]
-    column = table.values("readings", *LIGHT, besides=axes)
-    return across, up, column.numbers(), table.unit_of(column), str(column)
+    monitor = table.named("monitor_column")
+    monitor = monitor or next((c for c in table.numeric if c.is_called("^monitor$")), None)
+    column = table.values("readings", *LIGHT, besides=[*axes, monitor] if monitor else axes)
+    readings = column.numbers()
+    if monitor := monitor if monitor is not column else None:
+        table.notes.say(f"lamp drift removed with {monitor}")
+        try:
+            readings = remove_drift(
+                quantity(readings, ""), quantity(monitor.numbers(), "")
+            ).magnitude
+        except DataError as error:
+            raise table.notes.error(str(error)) from None
+    return across, up, readings, table.unit_of(column), str(column), monitor is not None
 
 
 def _is_lattice(table: Table) -> bool:

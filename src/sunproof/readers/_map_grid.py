@@ -24,9 +24,9 @@ from ._table import Table
 
 def read_grid(table: Table) -> Placed:
     notes = table.notes
-    if table.source.column is not None:
+    for option in table.source.model_fields_set & {"column", "monitor_column"}:
         raise notes.error(
-            f"is read as a grid, where {table.option('column')} does not apply; if it lists "
+            f"is read as a grid, where {table.option(option)} does not apply; if it lists "
             f"positions, give {table.option('x_column')} and {table.option('y_column')}"
         )
     columns, headings = _grid_columns(table)
@@ -59,7 +59,7 @@ def read_grid(table: Table) -> Placed:
         unit = None  # of the position in the heading
     if by_letter:
         across, up = up, across
-    return across.ravel(), up.ravel(), values.ravel(), unit, "a grid"
+    return across.ravel(), up.ravel(), values.ravel(), unit, "a grid", False
 
 
 def _grid_columns(table: Table) -> tuple[list[Column], list[str]]:

@@ -65,6 +65,7 @@ class FileSource(Settings):
     encoding: str | None = _option("Such as cp1250, if not UTF-8, UTF-16 or cp1252.")
 
     shape: str | None = _option('The columns and rows that the map must have, such as "8x8".')
+    monitor_column: str | None = _option("The column of a fixed detector, to remove lamp drift.")
     x_column: str | None = _option("The column with the x positions.")
     y_column: str | None = _option("The column with the y positions.")
 
@@ -128,7 +129,16 @@ _CURVE = ("column", "unit", "wavelength_column", "wavelength_unit")
 
 # The options that mean something for each kind of file.
 OPTIONS = {
-    "map": ("column", "unit", "sensitivity", "shape", "x_column", "y_column", *_ANY_FILE),
+    "map": (
+        "column",
+        "unit",
+        "sensitivity",
+        "shape",
+        "x_column",
+        "y_column",
+        "monitor_column",
+        *_ANY_FILE,
+    ),
     "trace": ("column", "unit", "sensitivity", "sample_rate", "time_unit", *_DATED, *_ANY_FILE),
     "spectrum": (*_CURVE, "calibration", "integration_time", "dark_column", *_ANY_FILE),
     "responsivity": (*_CURVE, *_ANY_FILE),

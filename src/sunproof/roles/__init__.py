@@ -4,6 +4,7 @@ from ._instruments import Lamp, SourceMeter, Stage, Tracker
 from ._sensors import (
     FastRadiometer,
     FiberRadiometer,
+    Mount,
     Radiometer,
     ReferenceCell,
     Spectroradiometer,
@@ -14,6 +15,7 @@ __all__ = [
     "FastRadiometer",
     "FiberRadiometer",
     "Lamp",
+    "Mount",
     "Radiometer",
     "ReferenceCell",
     "SourceMeter",

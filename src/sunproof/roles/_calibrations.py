@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, PlainValidator, ValidationInfo
 
 from sunproof import metrology
 from sunproof._settings import (
+    Area,
     Current,
     Duration,
     Length,
@@ -25,6 +26,7 @@ from sunproof.readers import FileSource, Reading, read_responsivity
 from sunproof.readers._spectrum import read_calibration
 from sunproof.units import Quantity, quantity, same_kind
 
+_Angle = Annotated[Quantity, of_kind("deg", lowest="any")]
 COUNT_RATE_TO_IRRADIANCE = "W/m2/nm/(count/s)"
 
 
@@ -79,10 +81,18 @@ def _from_decibels(written: Any) -> Any:
 
 class DetectorCalibration(Settings):
     sensitivity: Sensitivity
-
-
-class RadiometerCalibration(DetectorCalibration):
     response_time: Duration
+    area: Area | None = None
+
+
+class MountCalibration(Settings):
+    """Which height and tilt the controller's X and Y stand for, and the usual ones."""
+
+    height: Length
+    tilt: _Angle
+    height_at_zero: Annotated[Quantity, of_kind("mm", lowest="any")]
+    tilt_at_zero: _Angle
+    travel_per_degree: Length
 
 
 class ThermistorCalibration(Settings):
@@ -117,11 +127,14 @@ class SpectrometerCalibration(Settings):
 class Calibrations(Settings):
     """Each is named after its role."""
 
-    detector: RadiometerCalibration | None = None
+    detector: DetectorCalibration | None = None
     fast_detector: DetectorCalibration | None = None
+    monitor: DetectorCalibration | None = None
+    mount: MountCalibration | None = None
+    infrared_spectrometer: SpectrometerCalibration | None = None
     spectrometer: SpectrometerCalibration | None = None
     reference_cell: ReferenceCellCalibration | None = None
     cell_thermometer: ThermistorCalibration = ThermistorCalibration()
-    pyrheliometer: RadiometerCalibration | None = None
+    pyrheliometer: DetectorCalibration | None = None
     pyrheliometer_thermometer: ThermistorCalibration = ThermistorCalibration()
     fiber_radiometer: FiberCalibration | None = None

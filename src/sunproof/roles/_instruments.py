@@ -14,6 +14,10 @@ class Lamp(ABC):
     def switch_off(self) -> None: ...
 
     @abstractmethod
+    def set_level(self, name: str | None) -> None:
+        """Choose one of the rig file's levels, or None for the usual one. It lights nothing."""
+
+    @abstractmethod
     def is_on(self) -> bool:
         """Whether any part of it is powered. Only a detector can tell that it is lit."""
 

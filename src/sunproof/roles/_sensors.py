@@ -11,12 +11,12 @@ from ._calibrations import (
     COUNT_RATE_TO_IRRADIANCE,
     DetectorCalibration,
     FiberCalibration,
-    RadiometerCalibration,
+    MountCalibration,
     ReferenceCellCalibration,
     SpectrometerCalibration,
     ThermistorCalibration,
 )
-from ._instruments import Digitizer, Ohmmeter, PowerMeter, Spectrometer, Voltmeter
+from ._instruments import Digitizer, Ohmmeter, PowerMeter, Spectrometer, Stage, Voltmeter
 
 # The response time is to 95 %, three time constants; three of those leave 0.012 % of a step.
 _RESPONSE_TIMES_TO_SETTLE = 3
@@ -25,7 +25,7 @@ _RESPONSE_TIMES_TO_SETTLE = 3
 class Radiometer:
     """A pyranometer, pyrheliometer or shunted cell on a voltmeter."""
 
-    def __init__(self, meter: Voltmeter, calibration: RadiometerCalibration) -> None:
+    def __init__(self, meter: Voltmeter, calibration: DetectorCalibration) -> None:
         self._meter = meter
         self._calibration = calibration
 
@@ -48,7 +48,11 @@ class FastRadiometer:
 
     def sample_irradiance(self, duration: Quantity, rate: Quantity) -> Trace:
         volts = self._meter.sample_voltage(duration, rate)
-        return Trace(_irradiance(volts.values, self._calibration), volts.time)
+        return Trace(
+            _irradiance(volts.values, self._calibration),
+            volts.time,
+            self._calibration.response_time,
+        )
 
 
 class ReferenceCell:
@@ -114,6 +118,21 @@ class Spectroradiometer:
         signal = magnitude(counts.values, "count") - magnitude(dark.values, "count")
         irradiance = factor * signal / magnitude(self._calibration.integration_time, "s")
         return SpectralCurve(quantity(nm[covered], "nm"), quantity(irradiance[covered], "W/m2/nm"))
+
+
+class Mount:
+    """What raises and tilts the lamps, on a two-axis controller: X is height and Y is tilt."""
+
+    def __init__(self, axes: Stage, calibration: MountCalibration) -> None:
+        self._axes = axes
+        self._calibration = calibration
+
+    def move_to(self, height: Quantity | None = None, tilt: Quantity | None = None) -> None:
+        """What is not given goes to its usual value."""
+        known = self._calibration
+        x = (known.height if height is None else height) - known.height_at_zero
+        degrees = magnitude((known.tilt if tilt is None else tilt) - known.tilt_at_zero, "deg")
+        self._axes.move_to(x, degrees * known.travel_per_degree)
 
 
 def _irradiance(voltage: Quantity, calibration: DetectorCalibration) -> Quantity:

@@ -6,7 +6,7 @@ import numpy as np
 
 from sunproof._clock import Clock
 
-from ..simulator import Carriage
+from ..carriage import Carriage
 
 _BANNER = ["", "Grbl 1.1h ['$' for help]"]
 _LINE_BUFFER = 80

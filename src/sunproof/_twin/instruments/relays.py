@@ -2,7 +2,7 @@
 
 import struct
 
-from ..simulator import LampBank
+from ..lamps import LampBank
 
 _DEVICE_ID, _RELAYS, _ALL = 1, 8, 0xFF
 _READ_COILS, _WRITE_COIL = 1, 5

@@ -6,7 +6,7 @@ import numpy as np
 
 from sunproof._clock import Clock
 
-from ..simulator import Cells
+from ..cells import Cells
 from .scpi import MAINS_HZ, RefusedError, ScpiInstrument, choice, number, switch
 
 _ELEMENTS = ("VOLTage", "CURRent", "RESistance", "TIME", "STATus")

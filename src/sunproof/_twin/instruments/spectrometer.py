@@ -1,7 +1,4 @@
-"""A modelled spectrometer with the interface of seabreeze.spectrometers.Spectrometer.
-
-It reaches 1250 nm, which no single silicon array does, so that it can span IEC 60904-9:2020.
-"""
+"""Modelled spectrometers with the interface of seabreeze.spectrometers.Spectrometer."""
 
 from typing import Self
 
@@ -15,8 +12,11 @@ from .. import curves
 from ..simulator import Simulator
 
 _PIXELS = np.linspace(0, 1, 2048)
-_NM = 270 + 1060 * _PIXELS - 80 * _PIXELS**2
-_BLUR_SAMPLES = 1.3  # 1.5 nm FWHM on the lamp's 0.5 nm grid
+_SILICON_NM = 270 + 920 * _PIXELS - 80 * _PIXELS**2
+_INFRARED_NM = np.linspace(900, 1700, 512)
+_INFRARED_COUNT_RATE = 4e5
+# 1.5 and 3 nm FWHM, on the lamp's 0.5 nm grid.
+_SILICON_BLUR, _INFRARED_BLUR = 1.3, 2.6
 _OFFSET_COUNTS = 1500
 _READ_NOISE_COUNTS = 12
 _ELECTRONS_PER_COUNT = 4
@@ -28,17 +28,24 @@ class SeaBreezeError(Exception):
 
 class Spectrometer:
     model = "SIMULATED"
-    serial_number = "twin:spectrometer"
     max_intensity = 65535.0
     integration_time_micros_limits = (1000, 655_000_000)
 
-    def __init__(self, world: Simulator, clock: Clock, noise: np.random.Generator) -> None:
+    def __init__(
+        self, serial_number: str, world: Simulator, clock: Clock, noise: np.random.Generator
+    ) -> None:
+        self.serial_number = serial_number
         self._world = world
         self._clock = clock
         self._noise = noise
-        seen = np.interp(_NM, curves.NM, gaussian_filter1d(world.spectrum, _BLUR_SAMPLES))
-        self._counts_per_joule = seen * curves.spectrometer_efficiency(_NM)
-        self._dark_per_second = noise.uniform(200, 2000, _NM.size)
+        infrared = serial_number == "twin:infrared"
+        self._nm, self._blur = (
+            (_INFRARED_NM, _INFRARED_BLUR) if infrared else (_SILICON_NM, _SILICON_BLUR)
+        )
+        self._efficiency = (
+            _INFRARED_COUNT_RATE if infrared else curves.spectrometer_efficiency(self._nm)
+        )
+        self._dark_per_second = noise.uniform(200, 2000, self._nm.size)
         self._seconds = self._next_seconds = 0.1
 
     def from_serial_number(self, serial: str | None = None) -> Self:
@@ -53,7 +60,7 @@ class Spectrometer:
         self._next_seconds = integration_time_micros / 1e6
 
     def wavelengths(self) -> Floats:
-        return _NM.copy()
+        return self._nm.copy()
 
     def intensities(
         self, correct_dark_counts: bool = False, correct_nonlinearity: bool = False
@@ -64,7 +71,9 @@ class Spectrometer:
         seconds, self._seconds = self._seconds, self._next_seconds
         self._clock.sleep(seconds)
         irradiance = self._world.on_carriage(np.array([self._clock.seconds()]), seconds)
-        signal = (irradiance * self._counts_per_joule + self._dark_per_second) * seconds
+        blurred = gaussian_filter1d(self._world.spectrum_on_carriage(), self._blur)
+        seen = np.interp(self._nm, curves.NM, blurred)
+        signal = (irradiance * seen * self._efficiency + self._dark_per_second) * seconds
         spread = np.sqrt(_READ_NOISE_COUNTS**2 + np.abs(signal) / _ELECTRONS_PER_COUNT)
         counts = self._noise.normal(_OFFSET_COUNTS + signal, spread)
         return np.clip(counts.round(), 0, self.max_intensity)

@@ -1,0 +1,99 @@
+"""What a run is to do: each rig with its limits, cross-checked before anything is touched."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from sunproof._builtin import builtin_names, locate
+from sunproof._grid import locate_area, locate_cell
+from sunproof._judging.limits import Condition, Limits, load_limits
+from sunproof._rig.file import RigFile, load_rig
+from sunproof._rig.recorded import Recorded
+from sunproof.errors import InputError
+from sunproof.units import same_kind
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    rig: RigFile
+    limits: Limits
+    condition_name: str | None = None
+    condition: Condition | None = None
+
+    @property
+    def name(self) -> str:
+        return self.rig.name + (f"@{self.condition_name}" if self.condition else "")
+
+    @property
+    def recorded(self) -> Recorded:
+        """What was recorded under one condition never stands for another."""
+        recorded = self.rig.tables.recorded
+        return (
+            recorded.under.get(self.condition_name, Recorded()) if self.condition_name else recorded
+        )
+
+    def __repr__(self) -> str:
+        """Allure shows this as a parameter, so it must not spill the rig file."""
+        return self.name
+
+
+def load_plans(rig_names: Sequence[str], limits_name: str | None, folder: Path) -> list[Plan]:
+    """Read and cross-check every file of a run. No rig means all the built-in twins."""
+    plans: list[Plan] = []
+    for name in rig_names or builtin_names("rigs"):
+        rig = load_rig(name, folder)
+        path = locate(limits_name, "limits", folder) if limits_name else rig.default_limits
+        if path is None:
+            raise InputError(f'{rig.path}: names no limits; add limits = "FILE", or use --limits')
+        if any(plan.rig.name == rig.name for plan in plans):
+            raise InputError(f"two rigs are called '{rig.name}'; give each its own 'name'")
+        limits = load_limits(path)
+        under = [Plan(rig, own, name, it) for name, (it, own) in limits.conditions.items()]
+        plans += under or [Plan(rig, limits)]
+    for plan in plans:
+        _check_fit(plan)
+        _check_condition(plan)
+    return plans
+
+
+def _check_fit(plan: Plan) -> None:
+    """Refuse cells that the rig does not have, and logs that are not of irradiance."""
+    tables, procedure = plan.rig.tables, plan.limits.procedure
+    plane = tables.plane.labels if tables.plane else None
+    field = plan.recorded.map.reading.data if plan.recorded.map else None
+    mapped = (field.columns, field.rows) if field else plane
+    if field and plane and mapped != plane:
+        raise InputError(
+            f"{plan.rig.path}: recorded.map has {len(field.columns)} columns and "
+            f"{len(field.rows)} rows, but [plane] has {len(plane[0])} and {len(plane[1])}"
+        )
+    points = (*procedure.lti.points, procedure.sti.point, *procedure.spectrum.points)
+    try:
+        for limit in plan.limits.by_name.values():
+            if limit.area and mapped:
+                locate_area(limit.area, *mapped)
+        for point in points:
+            if point and plane:
+                locate_cell(point, *plane)
+    except InputError as error:
+        raise InputError(f"{plan.limits.path}: on the rig {plan.rig.name}, {error}") from error
+    for side, recording in dict(plan.recorded.dni or ()).items():
+        values = recording.reading.data.values
+        convertible = side == "test" and tables.calibration.fiber_radiometer
+        if not (same_kind(values, "W/m2") or (convertible and same_kind(values, "W"))):
+            raise InputError(
+                f"{plan.rig.path}: recorded.dni.{side}: is not an irradiance; give its 'unit', or "
+                "for a fiber's power, a [calibration.fiber_radiometer] table"
+            )
+
+
+def _check_condition(plan: Plan) -> None:
+    condition, bindings = plan.condition, plan.rig.bindings
+    if condition is None or not bindings:
+        return
+    where = f"{plan.limits.path}: conditions.{plan.condition_name}: the rig {plan.rig.name}"
+    levels = getattr(bindings["lamp"].options, "levels", ()) if "lamp" in bindings else ()
+    if condition.level is not None and condition.level not in levels:
+        raise InputError(f"{where} has no '{condition.level}' in [roles.lamp.levels]")
+    if condition.model_fields_set - {"level"} and "mount" not in bindings:
+        raise InputError(f"{where} needs a mount role to set a height or tilt")

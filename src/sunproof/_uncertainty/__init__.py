@@ -1,0 +1,1 @@
+"""Uncertainty budgets: what the laboratory states, what the data show, and how they combine."""

@@ -1,0 +1,49 @@
+"""Budgets of a cell's current, corrected by the reference-cell method."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sunproof._numbers import Floats
+from sunproof.units import Quantity
+
+from .budget import FROM_DATA, Budget, Term, linear
+from .stated import Stated
+
+
+def scatter(name: str, readings: Floats) -> Term:
+    """The relative standard uncertainty of a mean."""
+    if readings.size < 2:
+        return Term(name, basis="not stated: it needs two or more readings")
+    size = float(np.std(readings, ddof=1) / abs(readings.mean())) / math.sqrt(readings.size)
+    return Term(name, size, FROM_DATA, freedom=readings.size - 1)
+
+
+def reference_terms(
+    mismatch: Budget, factor: float, measured: Quantity, calibrated: Quantity, stated: Stated
+) -> list[Term]:
+    """What makes the effective irradiance F uncertain, each as a share of it."""
+    of_mismatch = [
+        replace(term, size=term.size and term.size / factor, freedom=math.inf)
+        for term in mismatch.of(0).terms
+    ]
+    return [
+        stated.share("reference_cell.calibration", calibrated),
+        stated.share("reference_cell.shunt"),
+        stated.share("reference_cell.meter", measured),
+        stated.share("reference_cell.temperature"),
+        stated.share("device.position"),
+        *of_mismatch,
+    ]
+
+
+def product_budget(value: float, terms: list[Term]) -> Budget:
+    """Of a product or quotient of factors, each off by its term's share."""
+
+    def model(errors: Mapping[str, Any]) -> Any:
+        return math.prod((1 + error for error in errors.values()), start=value)
+
+    return linear(terms, model)

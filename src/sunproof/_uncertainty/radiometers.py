@@ -1,0 +1,48 @@
+"""Budgets of a radiometer's agreement with a reference pyrheliometer.
+
+The errors of the instrument under test are what is measured, so only the reference's count.
+"""
+
+import math
+
+import numpy as np
+
+from sunproof._numbers import Floats
+from sunproof.units import quantity
+
+from .budget import FROM_DATA, Budget, Errors, Term, linear, monte_carlo
+from .stated import Stated
+
+
+def dni_budgets(reference: Floats, test: Floats, stated: Stated) -> dict[str, Budget]:
+    """By measurement name. The readings are paired, in W/m²."""
+    level, ratios = float(reference.mean()), test / reference
+    names = ("calibration", "offset", "temperature", "pointing")
+    terms = [stated.share(f"pyrheliometer.{name}", quantity(level, "W/m2")) for name in names]
+    noise = Term("noise", basis="not stated: it needs three or more readings")
+    if ratios.size > 2:
+        # Successive differences leave out the slow changes, which are the instrument's own.
+        size = float(np.std(np.diff(ratios), ddof=1)) / math.sqrt(2 * ratios.size)
+        noise = Term("noise", size, FROM_DATA, freedom=max(2 * (ratios.size - 1) / 3, 1))
+
+    def of_ratio(ratio: float, scale: float) -> Budget:
+        return linear([*terms, noise], lambda errors: scale * ratio / (1 + sum(errors.values())))
+
+    def scales(errors: Errors) -> Floats:
+        return 1 + sum((errors(term.name) for term in terms), start=np.zeros((errors.count, 1)))
+
+    moments = [float(np.mean(it)) for it in (test**2, test * reference, reference**2)]
+
+    def rmse(errors: Errors) -> Floats:
+        scale = scales(errors)
+        square = moments[0] - 2 * scale * moments[1] + scale**2 * moments[2]
+        drawn: Floats = 100 * np.sqrt(square.clip(min=0)) / (scale * level)
+        return drawn
+
+    ends = np.array([ratios.min(), ratios.max()])
+    return {
+        "dni_bias": of_ratio(float(test.mean()) / level, 100),
+        "dni_ratio": of_ratio(float(np.median(ratios)), 1),
+        "dni_rmse": monte_carlo(terms, rmse),
+        "dni_deviation": monte_carlo(terms, lambda errors: 100 * (ends / scales(errors) - 1)),
+    }

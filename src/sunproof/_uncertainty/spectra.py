@@ -1,0 +1,198 @@
+"""Budgets of what a spectrum gives: band ratios, SPC, SPD and the mismatch factor.
+
+A calibration's errors are smooth in wavelength. Errors independent at each pixel would average
+out, and a wholly common one cancels, so it is the lengths in between that matter.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+
+from sunproof._numbers import Floats
+from sunproof.datasets import JoinedSpectrum, SpectralCurve
+from sunproof.metrology._curves import arrays, weighted
+from sunproof.metrology._spectra import COVERAGE_GRID_NM, coverage_and_deviation
+from sunproof.units import magnitude
+
+from .budget import FROM_DATA, Drawn, Errors, Term, monte_carlo
+from .stated import Stated
+
+# Where no correlation length is stated, whichever of these gives the most uncertainty is used.
+_LENGTHS_NM = (25.0, 50.0, 100.0, 200.0, 400.0)
+_NODES_PER_LENGTH = 5
+_SPAN_NM = (200.0, 4100.0)
+_CALIBRATION, _SHIFT, _NOISE, _JOIN = (
+    f"spectrometer.{name}" for name in ("calibration", "wavelength", "noise", "join")
+)
+_COVERAGE_DRAWS = 400
+
+_Lengths = dict[str, float]
+
+
+@lru_cache(maxsize=16)
+def _modes(length: float) -> tuple[Floats, Floats]:
+    """Wavelengths, and shapes whose random sum has the correlation exp(-Δλ²/2L²) and size one."""
+    step = length / _NODES_PER_LENGTH
+    nodes = np.arange(_SPAN_NM[0], _SPAN_NM[1] + step, step)
+    centres = np.arange(nodes[0] - 3 * length, nodes[-1] + 3 * length, length / 2)
+    shapes = np.exp(-(((nodes - centres[:, None]) / length) ** 2))
+    return nodes, shapes / np.sqrt(np.sum(shapes**2, axis=0))
+
+
+def _smooth_errors(errors: Errors, name: str, length: float, nm: Floats, weights: Floats) -> Floats:
+    """The error of each weighted sum (a column of `weights`) when the curve errs smoothly."""
+    if not errors.size(name):
+        return np.zeros((errors.count, weights.shape[1]))
+    nodes, shapes = _modes(length)
+    at_nm = np.array([np.interp(nm, nodes, shape) for shape in shapes])
+    sums: Floats = errors.size(name) * errors.generator(name).normal(
+        size=(errors.count, len(shapes))
+    )
+    return sums @ (at_nm @ weights)
+
+
+class _Spectrum:
+    """A measured spectrum with its terms. It draws weighted sums of the true one."""
+
+    def __init__(self, spectrum: SpectralCurve, stated: Stated) -> None:
+        self.nm, self.values = arrays(spectrum, "spectrum")
+        # Second differences are blind to the continuum, and their median to the lines.
+        bends = np.abs(np.diff(spectrum.values.magnitude, 2)) if self.nm.size > 2 else np.zeros(1)
+        noise = float(np.median(bends)) / 0.6745 / math.sqrt(6)
+        self.terms = [
+            stated.share(_CALIBRATION),
+            stated.absolute(_SHIFT, "nm"),
+            Term(_NOISE, noise, FROM_DATA),
+        ]
+        self._beyond_join = np.zeros_like(self.nm)
+        if isinstance(spectrum, JoinedSpectrum):
+            step = abs(float(magnitude(spectrum.disagreement, ""))) / math.sqrt(3)
+            self.terms.append(Term(_JOIN, step, FROM_DATA, rectangular=True))
+            self._beyond_join[self.nm > magnitude(spectrum.joined_at, "nm")] = 1
+
+    def sums(self, errors: Errors, lengths: _Lengths, weights: Floats) -> Floats:
+        parts = weights * self.values[:, None]
+        slope = np.gradient(self.values, self.nm)
+        noise = np.sqrt(np.sum(weights**2, axis=0))
+        drawn: Floats = (
+            parts.sum(axis=0)
+            + _smooth_errors(errors, _CALIBRATION, lengths["spectrometer"], self.nm, parts)
+            + errors(_SHIFT) * (slope @ weights)
+            + errors(_JOIN) * (self._beyond_join @ parts)
+            + self._noise(errors, weights / np.where(noise, noise, 1)) * noise
+        )
+        return drawn
+
+    def _noise(self, errors: Errors, weights: Floats) -> Floats:
+        """Sums that share pixels share their noise."""
+        if not errors.size(_NOISE):
+            return np.zeros((errors.count, 1))
+        sizes, directions = np.linalg.eigh(weights.T @ weights)
+        mixed: Floats = errors(_NOISE, sizes.size) @ (directions * np.sqrt(sizes.clip(min=0))).T
+        return mixed
+
+
+def band_budget(
+    spectra: Sequence[SpectralCurve], edges: Sequence[float], ratios: Floats, stated: Stated
+) -> Drawn:
+    """Of `ratios`, a row for each spectrum, flattened. One spectrometer measured them all."""
+    measured = [_Spectrum(spectrum, stated) for spectrum in spectra]
+    bands = [
+        np.array([_widths(it.nm.clip(low, high)) for low, high in pairwise(edges)]).T
+        for it in measured
+    ]
+
+    def model(errors: Errors, lengths: _Lengths) -> Floats:
+        changes = []
+        for spectrum, weights in zip(measured, bands, strict=True):
+            sums = spectrum.sums(errors, lengths, weights)
+            nominal = np.maximum(spectrum.values @ weights, 1e-300)
+            changes.append(sums / nominal * nominal.sum() / sums.sum(axis=1, keepdims=True))
+        drawn: Floats = np.hstack(changes) * ratios.ravel()
+        return drawn
+
+    return _with_lengths(measured[0].terms, {"spectrometer": _CALIBRATION}, stated, model)
+
+
+def coverage_budget(spectrum: SpectralCurve, stated: Stated) -> Drawn:
+    """Of SPC and SPD, at the spectrometer's own resolution and with its noise left in."""
+    measured, grid = _Spectrum(spectrum, stated), COVERAGE_GRID_NM
+    values = np.interp(grid, measured.nm, measured.values)
+    slope = np.gradient(values)
+
+    def model(errors: Errors, lengths: _Lengths) -> Floats:
+        smooth = _smooth_errors(
+            errors, _CALIBRATION, lengths["spectrometer"], grid, np.eye(grid.size)
+        )
+        return np.column_stack(
+            coverage_and_deviation(values * (1 + smooth) + errors(_SHIFT) * slope)
+        )
+
+    tables = {"spectrometer": _CALIBRATION}
+    return _with_lengths(measured.terms[:2], tables, stated, model, _COVERAGE_DRAWS)
+
+
+def mismatch_budget(
+    spectrum: SpectralCurve,
+    device: SpectralCurve,
+    reference_cell: SpectralCurve,
+    reference: SpectralCurve,
+    stated: Stated,
+) -> Drawn:
+    """A responsivity's error is the same under both spectra, and the spectrum's for both cells."""
+    measured, sun = _Spectrum(spectrum, stated), arrays(reference, "reference spectrum")
+    cells = {"device": arrays(device, "device"), "reference_cell": arrays(reference_cell, "cell")}
+    flat = (measured.nm, _widths(measured.nm))
+    weights = np.column_stack([weighted(flat, response) for response in cells.values()])
+    both_nm = np.concatenate([measured.nm, sun[0]])
+    under_sun = [weighted(sun, response) * _widths(sun[0]) for response in cells.values()]
+
+    def model(errors: Errors, lengths: _Lengths) -> Floats:
+        gains = measured.sums(errors, lengths, weights)
+        for index, table in enumerate(cells):
+            lamp, sunlit = weights[:, index] * measured.values, under_sun[index]
+            parts = np.zeros((both_nm.size, 2))
+            parts[: lamp.size, 0], parts[lamp.size :, 1] = lamp, sunlit
+            error = _smooth_errors(errors, f"{table}.responsivity", lengths[table], both_nm, parts)
+            gains[:, index] = (gains[:, index] + error[:, 0]) / (sunlit.sum() + error[:, 1])
+        drawn: Floats = gains[:, :1] / gains[:, 1:]
+        return drawn
+
+    terms = measured.terms + [stated.share(f"{table}.responsivity") for table in cells]
+    tables = {"spectrometer": _CALIBRATION} | {table: f"{table}.responsivity" for table in cells}
+    return _with_lengths(terms, tables, stated, model)
+
+
+def _with_lengths(
+    terms: Sequence[Term],
+    tables: dict[str, str],
+    stated: Stated,
+    model: Callable[[Errors, _Lengths], Floats],
+    *count: int,
+) -> Drawn:
+    """Run the model with each table's stated correlation length, or else its worst."""
+    by_name = {term.name: term for term in terms}
+    lengths = {table: stated.correlation_nm(table) or _LENGTHS_NM[-1] for table in tables}
+    for table, name in tables.items():
+        term, how = by_name[name], "stated"
+        if term.size and stated.correlation_nm(table) is None:
+            trial, how = Errors([term], _COVERAGE_DRAWS), "worst case"
+            sizes = {
+                nm: model(trial, lengths | {table: nm}).std(axis=0).max() for nm in _LENGTHS_NM
+            }
+            lengths[table] = max(sizes, key=sizes.__getitem__)
+        if term.size:
+            basis = f"{term.basis}, correlated over {lengths[table]:g} nm ({how})"
+            by_name[name] = replace(term, basis=basis)
+    return monte_carlo(list(by_name.values()), lambda errors: model(errors, lengths), *count)
+
+
+def _widths(nm: Floats) -> Floats:
+    """The trapezoid rule's weight of each point."""
+    steps = np.diff(nm)
+    widths: Floats = (np.append(steps, 0) + np.append(0, steps)) / 2
+    return widths

@@ -1,0 +1,1 @@
+"""From data to judged measurements. Scenarios and `sunproof check` both come through here."""
