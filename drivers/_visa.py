@@ -142,6 +142,7 @@ class VisaLink:
         """VISA's default, which pyvisa-py cannot set. Without it a write stalls the next query."""
         session = getattr(self._resource.visalib, "sessions", {}).get(self._resource.session)
         connection = getattr(session, "interface", None)
+        connection = getattr(connection, "_socket", connection)  # pyserial's, for a socket:// port
         if isinstance(connection, socket.socket):
             with suppress(OSError):
                 connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

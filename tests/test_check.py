@@ -37,7 +37,7 @@ def test_the_papers_class_a_area_fails_class_a(check, examples, write):
 def test_a_limit_that_the_check_cannot_measure_fails_it(check, write):
     limits = write("limits.toml", '[lti]\nclass = "A"\n[sti]\nclass = "A"')
     log = write(
-        "log.csv", "time (s),E (W/m2)\n" + "".join(f"{i},{1000 + i % 2}\n" for i in range(700))
+        "log.csv", "time (s),E (W/m2)\n" + "".join(f"{i},{1000 + i % 7}\n" for i in range(700))
     )
     result = check("stability", log, "--limits", limits)
     assert (result.status, result.measured["sti"]["verdict"]) == (1, "not measured")

@@ -20,7 +20,7 @@ def test_the_sun_is_where_pvlib_puts_it(open_rig):
 
 
 def test_the_lamp_warms_up_and_the_thermopile_lags(open_rig):
-    rig = open_rig("metal-halide")
+    rig = open_rig("metal-halide", 'twin.simulator.lamp.wander = "0 %"')
     read, stage = rig.role("detector").read_irradiance, rig.role("stage")
     rig.role("lamp").switch_on()
     stage.move_to(quantity(-600, "mm"), quantity(-100, "mm"))

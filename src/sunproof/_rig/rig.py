@@ -1,6 +1,7 @@
 """A rig in use: instruments are connected when first needed, and left safe."""
 
 from collections.abc import Collection
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from sunproof._clock import Clock, WallClock
@@ -66,8 +67,9 @@ class Rig:
         problems = self.make_safe()
         self._drivers.clear()
         self._roles.clear()
-        while self._wiring.links:
-            self._wiring.links.popitem()[1].close()
+        links, self._wiring.links = self._wiring.links.values(), {}
+        with ThreadPoolExecutor(len(links) or 1) as pool:  # pyserial pauses as it closes a socket
+            list(pool.map(lambda link: link.close(), links))
         if self.twin:
             self.twin.stop()
         return problems

@@ -49,10 +49,13 @@ def map_budget(field: IrradianceMap, part: IrradianceMap, stated: Stated, figure
     return _budget(part.values, "detector", stated, terms, weights, slow, figure)
 
 
-def trace_budget(trace: Trace, role: str, stated: Stated, figure: _Figure) -> Drawn:
+def trace_budget(
+    trace: Trace, role: str, stated: Stated, figure: _Figure, whole: Trace | None = None
+) -> Drawn:
+    """`whole` is the trace of which this one is the worst window; it shows the noise better."""
     noise = stated.share(f"{role}.noise", trace.values.mean())
     weights: Weights = {noise.name: 1.0}
-    readings = np.asarray(trace.values.magnitude, dtype=float)
+    readings = np.asarray((whole or trace).values.magnitude, dtype=float)
     if noise.size is None and readings.size >= _FEWEST_FOR_NOISE:
         noise = Term(noise.name, noise_floor(readings) / readings.mean(), FROM_DATA)
         # The trace cannot tell the detector's noise from the lamp's own flicker.

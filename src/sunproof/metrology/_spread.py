@@ -1,7 +1,7 @@
 """Non-uniformity and instability: 100 (max - min) / (max + min), over space or over time."""
 
 import numpy as np
-from scipy.ndimage import maximum_filter, minimum_filter
+from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from sunproof._numbers import Floats, float_error, is_reading
 from sunproof.datasets import IrradianceMap, Trace
@@ -44,7 +44,7 @@ def worst_window(trace: Trace, window: Quantity) -> Trace:
         raise DataError("the trace has no times, so it cannot be cut into windows")
     spacing = np.median(np.diff(magnitude(trace.time, "s")))
     samples = min(values.size, max(2, round(magnitude(window, "s") / spacing) + 1))
-    first = int(np.nanargmax(_window_spreads(values, (samples,))))
+    first = int(np.nanargmax(_window_spreads(values, values, samples)))
     part = slice(first, first + samples)
     return Trace(trace.values[part], trace.time[part], trace.response_time)
 
@@ -52,37 +52,42 @@ def worst_window(trace: Trace, window: Quantity) -> Trace:
 def largest_uniform_area(field: IrradianceMap, limit: Quantity) -> IrradianceMap | None:
     """The rectangle of most cells whose non-uniformity is within `limit`; None if no cell is lit.
 
-    Exact. A rectangle inside a uniform one is uniform too, so as the height grows the greatest
-    width can only shrink, and rows + columns trials cover every shape.
+    Exact. A rectangle inside a uniform one is uniform too, so at each height one trial shows
+    whether any width beats the best so far, and bisection finds the greatest.
     """
     values = np.asarray(field.values.magnitude, dtype=float)
     values = np.where(is_reading(values) & (values > 0), values, np.inf)
     allowed = float(magnitude(limit, "%"))
-    best, best_cells = None, 0
-    height, width = 1, values.shape[1]
-    while height <= values.shape[0] and width >= 1:
-        fits = _window_spreads(values, (height, width)) <= allowed + float_error(allowed)
-        if not fits.any():
-            width -= 1
-            continue
-        if height * width > best_cells:
-            top, left = np.argwhere(fits)[0]
-            rows, columns = slice(top, top + height), slice(left, left + width)
-            best = IrradianceMap(
-                field.values[rows, columns], field.columns[columns], field.rows[rows], field.method
-            )
-            best_cells = height * width
-        height += 1
-    return best
-
-
-def _window_spreads(values: Floats, shape: tuple[int, ...]) -> Floats:
-    """The spread of each window of `shape` that fits inside `values`, by its first corner."""
-    inside = tuple(
-        slice(size // 2, length - (size - 1) // 2)
-        for size, length in zip(shape, values.shape, strict=True)
+    allowed += float_error(allowed)
+    best, best_cells, widest = None, 0, values.shape[1]
+    highest = lowest = values
+    for height in range(1, values.shape[0] + 1):
+        # The extremes of each column over the `height` rows from each row up.
+        highest = np.maximum(highest[: len(values) - height + 1], values[height - 1 :])
+        lowest = np.minimum(lowest[: len(values) - height + 1], values[height - 1 :])
+        width = narrowest = best_cells // height + 1
+        while narrowest <= widest:
+            fits = _window_spreads(highest, lowest, width) <= allowed
+            if fits.any():
+                top, left = divmod(int(fits.argmax()), fits.shape[1])
+                best = slice(top, top + height), slice(left, left + width)
+                best_cells, narrowest = height * width, width + 1
+            else:
+                widest = width - 1
+            width = (narrowest + widest + 1) // 2
+    if best is None:
+        return None
+    return IrradianceMap(
+        field.values[best], field.columns[best[1]], field.rows[best[0]], field.method
     )
-    return _spread(maximum_filter(values, shape)[inside], minimum_filter(values, shape)[inside])
+
+
+def _window_spreads(highest: Floats, lowest: Floats, size: int) -> Floats:
+    """The spread of each window along the last axis that fits inside it, by its first element."""
+    inside = slice(size // 2, highest.shape[-1] - (size - 1) // 2)
+    return _spread(
+        maximum_filter1d(highest, size)[..., inside], minimum_filter1d(lowest, size)[..., inside]
+    )
 
 
 def _spread(highest: Floats, lowest: Floats) -> Floats:

@@ -107,16 +107,16 @@ def short_term(trace: Trace, judge: Judge) -> Figure:
     if trace.response_time is None:
         judge.warn("the detector's response time is not given; a thermopile would hide ripple")
     worst = worst_window(trace, window)
-    figure = _figure(worst, "fast_detector", judge)
+    figure = _figure(worst, "fast_detector", judge, trace)
     figure.withheld[:] = _inadequacies(trace)
     if worst.values.size < trace.values.size:
         return replace(figure, note=f"worst {figure.note}, in {_length(trace):.4g} s")
     return figure
 
 
-def _figure(trace: Trace, role: str, judge: Judge) -> Figure:
+def _figure(trace: Trace, role: str, judge: Judge, whole: Trace | None = None) -> Figure:
     value, seconds = metrology.instability(trace), _seconds(trace)
-    budget = light.trace_budget(trace, role, judge._stated, light.spread)
+    budget = light.trace_budget(trace, role, judge._stated, light.spread, whole)
     if seconds is None:
         return Figure(
             value, f"{trace.values.size} readings, times unknown", budget, _inadequacies(trace)
