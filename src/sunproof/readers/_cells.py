@@ -3,6 +3,7 @@
 import io
 import re
 import warnings
+from operator import methodcaller
 from typing import Any
 
 import pandas as pd
@@ -19,7 +20,7 @@ def read_cells(block: Block, decimal: str, notes: Notes) -> pd.DataFrame:
     if delimiter == " ":
         body = re.sub(r"(?m)^ | $", "", re.sub(r"[ \t]+", " ", body))
     content, mark = body.encode(errors="replace"), delimiter.encode()
-    width = max(1 + max(line.count(mark) for line in io.BytesIO(content)), len(block.headings))
+    width = max(1 + max(map(methodcaller("count", mark), io.BytesIO(content))), len(block.headings))
     rows = content.count(b"\n") + 1
     if width > MOST_COLUMNS or rows * width > MOST_CELLS:
         raise notes.error(

@@ -72,7 +72,9 @@ class Column:
         return self._parsed[0]
 
     def text(self) -> "pd.Series[str]":
-        return self.cells.astype(str).where(self.cells.notna(), "").str.strip()
+        text = self.cells.astype(str).where(self.cells.notna(), "")
+        padded = any(cell != cell.strip() for cell in self.sample.astype(str))
+        return text.str.strip() if padded or len(text) < _SAMPLE**2 else text  # slow on a long log
 
     def numbers(self) -> Floats:
         """For use as data: NaN where a value is missing, and an error for anything else."""

@@ -1,0 +1,50 @@
+"""The manual's examples work, and the public interface is the one that it lists."""
+
+import re
+import shlex
+import shutil
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S)
+
+
+def test_ci_runs_the_readmes_test_command():
+    assert blocks("README.md", "sh")[1].strip() in (ROOT / ".ci/run").read_text()
+
+
+def test_the_readmes_examples(cli, examples, tmp_path):
+    shutil.copytree(examples, tmp_path / "examples")
+    for command in blocks("README.md", "sh")[2].splitlines():
+        assert cli(*shlex.split(command)[1:]).status == 0
+
+
+def test_the_limits_and_the_fault_in_the_manual(run):
+    assert run("twin:xenon", blocks("docs/simulators.md", "toml")[0]).status == 0
+    aged = run(blocks("docs/twins.md", "toml")[0], '[spectral_match]\nclass = "A"')
+    assert aged.failed == {"spectral_match"}
+
+
+def test_the_scenario_in_the_manual(write, tmp_path):
+    limits = write("limits.toml", 'decision_rule = "guarded"\nirradiance.min = "950 W/m2"')
+    test = write("test_soak.py", blocks("docs/scenarios.md", "python")[0])
+    options = ["--rig=twin:xenon", f"--limits={limits}", f"--sunproof-out={tmp_path / 'out'}"]
+    assert pytest.main([str(test), *options, "-p", "no:cacheprovider"]) == 0
+
+
+def test_links_lead_somewhere():
+    for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
+        for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), (page.name, target)
+
+
+def test_public_names_are_added_and_removed_on_purpose():
+    modules = ("datasets", "errors", "metrology", "procedures", "readers", "roles", "units")
+    names = [f"{it}.{name}" for it in modules for name in import_module(f"sunproof.{it}").__all__]
+    assert sorted(names) == (ROOT / "tests/public_names.txt").read_text().split()
