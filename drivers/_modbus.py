@@ -42,9 +42,12 @@ class ModbusLink:
         if not self._client.connect():
             raise self.error("cannot be opened; check power, cable and address")
 
-    def read_coil(self, coil: int, device_id: int) -> bool:
-        reply = self._ask(lambda: self._client.read_coils(coil, count=1, device_id=device_id))
-        return bool(reply.bits[0])
+    def read_coils(self, count: int, device_id: int) -> list[bool]:
+        """From the first."""
+        reply = self._ask(lambda: self._client.read_coils(0, count=count, device_id=device_id))
+        if len(reply.bits) < count:
+            raise self.error("gave fewer relays than were asked for")
+        return list(reply.bits)
 
     def write_coil(self, coil: int, on: bool, device_id: int) -> None:
         self._ask(lambda: self._client.write_coil(coil, on, device_id=device_id))

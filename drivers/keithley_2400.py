@@ -1,5 +1,7 @@
 """Keithley 2400 source meter, sourcing voltage."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Literal
 
 from sunproof._driver import Driver
@@ -50,16 +52,34 @@ class Keithley2400(Driver[Options], SourceMeter):
             raise self._link.error("the output is still on")
 
     def measure_current(self, voltage: Quantity) -> Quantity:
-        self._link.configure(f":SOUR:VOLT {magnitude(voltage, 'V'):.7g}")
-        try:
-            self._link.configure(":OUTP 1")
+        with self.sweeping() as at:
+            current = at(voltage, quantity(0, "s"))
+        if current is None:
+            raise self._link.error(
+                f"the current is clamped at {self._options.compliance:g~P}; "
+                "raise 'compliance' in the rig file"
+            )
+        return current
+
+    @contextmanager
+    def sweeping(self) -> Iterator[Callable[[Quantity, Quantity], Quantity | None]]:
+        is_on = False
+
+        def at(voltage: Quantity, dwell: Quantity) -> Quantity | None:
+            nonlocal is_on
+            # The output goes on only once it has the first voltage, not the last sweep's.
+            self._link.configure(
+                f":SOUR:VOLT {magnitude(voltage, 'V'):.7g}", *[":OUTP 1"] * (not is_on)
+            )
+            is_on = True
+            self._wiring.clock.sleep(magnitude(dwell, "s"))
             current, status = self._link.numbers(self._link.query(":READ?"), 2)
+            if int(status) & _OVER_RANGE:
+                raise self._link.error("the current is over range")
+            # The meter sinks what a lit cell generates.
+            return None if int(status) & _IN_COMPLIANCE else quantity(-current, "A")
+
+        try:
+            yield at
         finally:
             self._link.write(":OUTP 0")
-        if int(status) & _IN_COMPLIANCE:
-            raise self._link.error(
-                f"the current is clamped at {abs(current):g} A; raise 'compliance' in the rig file"
-            )
-        if int(status) & _OVER_RANGE:
-            raise self._link.error("the current is over range")
-        return quantity(-current, "A")  # the meter sinks what a lit cell generates

@@ -1,5 +1,6 @@
-"""A bank of lamps on a Modbus relay board, such as Waveshare's Modbus RTU Relay (V2 protocol)."""
+"""A Modbus relay board, such as Waveshare's Modbus RTU Relay (V2 protocol)."""
 
+from collections.abc import Collection
 from contextlib import suppress
 from typing import Annotated, Self
 
@@ -8,7 +9,7 @@ from pydantic import Field, model_validator
 from sunproof._driver import Driver
 from sunproof._settings import of_kind
 from sunproof.errors import InstrumentError
-from sunproof.roles._instruments import Lamp
+from sunproof.roles._instruments import Lamp, Switch
 from sunproof.units import Quantity, magnitude, quantity
 
 from ._modbus import ModbusLink, ModbusOptions
@@ -34,7 +35,7 @@ class Options(ModbusOptions):
         return self
 
 
-class ModbusRelayBank(Driver[Options], Lamp):
+class ModbusRelayBank(Driver[Options], Lamp, Switch):
     options_model = Options
 
     def _connect(self) -> str:
@@ -71,12 +72,22 @@ class ModbusRelayBank(Driver[Options], Lamp):
         if self._chosen != before and self.is_on():
             self.switch_on()
 
+    def close_only(self, relays: Collection[int]) -> None:
+        if unknown := set(relays) - set(self._options.relays):
+            raise self._link.error(f"'relays' in the rig file does not list {min(unknown)}")
+        self._chosen, states = tuple(relays), self._states()
+        for closing in (False, True):
+            for relay, closed in states.items():
+                if (relay in relays) == closing != closed:
+                    self._link.write_coil(relay, closing, self._options.device_id)
+        self._confirm(on=True)
+
     def is_on(self) -> bool:
         return any(self._states().values())
 
     def _states(self) -> dict[int, bool]:
-        device = self._options.device_id
-        return {relay: self._link.read_coil(relay, device) for relay in self._options.relays}
+        coils = self._link.read_coils(max(self._options.relays) + 1, self._options.device_id)
+        return {relay: coils[relay] for relay in self._options.relays}
 
     def _confirm(self, *, on: bool) -> None:
         states = self._states().items()

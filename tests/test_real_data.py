@@ -192,19 +192,47 @@ def test_thorlabs_workbook(read):
 
 
 @pytest.mark.parametrize(
-    ("pattern", "options", "isc", "voc"),
+    ("pattern", "options", "stated"),
     [
-        ("fraunhofer*", {}, 52.1073, 0.61606),
-        ("hzb_pvcomb*", {}, 3.794683, 1.078086),
-        ("hzb_keithley*", {"column": "b_rev"}, 21.990472, 1.212763),
-        ("empa*", {"column": 2, "unit": "mA/cm2"}, 33.17, 0.6215),
+        ("fraunhofer*", [], {"isc": 52.1073, "voc": 0.6160618, "fill_factor": 82.5499}),
+        ("hzb_pvcomb*", [], {"isc": 3.794683, "voc": 1.078086, "fill_factor": 68.00677}),
+        (
+            "hzb_keithley*",
+            ["--column=b_rev"],
+            {"jsc": 21.990472, "voc": 1.212763, "fill_factor": 79.948537},
+        ),
+        (
+            "hzb_keithley*",
+            ["--column=f_for"],
+            {"jsc": 22.112372, "voc": 1.195193, "fill_factor": 79.54848},
+        ),
+        (
+            "empa*",
+            ["--column=2", "--unit=mA/cm2"],
+            {"jsc": 33.17, "voc": 0.6215, "fill_factor": 69.3},
+        ),
     ],
 )
-def test_iv_curves_pass_through_the_testers_figures(read, pattern, options, isc, voc):
-    curve = read("iv", f"iv/{pattern}", **options).data
-    order = np.argsort(curve.voltage.magnitude)
-    at = np.interp([0, voc], curve.voltage.magnitude[order], curve.current.magnitude[order])
-    assert at == pytest.approx([isc, 0], abs=0.003 * isc)
+def test_iv_figures_are_the_testers(check, real_data, pattern, options, stated):
+    result = check("iv", *real_data.glob(f"iv/{pattern}"), *options)
+    assert {name: result.value(name) for name in stated} == pytest.approx(stated, rel=0.003)
+
+
+@pytest.mark.parametrize(
+    ("name", "lux", "watts", "kelvin"),
+    [("2700K", 999.14, 3.2203, 2714.5), ("4000K", 1005.8, 3.0621, 3989.2)],
+)
+def test_indoor_leds(check, real_data, name, lux, watts, kelvin):
+    result = check("light", real_data / f"spectra/indoor_led_{name}_1000lux_wLED.txt")
+    assert (result.value("illuminance"), result.value("irradiance")) == pytest.approx(
+        (lux, watts), rel=5e-4
+    )
+    assert result.value("cct") == pytest.approx(kelvin, abs=5)
+
+
+def test_hzb_eqe(check, real_data):
+    result = check("responsivity", real_data / "responsivity/hzb_25.57.eqe.txt", "--table=1")
+    assert result.value("jsc_from_eqe") == pytest.approx(25.578, abs=1e-3)
 
 
 def test_traces(check, read, real_data):

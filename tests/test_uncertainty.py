@@ -121,7 +121,7 @@ def test_jscs_budget_is_the_root_sum_of_squares(run):
 
 def test_every_judged_measurement_of_a_twin_has_a_whole_budget(run):
     entries = [it for it in run("twin:xenon").measured.values() if it["limit"] and it["value"]]
-    assert len(entries) == 7
+    assert len(entries) == 10
     assert all(it["uncertainty"]["complete"] and it["conformance"] > 0.975 for it in entries)
 
 

@@ -67,7 +67,12 @@ def _check_fit(plan: Plan) -> None:
             f"{plan.rig.path}: recorded.map has {len(field.columns)} columns and "
             f"{len(field.rows)} rows, but [plane] has {len(plane[0])} and {len(plane[1])}"
         )
-    points = (*procedure.lti.points, procedure.sti.point, *procedure.spectrum.points)
+    points = (
+        *procedure.lti.points,
+        procedure.sti.point,
+        procedure.iv.point,
+        *procedure.spectrum.points,
+    )
     try:
         for limit in plan.limits.by_name.values():
             if limit.area and mapped:
@@ -89,11 +94,16 @@ def _check_fit(plan: Plan) -> None:
 
 def _check_condition(plan: Plan) -> None:
     condition, bindings = plan.condition, plan.rig.bindings
-    if condition is None or not bindings:
+    condition, tables = condition or Condition(), plan.rig.tables
+    under = f"conditions.{plan.condition_name}: " if plan.condition else ""
+    where = f"{plan.limits.path}: {under}the rig {plan.rig.name}"
+    if condition.device is not None and condition.device not in tables.devices:
+        raise InputError(f"{where} has no [devices.{condition.device}]")
+    if not bindings:
         return
-    where = f"{plan.limits.path}: conditions.{plan.condition_name}: the rig {plan.rig.name}"
     levels = getattr(bindings["lamp"].options, "levels", ()) if "lamp" in bindings else ()
-    if condition.level is not None and condition.level not in levels:
-        raise InputError(f"{where} has no '{condition.level}' in [roles.lamp.levels]")
-    if condition.model_fields_set - {"level"} and "mount" not in bindings:
+    for level in (condition.level, *plan.limits.procedure.iv.lamps):
+        if level is not None and level not in levels:
+            raise InputError(f"{where} has no '{level}' in [roles.lamp.levels]")
+    if condition.model_fields_set & {"height", "tilt"} and "mount" not in bindings:
         raise InputError(f"{where} needs a mount role to set a height or tilt")

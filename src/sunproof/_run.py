@@ -38,7 +38,7 @@ class Station:
             unconfirmed=plan.limits.standard.unconfirmed,
             decision_rule=plan.limits.decision_rule,
             condition={
-                name: value if isinstance(value, str) else f"{value:g~P}"
+                name: f"{value:g~P}" if name in ("height", "tilt") else str(value)
                 for name, value in plan.condition or ()
                 if value is not None
             },
@@ -48,7 +48,7 @@ class Station:
         self.record.warnings = self.judge._warnings
         self.record.instruments = self.rig.instruments
         self._journal = Journal(folder, self.record, self.rig.clock, audience)
-        self.bench = Bench(self.rig, plan.recorded, self.judge, self._journal)
+        self.bench = Bench(self.rig, plan, self.judge, self._journal)
         self._keep_inputs()
 
     def set_condition(self) -> None:

@@ -16,23 +16,19 @@ from sunproof.errors import InputError
 from sunproof.metrology import join_spectra
 from sunproof.units import same_kind
 
-from .checking import Check, checking, quantity_option
+from . import check_cells
+from .checking import Check, checking, plot_option, quantity_option, range_option
 from .file_options import file_options, file_source
 
-_FOR_JSC = {
-    "device_current": "mA",
-    "reference_current": "mA",
-    "calibrated_current": "mA",
-    "area": "cm2",
-}
 
-
-_plot_option = click.option(
-    "--plot", type=click.Path(path_type=Path), metavar="FILE", help="Save a picture, as a new PNG."
+@click.group(
+    commands=[
+        check_cells.check_mismatch,
+        check_cells.check_responsivity,
+        check_cells.check_iv,
+        check_cells.check_light,
+    ]
 )
-
-
-@click.group()
 def check() -> None:
     """Analyse measurement files, with no rig."""
 
@@ -42,7 +38,7 @@ def check() -> None:
 @click.option("--area", metavar="CELLS", help="Two opposite corners, such as E17:H10.")
 @click.option("--pitch", help='From one cell to the next, such as "10 cm".')
 @click.option("--detector-area", help='Such as "4 cm2"; with --pitch, it is checked.')
-@_plot_option
+@plot_option
 @checking
 @file_options("map")
 def check_map(
@@ -77,7 +73,7 @@ def check_map(
 @click.argument("file")
 @click.option("--response-time", help='The detector\'s, to 95 %. Over "1 ms" gives no STI.')
 @click.option("--flash-window", metavar="FROM:TO", help='After a flash rises: "2 ms:6 ms".')
-@_plot_option
+@plot_option
 @checking
 @file_options("trace")
 def check_stability(
@@ -90,12 +86,9 @@ def check_stability(
 ) -> None:
     """Long-term instability; short-term too, at 1 kHz or more."""
     if flash_window is not None:
-        ends = [
-            quantity_option(end, "ms", "--flash-window", zero=True)
-            for end in flash_window.split(":")
-        ]
-        if len(ends) != 2 or ends[0] >= ends[1] or this.limits.procedure.flash:
-            raise InputError('--flash-window: write it as "2 ms:6 ms", and not in the limits too')
+        ends = range_option(flash_window, "ms", "--flash-window")
+        if this.limits.procedure.flash:
+            raise InputError("--flash-window: the limits give procedure.flash already")
         flash = Flash(start=ends[0], duration=ends[1] - ends[0])
         this.change_limits(procedure=this.limits.procedure.model_copy(update={"flash": flash}))
     trace = this.read(readers.read_trace, file_source("trace", file, options))
@@ -110,7 +103,7 @@ def check_stability(
 @check.command("spectrum")
 @click.argument("files", nargs=-1, required=True)
 @click.option("--join", multiple=True, metavar="FILE", help="A second spectrometer's, for each.")
-@_plot_option
+@plot_option
 @checking
 @file_options("spectrum")
 def check_spectrum(
@@ -133,39 +126,6 @@ def check_spectrum(
     procedures.assess_spectrum(spectra, this.judge)
     if plot:
         this.save(plots.spectra(spectra, this.limits.standard), plot)
-
-
-@check.command("mismatch")
-@click.option("--spectrum", required=True, metavar="FILE", help="The simulator's spectrum.")
-@click.option("--device", required=True, metavar="FILE", help="The device's responsivity.")
-@click.option("--reference-cell", required=True, metavar="FILE", help="Its responsivity.")
-@click.option("--device-current", help='For Jsc: the device\'s Isc, such as "141 mA".')
-@click.option("--reference-current", help="For Jsc: the reference cell's Isc in the same light.")
-@click.option("--calibrated-current", help="For Jsc: the reference cell's Isc under AM1.5G.")
-@click.option("--area", help='For Jsc: the device\'s area, such as "4 cm2".')
-@checking
-@file_options("spectrum", "spectrum")
-@file_options("responsivity", "device")
-@file_options("responsivity", "reference-cell")
-def check_mismatch(
-    this: Check, spectrum: str, device: str, reference_cell: str, **options: Any
-) -> None:
-    """The mismatch factor; Jsc too, given currents and area."""
-    flags = {name: "--" + name.replace("_", "-") for name in _FOR_JSC}
-    absent = [flag for name, flag in flags.items() if options[name] is None]
-    if 0 < len(absent) < len(flags):
-        raise InputError(f"Jsc also needs {', '.join(absent)}")
-    given = (
-        [] if absent else [quantity_option(options[n], u, flags[n]) for n, u in _FOR_JSC.items()]
-    )
-    light = this.read(readers.read_spectrum, file_source("spectrum", spectrum, options, "spectrum"))
-    curves = [
-        this.read(readers.read_responsivity, file_source("responsivity", file, options, prefix))
-        for prefix, file in (("device", device), ("reference-cell", reference_cell))
-    ]
-    mismatch = procedures.assess_mismatch(light, procedures.Responsivities(*curves), this.judge)
-    if given:
-        procedures.assess_jsc(procedures.CellCurrents(*given), mismatch, this.judge)
 
 
 @check.command("dni")

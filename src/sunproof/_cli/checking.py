@@ -167,3 +167,15 @@ def _report(check: Check, as_json: bool, with_budgets: bool) -> int:
     for text, colour in lines:
         click.secho(text, fg=colour)
     return verdict.exit_status
+
+
+plot_option = click.option(
+    "--plot", type=click.Path(path_type=Path), metavar="FILE", help="Save a picture, as a new PNG."
+)
+
+
+def range_option(text: str, unit: str, flag: str) -> tuple[Quantity, Quantity]:
+    ends = [quantity_option(end, unit, flag, zero=True) for end in text.split(":")]
+    if len(ends) != 2 or ends[0] >= ends[1]:
+        raise InputError(f'{flag}: write the lower end first, as in "2 {unit}:6 {unit}"')
+    return ends[0], ends[1]

@@ -23,7 +23,8 @@ class _Quiet:
     "rigs",
     multiple=True,
     metavar="RIG",
-    help="A rig file, or twin:metal-halide, twin:rooftop or twin:xenon. Repeatable. "
+    help="A rig file, or twin:indoor, twin:metal-halide, twin:rooftop or twin:xenon. "
+    "Repeatable. "
     "Default: every twin.",
 )
 @click.option("--limits", metavar="FILE", help="Default: the limits that each rig names.")

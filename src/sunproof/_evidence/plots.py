@@ -9,10 +9,10 @@ import numpy as np
 
 from sunproof._judging.limits import Limits
 from sunproof._judging.standards import Standard
-from sunproof.datasets import IrradianceMap, SpectralCurve, TimeSeries, Trace
+from sunproof.datasets import IrradianceMap, IVCurve, SpectralCurve, TimeSeries, Trace
 from sunproof.errors import DataError
 from sunproof.metrology import band_shares, largest_uniform_area, reference_spectrum
-from sunproof.units import Quantity, magnitude, quantity
+from sunproof.units import Quantity, magnitude, quantity, same_kind
 
 Figure = Any  # matplotlib's, imported where it is used
 
@@ -146,3 +146,45 @@ def _figure(title: str, panels: int = 1, height: float = 4.5) -> tuple[Figure, A
 
 def _unit(values: Quantity) -> str:
     return f"{values.units:~P}" or "relative"
+
+
+def iv_curves(curves: Mapping[str, IVCurve]) -> Figure:
+    figure, (axes,) = _figure("I-V curves")
+    first = next(iter(curves.values())).current
+    unit = "mA" if same_kind(first, "mA") else "mA/cm²"
+    unit = "A" if unit == "mA" and magnitude(first, unit).max() > 1000 else unit
+    for name, curve in curves.items():
+        volts = magnitude(curve.voltage, "V")
+        order = np.argsort(volts)
+        marker = "." if volts.size <= 120 else ""
+        axes.plot(
+            volts[order],
+            magnitude(curve.current, unit)[order],
+            marker=marker,
+            markersize=3,
+            linewidth=0.9,
+            label=name,
+        )
+    top = max(magnitude(curve.current, unit).max() for curve in curves.values())
+    axes.axhline(0, color="0.5", linewidth=0.8)
+    axes.set(xlabel="voltage (V)", ylabel=unit, ylim=(-0.2 * top, 1.1 * top))
+    axes.legend(loc="center left")
+    return figure
+
+
+def indoor_spectra(
+    lamps: Mapping[str, SpectralCurve], references: Mapping[str, SpectralCurve]
+) -> Figure:
+    figure, (axes,) = _figure("Lamps and reference spectra")
+    for style, curves in (("-", lamps), ("--", references)):
+        for name, curve in curves.items():
+            axes.plot(
+                magnitude(curve.wavelength, "nm"),
+                magnitude(curve.values, "W/m2/nm"),
+                style,
+                linewidth=0.9,
+                label=name,
+            )
+    axes.set(xlabel="wavelength (nm)", ylabel="W/m²/nm", xlim=(350, 850))
+    axes.legend()
+    return figure

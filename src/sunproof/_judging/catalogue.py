@@ -3,6 +3,10 @@
 SIMULATOR_CLASS = "simulator_class"
 LARGEST_AREA = "largest_area_"
 
+_OF_A_MODULE = [
+    f"{it}_{name}_deviation" for it in ("outdoor", "model") for name in ("pmax", "curve")
+]
+
 # Each with the unit it is reported in, written so that pint reads it.
 UNITS = {
     "nonuniformity": "%",
@@ -20,6 +24,21 @@ UNITS = {
     "effective_irradiance": "",
     "isc": "mA",
     "jsc": "mA/cm²",
+    "jsc_from_eqe": "mA/cm²",
+    "jsc_deviation": "%",
+    "jsc_agreement": "%",
+    "lux_meter_error": "%",
+    "reference_cell_nonlinearity": "%",
+    "voc": "V",
+    "fill_factor": "%",
+    "pmax": "mW",
+    "pmax_density": "mW/cm²",
+    "efficiency": "%",
+    "hysteresis": "%",
+    **dict.fromkeys(_OF_A_MODULE, "%"),
+    "illuminance": "lx",
+    "cct": "K",
+    "ape": "eV",
     "cell_temperature": "°C",
     "dni_bias": "%",
     "dni_rmse": "%",
@@ -33,7 +52,26 @@ UNITS = {
 PER_AREA = ("nonuniformity", "irradiance", "irradiance_deviation", SIMULATOR_CLASS)
 
 # Errors of either sign: a lone max bounds their size, or a dead sensor would pass with -100 %.
-SIGNED = ("dni_bias", "dni_deviation", "irradiance_deviation", "irradiance_variation")
+SIGNED = (
+    "dni_bias",
+    "dni_deviation",
+    "irradiance_deviation",
+    "irradiance_variation",
+    "jsc_deviation",
+    "lux_meter_error",
+    "hysteresis",
+    "outdoor_pmax_deviation",
+    "model_pmax_deviation",
+)
+
+
+# These need the lamp's spectrum, and so a dark spectrum before the lamp is lit.
+NEED_SPECTRUM = (
+    *("spectral_match", "spc", "spd", SIMULATOR_CLASS, "illuminance", "cct", "ape"),
+    *("mismatch_factor", "effective_irradiance", "isc", "jsc", "jsc_deviation", "jsc_agreement"),
+    *("lux_meter_error", "reference_cell_nonlinearity"),
+    *("voc", "fill_factor", "pmax", "pmax_density", "efficiency", "hysteresis"),
+)
 
 
 def family(name: str) -> str:

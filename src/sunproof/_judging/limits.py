@@ -22,6 +22,7 @@ from sunproof.units import Quantity, parse_unit
 from .catalogue import LARGEST_AREA, PER_AREA, UNITS, family
 from .limit import Limit, LimitTable, build_limit
 from .procedure import Procedure
+from .reference import NamedReference
 from .standards import DEFAULT_STANDARD, Standard, find_standard
 
 _NAME = re.compile(r"[\w+-]+( [\w+-]+)*")
@@ -39,6 +40,8 @@ class _Header(Settings):
 class Condition(Settings):
     """An operating point. A class holds only near the one it was measured at."""
 
+    device: str | None = None
+    reference: NamedReference | None = None
     level: str | None = None
     height: Length | None = None
     tilt: Annotated[Quantity, of_kind("deg", lowest="any")] | None = None
@@ -69,7 +72,7 @@ def load_limits(path: Path, standard: str | None = None) -> Limits:
     """Read and check a limits file. `standard` applies if the file names none."""
     text = read_text(path)
     tables, rest = _split_tables(parse_toml(text, path), _Header)
-    header = validate(_Header, rest, path)
+    header = validate(_Header, rest, path, folder=path.parent)
     try:
         named = find_standard(header.standard, path.parent) if header.standard is not None else None
     except InputError as error:
@@ -83,13 +86,13 @@ def load_limits(path: Path, standard: str | None = None) -> Limits:
     conditions = {}
     for name, written in header.conditions.items():
         own, settings = _split_tables(written, Condition)
-        condition = validate(Condition, settings, path, "conditions", name)
+        condition = validate(Condition, settings, path, "conditions", name, folder=path.parent)
         if not (_NAME.fullmatch(name) and condition.model_fields_set):
-            raise InputError(
-                f"{path}: conditions.{name}: needs a plain name, and a level, height or tilt"
-            )
+            raise InputError(f"{path}: conditions.{name}: needs a plain name, and something to set")
         by_name = limits.by_name | _build(own, chosen, f"{path}: conditions.{name}")
-        conditions[name] = (condition, replace(limits, by_name=by_name))
+        changes = {"reference": condition.reference} if condition.reference else {}
+        procedure = limits.procedure.model_copy(update=changes)
+        conditions[name] = (condition, replace(limits, by_name=by_name, procedure=procedure))
     if not all(it.by_name for it in [it for _, it in conditions.values()] or [limits]):
         raise InputError(f"{path}: names no measurement; add a table such as [nonuniformity]")
     return replace(limits, conditions=conditions)

@@ -8,6 +8,8 @@ from sunproof._grid import normal_cell
 from sunproof._settings import Duration, Frequency, Irradiance, Percentage, Settings, of_kind
 from sunproof.units import Quantity, magnitude, quantity
 
+from .reference import NamedReference, Reference
+
 # Eight samples in each period of 120 Hz ripple, and two whole periods at 100 Hz.
 STI_LOWEST_RATE = quantity(1000, "Hz")
 STI_SHORTEST = quantity(20, "ms")
@@ -79,6 +81,21 @@ class Jsc(Settings):
     readings: int = Field(default=10, ge=1, strict=True)
 
 
+class Sweep(Settings):
+    points: int = Field(default=101, ge=10, le=2500, strict=True)
+    dwell: Annotated[Quantity, of_kind("s", lowest="zero")] = quantity(20, "ms")
+    both_ways: bool = True
+    translation: Literal[1, 2] | None = None
+    # Where the detector waits while a module is swept.
+    point: Cell | None = None
+    # For a lamp whose current can be set: how near 1 F must come, and the wait after each change.
+    tolerance: Percentage = quantity(1, "%")
+    lamp_settling: Annotated[Quantity, of_kind("s", lowest="zero")] = quantity(2, "s")
+    # For jsc_agreement: levels of the rig's lamp, and reference spectra.
+    lamps: tuple[str, ...] = ()
+    references: tuple[NamedReference, ...] = ()
+
+
 class Dni(_Log):
     duration: Duration = quantity(1, "h")
     interval: Duration = quantity(10, "s")
@@ -92,5 +109,7 @@ class Procedure(Settings):
     spectrum: Spectrum = Spectrum()
     flash: Flash | None = None
     third_letter: Literal["worse", "sti", "lti"] = "worse"
+    reference: NamedReference = Reference("AM1.5G")
+    iv: Sweep = Sweep()
     jsc: Jsc = Jsc()
     dni: Dni = Dni()

@@ -9,13 +9,15 @@ from pydantic import ConfigDict
 from sunproof._builtin import TWIN_PREFIX, builtin_names, locate
 from sunproof._driver import Driver
 from sunproof._evidence.record import Origin
-from sunproof._settings import Area, FormatVersion, Settings, parse_toml, read_text, validate
+from sunproof._settings import FormatVersion, Settings, parse_toml, read_text, validate
 from sunproof._suggest import suggest
 from sunproof._twin.settings import TwinSettings
 from sunproof._uncertainty.stated import Stated
 from sunproof.errors import InputError, SunproofError
-from sunproof.roles._calibrations import Calibrations, Responsivity
+from sunproof.roles._calibrations import Calibrations
+from sunproof.units import same_kind
 
+from .devices import Device
 from .inputs import named_files
 from .plane import Plane
 from .recorded import Recorded
@@ -29,13 +31,6 @@ class _RoleTable(Settings):
     address: str
 
 
-class Device(Settings):
-    """The cell under test."""
-
-    responsivity: Responsivity
-    area: Area | None = None
-
-
 class RigTables(Settings):
     format_version: FormatVersion = 1
     name: str | None = None
@@ -45,6 +40,7 @@ class RigTables(Settings):
     calibration: Calibrations = Calibrations()
     plane: Plane | None = None
     device: Device | None = None
+    devices: dict[str, Device] = {}  # noqa: RUF012
     uncertainty: Stated = Stated()
     recorded: Recorded = Recorded()
     twin: TwinSettings | None = None
@@ -131,7 +127,8 @@ def _bind(role: str, table: _RoleTable, tables: RigTables, path: Path) -> Bindin
 def _check_across_tables(tables: RigTables, path: Path) -> None:
     cell, fiber = tables.calibration.reference_cell, tables.calibration.fiber_radiometer
     if "reference_cell" in tables.roles and cell:
-        for key in ("shunt", "calibrated_current"):
+        absolute = same_kind(cell.responsivity.curve.values, "A/(W/m2)")
+        for key in ("shunt",) if absolute else ("shunt", "calibrated_current"):
             if getattr(cell, key) is None:
                 raise InputError(f"{path}: calibration.reference_cell.{key}: is required")
     if fiber:

@@ -7,12 +7,13 @@ from sunproof._settings import Settings
 from sunproof.readers import FileSource, Reading
 from sunproof.roles._calibrations import StatedCurve
 
+from .devices import StatedIV
 from .recorded import Recording
 
 
 def named_files(table: object, key: str = "") -> Iterator[tuple[str, FileSource, Reading[Any]]]:
     """Each with its key in the rig file, such as recorded.map."""
-    if isinstance(table, Recording | StatedCurve):
+    if isinstance(table, Recording | StatedCurve | StatedIV):
         if table.source:
             yield key, table.source, table.reading
     elif isinstance(table, tuple):

@@ -2,20 +2,13 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Annotated
 
 from pydantic import Field
 
 from sunproof._grid import column_letters, locate_cell
-from sunproof._settings import Length, Settings, of_kind
+from sunproof._settings import Length, Settings
+from sunproof.roles._calibrations import Point
 from sunproof.units import Quantity, magnitude, quantity
-
-_Coordinate = Annotated[Quantity, of_kind("mm", lowest="any")]
-
-
-class _Point(Settings):
-    x: _Coordinate
-    y: _Coordinate
 
 
 class Plane(Settings):
@@ -25,7 +18,7 @@ class Plane(Settings):
     rows: int = Field(ge=1, le=1000, strict=True)
     pitch: Length
     row_pitch: Length | None = None
-    first_cell: _Point
+    first_cell: Point
 
     @cached_property
     def labels(self) -> tuple[tuple[str, ...], tuple[int, ...]]:

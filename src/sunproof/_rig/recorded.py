@@ -12,6 +12,8 @@ from sunproof._settings import Area, Current, Duration, Settings
 from sunproof.datasets import IrradianceMap, SpectralCurve, TimeSeries, Trace
 from sunproof.readers import FileSource, Reading
 
+from .devices import MeasuredModule, StatedIVCurve
+
 _Data = TypeVar("_Data", covariant=True)
 
 
@@ -63,6 +65,9 @@ class Recorded(Settings):
     spectrum: _Spectrum | None = None
     spectrum_at: dict[_Cell, _Spectrum] = {}  # noqa: RUF012
     currents: RecordedCurrents | None = None
+    # Sweeps at the reference conditions, which need no correction.
+    iv: StatedIVCurve | None = None
+    module: MeasuredModule | None = None
     dni: RecordedDni | None = None
     # By the name of a condition in the limits file.
     under: dict[str, "Recorded"] = {}  # noqa: RUF012

@@ -8,6 +8,7 @@ from typing import Any
 from sunproof._driver import Driver
 from sunproof._suggest import suggest
 from sunproof.errors import InputError
+from sunproof.roles import Load, Selector
 from sunproof.roles import _instruments as can
 from sunproof.roles import _sensors as sensors
 
@@ -23,6 +24,8 @@ class Role:
 ROLES = {
     "lamp": Role(can.Lamp),
     "source_meter": Role(can.SourceMeter),
+    "selector": Role(can.Switch, Selector),
+    "load": Role(can.Switch, Load),
     "stage": Role(can.Stage),
     "mount": Role(can.Stage, sensors.Mount),
     "tracker": Role(can.Tracker),
@@ -32,6 +35,8 @@ ROLES = {
     "spectrometer": Role(can.Spectrometer, sensors.Spectroradiometer),
     "infrared_spectrometer": Role(can.Spectrometer, sensors.Spectroradiometer),
     "reference_cell": Role(can.Voltmeter, sensors.ReferenceCell),
+    "module_voltage": Role(can.Voltmeter),
+    "module_current": Role(can.Voltmeter, sensors.ReferenceCell),
     "cell_thermometer": Role(can.Ohmmeter, sensors.Thermometer),
     "pyrheliometer": Role(can.Voltmeter, sensors.Radiometer),
     "pyrheliometer_thermometer": Role(can.Ohmmeter, sensors.Thermometer),

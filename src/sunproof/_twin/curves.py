@@ -1,5 +1,7 @@
 """Modelled spectra and responsivities. None is a measurement of any real lamp or cell."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.special import expit
@@ -39,12 +41,30 @@ def lamp_spectrum(kind: str, blue_loss: float) -> Floats:
 
 def device_responsivity(nm: Floats) -> Floats:
     """A textured silicon cell, in A/W."""
-    return _silicon(nm, peak=0.93, blue_edge=345, red_edge=1085, red_width=36)
+    return _junction(nm, peak=0.93, blue_edge=345, red_edge=1085, red_width=36)
 
 
 def reference_responsivity(nm: Floats) -> Floats:
     """An older silicon cell, weaker at both ends, in A/W."""
-    return _silicon(nm, peak=0.86, blue_edge=395, red_edge=965, red_width=55)
+    return _junction(nm, peak=0.86, blue_edge=395, red_edge=965, red_width=55)
+
+
+def white_led(blue_share: float) -> Floats:
+    """Per nm on NM, with a total of one: a blue die, and a phosphor that is wider to the red."""
+    blue = np.exp(-0.5 * ((NM - 450) / 10) ** 2)
+    peak = 612 - 175 * blue_share  # a cooler LED has a greener phosphor too
+    phosphor = np.exp(-0.5 * ((NM - peak) / np.where(peak > NM, 56, 54 + 40 * blue_share)) ** 2)
+    spectrum: Floats = blue_share * blue / blue.sum() + (1 - blue_share) * phosphor / phosphor.sum()
+    return spectrum / float(np.trapezoid(spectrum, NM))
+
+
+# The cells of the indoor twin, in A/W. Each function takes wavelengths in nm.
+INDOOR_RESPONSIVITIES: dict[str, Callable[[Floats], Floats]] = {
+    "GaAs": lambda nm: _junction(nm, peak=0.9, blue_edge=375, red_edge=872, red_width=7),
+    "GaInP": lambda nm: _junction(nm, peak=0.8, blue_edge=355, red_edge=665, red_width=6),
+    "Si1": lambda nm: _junction(nm, peak=0.94, blue_edge=340, red_edge=1085, red_width=36),
+    "Si2": lambda nm: _junction(nm, peak=0.91, blue_edge=345, red_edge=1050, red_width=45),
+}
 
 
 def photodiode_responsivity(nm: Floats) -> Floats:
@@ -67,7 +87,7 @@ def _planck(kelvin: float) -> Floats:
     return radiance / float(radiance.max())
 
 
-def _silicon(
+def _junction(
     nm: Floats, peak: float, blue_edge: float, red_edge: float, red_width: float
 ) -> Floats:
     efficiency = peak * expit((nm - blue_edge) / 28) * expit((red_edge - nm) / red_width)

@@ -9,6 +9,7 @@ from pydantic import AwareDatetime, Field, model_validator
 
 from sunproof._settings import (
     Area,
+    Current,
     Duration,
     Irradiance,
     Length,
@@ -75,6 +76,23 @@ class CellSettings(Settings):
     collection: Percentage
     temperature: _Temperature
     shunt: Annotated[Quantity, of_kind("ohm")]
+    series_resistance: Annotated[Quantity, of_kind("ohm")] = quantity(0.25, "ohm")
+    # The share of the photocurrent lost per volt that the cell is above its recent voltage.
+    hysteresis: Annotated[Quantity, of_kind("", lowest="zero")] = quantity(0, "")
+
+
+class ModuleSettings(Settings):
+    isc: Current
+    temperature: _Temperature
+    extra_resistance: Annotated[Quantity, of_kind("ohm", lowest="zero")]
+
+
+class IndoorSettings(Settings):
+    irradiance_per_current: Annotated[Quantity, of_kind("W/m2/A", lowest="zero")]
+    warm_blue_share: float = Field(gt=0, lt=1)
+    cool_blue_share: float = Field(gt=0, lt=1)
+    reference_sublinearity: Percentage
+    temperature: _Temperature
 
 
 class SimulatorSettings(Settings):
@@ -82,6 +100,7 @@ class SimulatorSettings(Settings):
     field: FieldSettings
     detectors: DetectorSettings
     cells: CellSettings | None = None
+    module: ModuleSettings | None = None
 
 
 class RooftopSettings(Settings):
@@ -102,12 +121,13 @@ class TwinSettings(Settings):
     start: AwareDatetime
     simulator: SimulatorSettings | None = None
     rooftop: RooftopSettings | None = None
+    indoor: IndoorSettings | None = None
     daq_model: Literal["DAQ970A", "34970A"] = "DAQ970A"
 
     @model_validator(mode="after")
     def _is_one_world(self) -> Self:
-        if (self.simulator is None) == (self.rooftop is None):
-            raise ValueError("needs either a simulator or a rooftop table")
+        if (self.simulator, self.rooftop, self.indoor).count(None) != 2:
+            raise ValueError("needs one of a simulator, a rooftop and an indoor table")
         return self
 
     @property
@@ -116,4 +136,7 @@ class TwinSettings(Settings):
         if self.simulator:
             names = ["daq", "relays", "stage", "mount", "multimeter", "spectrometer", "infrared"]
             names += ["source-meter"] if self.simulator.cells else []
+            names += ["load"] if self.simulator.module else []
+        if self.indoor:
+            names = ["daq", "led-driver", "relays", "stage", "spectrometer", "source-meter"]
         return tuple(f"twin:{name}" for name in names)

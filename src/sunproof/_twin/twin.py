@@ -6,9 +6,11 @@ import numpy as np
 
 from sunproof._clock import VirtualClock
 
-from .cells import Cells
+from .cells import Cells, Module
+from .indoor import Indoor
 from .instruments.daq import Daq
 from .instruments.grbl import Grbl
+from .instruments.led_driver import LedDriver
 from .instruments.multimeter import Multimeter
 from .instruments.power_meter import PowerMeter
 from .instruments.relays import RelayBoard
@@ -17,13 +19,14 @@ from .instruments.spectrometer import Spectrometer
 from .instruments.tracker import Tracker
 from .rooftop import Rooftop
 from .server import LOOPBACK, Server, WireInstrument
-from .settings import RooftopSettings, SimulatorSettings, TwinSettings
+from .settings import IndoorSettings, RooftopSettings, SimulatorSettings, TwinSettings
 from .simulator import Simulator
 from .thermal import thermistor_ohms
 
 # Instruments with a serial port are reached as one, through pyserial's socket URLs.
 _ADDRESS_FORMS = {
     "twin:relays": "socket://{host}:{port}",
+    "twin:load": "socket://{host}:{port}",
     "twin:stage": "ASRLsocket://{host}:{port}::INSTR",
     "twin:mount": "ASRLsocket://{host}:{port}::INSTR",
     "twin:source-meter": "ASRLsocket://{host}:{port}::INSTR",
@@ -41,6 +44,8 @@ class Twin:
         self._server: Server | None = None
         if settings.simulator:
             self._build_simulator(settings.simulator)
+        if settings.indoor:
+            self._build_indoor(settings.indoor)
         if settings.rooftop:
             self._build_rooftop(settings.rooftop)
 
@@ -73,7 +78,7 @@ class Twin:
         daq.volts[101] = world.pyranometer_volts
         daq.volts[104] = world.monitor_volts
         self.instruments["twin:mount"] = Grbl(world.mount, self.clock)
-        self.instruments["twin:relays"] = RelayBoard(world.lamps)
+        self.instruments["twin:relays"] = RelayBoard(set(), world.lamps.switch)
         self.instruments["twin:stage"] = Grbl(world.carriage, self.clock)
         self.instruments["twin:multimeter"] = Multimeter(
             world.fast_detector_volts, self.clock, self._noise()
@@ -81,10 +86,28 @@ class Twin:
         for address in ("twin:spectrometer", "twin:infrared"):
             self.stand_ins[address] = Spectrometer(address, world, self.clock, self._noise())
         if settings.cells:
-            cells = Cells(settings.cells, world)
+            cells = Cells(settings.cells, world, self.clock)
             daq.volts[102] = cells.shunt_volts
             daq.ohms[103] = lambda: thermistor_ohms(cells.celsius)
             self.instruments["twin:source-meter"] = SourceMeter(cells, self.clock, self._noise())
+
+        if settings.module:
+            module = self.module = Module(settings.module, world)
+            daq.volts[105], daq.volts[106] = module.volts, module.shunt_volts
+            daq.ohms[107] = lambda: thermistor_ohms(module.celsius)
+            self.instruments["twin:load"] = RelayBoard(module.closed)
+
+    def _build_indoor(self, settings: IndoorSettings) -> None:
+        world = self.indoor = Indoor(settings, self.clock)
+        daq = self._add_daq()
+        daq.volts[101] = world.shunt_volts
+        daq.ohms[102] = lambda: thermistor_ohms(world.celsius)
+        self.instruments["twin:led-driver"] = LedDriver(world, self.clock)
+        self.instruments["twin:relays"] = RelayBoard(world.connected)
+        self.instruments["twin:stage"] = Grbl(world.carriage, self.clock)
+        self.instruments["twin:source-meter"] = SourceMeter(world, self.clock, self._noise())
+        address = "twin:spectrometer"
+        self.stand_ins[address] = Spectrometer(address, world, self.clock, self._noise())
 
     def _build_rooftop(self, settings: RooftopSettings) -> None:
         world = self.rooftop = Rooftop(settings, self.clock)

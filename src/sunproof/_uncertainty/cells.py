@@ -22,21 +22,19 @@ def scatter(name: str, readings: Floats) -> Term:
     return Term(name, size, FROM_DATA, freedom=readings.size - 1)
 
 
-def reference_terms(
-    mismatch: Budget, factor: float, measured: Quantity, calibrated: Quantity, stated: Stated
-) -> list[Term]:
-    """What makes the effective irradiance F uncertain, each as a share of it."""
-    of_mismatch = [
-        replace(term, size=term.size and term.size / factor, freedom=math.inf)
-        for term in mismatch.of(0).terms
+def shares_of(budget: Budget, value: float) -> list[Term]:
+    """A figure's contributions as shares of it, to carry into what is made of it."""
+    return [
+        replace(it, size=it.size and it.size / value, freedom=math.inf) for it in budget.of(0).terms
     ]
+
+
+def reference_terms(measured: Quantity, calibrated: Quantity, stated: Stated) -> list[Term]:
     return [
         stated.share("reference_cell.calibration", calibrated),
         stated.share("reference_cell.shunt"),
         stated.share("reference_cell.meter", measured),
         stated.share("reference_cell.temperature"),
-        stated.share("device.position"),
-        *of_mismatch,
     ]
 
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from sunproof._numbers import Floats
 from sunproof.datasets import JoinedSpectrum, SpectralCurve
+from sunproof.metrology import mismatch_factor
 from sunproof.metrology._curves import arrays, weighted
 from sunproof.metrology._spectra import COVERAGE_GRID_NM, coverage_and_deviation
 from sunproof.units import magnitude
@@ -136,35 +137,88 @@ def coverage_budget(spectrum: SpectralCurve, stated: Stated) -> Drawn:
     return _with_lengths(measured.terms[:2], tables, stated, model, _COVERAGE_DRAWS)
 
 
+def sums_budget(
+    spectrum: SpectralCurve, weights: Floats, powers: Sequence[float], value: float, stated: Stated
+) -> Drawn:
+    """Of a figure proportional to a product of powers of weighted integrals of the spectrum."""
+    measured = _Spectrum(spectrum, stated)
+    weights = weights * _widths(measured.nm)[:, None]
+
+    def model(errors: Errors, lengths: _Lengths) -> Floats:
+        changes = measured.sums(errors, lengths, weights) / (measured.values @ weights)
+        drawn: Floats = value * np.prod(changes**powers, axis=1, keepdims=True)
+        return drawn
+
+    return _with_lengths(measured.terms, {"spectrometer": _CALIBRATION}, stated, model)
+
+
+def response_budget(
+    responsivity: SpectralCurve, reference: SpectralCurve, value: float, stated: Stated
+) -> Drawn:
+    """Of a responsivity's integral over a reference spectrum."""
+    nm, parts = _parts(reference, responsivity)
+    term = stated.share("device.responsivity")
+
+    def model(errors: Errors, lengths: _Lengths) -> Floats:
+        return value * (
+            1 + _smooth_errors(errors, term.name, lengths["device"], nm, parts[:, None])
+        )
+
+    return _with_lengths([term], {"device": term.name}, stated, model)
+
+
 def mismatch_budget(
     spectrum: SpectralCurve,
     device: SpectralCurve,
     reference_cell: SpectralCurve,
     reference: SpectralCurve,
+    calibrated_under: SpectralCurve,
     stated: Stated,
+    *,
+    both_measured: bool = False,
+    exact: Sequence[str] = (),
 ) -> Drawn:
-    """A responsivity's error is the same under both spectra, and the spectrum's for both cells."""
-    measured, sun = _Spectrum(spectrum, stated), arrays(reference, "reference spectrum")
-    cells = {"device": arrays(device, "device"), "reference_cell": arrays(reference_cell, "cell")}
-    flat = (measured.nm, _widths(measured.nm))
-    weights = np.column_stack([weighted(flat, response) for response in cells.values()])
-    both_nm = np.concatenate([measured.nm, sun[0]])
-    under_sun = [weighted(sun, response) * _widths(sun[0]) for response in cells.values()]
+    """A responsivity's error is the same under both spectra, and the spectrum's for both cells.
+
+    With `both_measured`, the reference is another lamp, seen by the same spectrometer. The
+    responsivities named in `exact` are definitions.
+    """
+    cells = {"device": (device, reference), "reference_cell": (reference_cell, calibrated_under)}
+    lamps = [_Spectrum(it, stated) for it in (spectrum, reference)[: 1 + both_measured]]
+    responses = [arrays(curve, name) for name, (curve, _) in cells.items()]
+    weights = [
+        np.column_stack([weighted((it.nm, _widths(it.nm)), r) for r in responses]) for it in lamps
+    ]
+    shifts = {}
+    for table in cells.keys() - exact:
+        (lamp_nm, lit), (sun_nm, sunlit) = (
+            _parts(it, cells[table][0]) for it in (spectrum, cells[table][1])
+        )
+        shifts[table] = np.concatenate([lamp_nm, sun_nm]), np.concatenate([lit, -sunlit])[:, None]
+    nominal = magnitude(mismatch_factor(spectrum, device, reference_cell, reference), "")
 
     def model(errors: Errors, lengths: _Lengths) -> Floats:
-        gains = measured.sums(errors, lengths, weights)
-        for index, table in enumerate(cells):
-            lamp, sunlit = weights[:, index] * measured.values, under_sun[index]
-            parts = np.zeros((both_nm.size, 2))
-            parts[: lamp.size, 0], parts[lamp.size :, 1] = lamp, sunlit
-            error = _smooth_errors(errors, f"{table}.responsivity", lengths[table], both_nm, parts)
-            gains[:, index] = (gains[:, index] + error[:, 0]) / (sunlit.sum() + error[:, 1])
-        drawn: Floats = gains[:, :1] / gains[:, 1:]
+        first, *second = (
+            it.sums(errors, lengths, w) / (it.values @ w)
+            for it, w in zip(lamps, weights, strict=True)
+        )
+        gains = first / (second[0] if second else 1)
+        for table, (nm, parts) in shifts.items():
+            error = _smooth_errors(errors, f"{table}.responsivity", lengths[table], nm, parts)
+            gains[:, [list(cells).index(table)]] *= 1 + error
+        drawn: Floats = nominal * gains[:, :1] / gains[:, 1:]
         return drawn
 
-    terms = measured.terms + [stated.share(f"{table}.responsivity") for table in cells]
-    tables = {"spectrometer": _CALIBRATION} | {table: f"{table}.responsivity" for table in cells}
-    return _with_lengths(terms, tables, stated, model)
+    tables = {table: f"{table}.responsivity" for table in cells if table in shifts}
+    terms = lamps[0].terms + [stated.share(name) for name in tables.values()]
+    return _with_lengths(terms, {"spectrometer": _CALIBRATION} | tables, stated, model)
+
+
+def _parts(spectrum: SpectralCurve, responsivity: SpectralCurve) -> tuple[Floats, Floats]:
+    """The share of a cell's current that comes from each of a spectrum's wavelengths."""
+    light = arrays(spectrum, "spectrum")
+    parts = weighted(light, arrays(responsivity, "responsivity")) * _widths(light[0])
+    return light[0][parts > 0], parts[parts > 0] / parts.sum()
 
 
 def _with_lengths(

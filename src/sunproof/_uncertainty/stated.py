@@ -69,6 +69,7 @@ class _Detector(Settings):
 
 class _Lamp(Settings):
     wander: _Share = None
+    irradiance: _Share = None
 
 
 class _Stage(Settings):
@@ -78,6 +79,7 @@ class _Stage(Settings):
 class _Spectrometer(Settings):
     calibration: _Share = None
     correlation_length: _CorrelationLength = None
+    linearity: _Share = None
     wavelength: Annotated[Statement, _statement("nm")] | None = None
 
 
@@ -90,6 +92,10 @@ class _Cell(Settings):
 class _Device(_Cell):
     area: Annotated[Statement, _statement("%", "cm2")] | None = None
     position: _Share = None
+    voltage: _Share = None
+    contacts: _Share = None
+    spectral: _Share = None
+    outdoor: _Share = None
 
 
 class _ReferenceCell(_Cell):
@@ -100,6 +106,7 @@ class _ReferenceCell(_Cell):
 
 class _SourceMeter(Settings):
     current: _ShareOrCurrent = None
+    voltage: Annotated[Statement, _statement("%", "mV")] | None = None
 
 
 class _Thermometer(Settings):

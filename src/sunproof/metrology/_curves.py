@@ -7,6 +7,8 @@ from sunproof.datasets import SpectralCurve
 from sunproof.errors import DataError
 from sunproof.units import magnitude
 
+# The energy of a photon of 1 nm, in eV.
+PHOTON_EV_NM = 1239.841984
 # A third of the narrowest band of any standard here. Across a wider step the light is unknown.
 _WIDEST_STEP_NM = 30.0
 

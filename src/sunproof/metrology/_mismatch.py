@@ -5,13 +5,15 @@ import numpy as np
 from sunproof._numbers import Floats, is_reading
 from sunproof.datasets import SpectralCurve
 from sunproof.errors import DataError
-from sunproof.units import Quantity, magnitude, quantity
+from sunproof.units import Quantity, magnitude, quantity, same_kind
 
 from ._curves import arrays, describe_ranges, integrate, response_to, unmeasured_ranges, weighted
 from ._spectra import reference_spectrum
 
 # The share of a cell's current that may come from outside the spectrum; M moves by about as much.
 _NEGLIGIBLE_SHARE = 1e-3
+# A lamp is still bright above this share of its peak, within this distance of its spectrum's end.
+_BRIGHT, _EDGE_NM = 0.1, 20
 
 
 def mismatch_factor(
@@ -25,7 +27,8 @@ def mismatch_factor(
     `spectrum` is the simulator's and `reference` the one to report under, AM1.5G by default.
     `device` and `reference_cell` are responsivities (A/W, not quantum efficiency), zero beyond
     their ends. All four may be relative. Raises DataError if the spectrum leaves out wavelengths
-    that give either cell over 0.1 % of its current under the reference spectrum.
+    that give either cell over 0.1 % of its current under the reference spectrum, or if it stops
+    while the lamp is still bright.
     """
     simulator = arrays(spectrum, "spectrum")
     sun = arrays(reference or reference_spectrum("AM1.5G"), "reference spectrum")
@@ -33,7 +36,7 @@ def mismatch_factor(
     for name, curve in (("device", device), ("reference cell", reference_cell)):
         response = arrays(curve, f"{name}'s responsivity")
         under_sun, under_simulator = response_to(sun, response), response_to(simulator, response)
-        _require_span(simulator[0], sun, response, name)
+        _require_span(simulator, sun, response, name)
         if min(under_sun, under_simulator) <= 0:
             raise DataError(f"the {name} does not respond to this light; check wavelength units")
         gains.append(under_simulator / under_sun)
@@ -58,6 +61,17 @@ def corrected_jsc(isc: Quantity, effective: Quantity, area: Quantity) -> Quantit
     return quantity(current / magnitude(effective, "") / magnitude(area, "cm2"), "mA/cm2")
 
 
+def integrated_current(responsivity: SpectralCurve, spectrum: SpectralCurve) -> Quantity:
+    """A cell's short-circuit current under an absolute spectrum (eq. 2).
+
+    A responsivity in A/W gives mA/cm², and an irradiance responsivity, in A/(W/m²), gives mA.
+    """
+    total = response_to(arrays(spectrum, "spectrum"), arrays(responsivity, "responsivity"))
+    current = quantity(total, "nm") * spectrum.values.units * responsivity.values.units
+    unit = "mA" if same_kind(current, "mA") else "mA/cm2"
+    return quantity(magnitude(current, unit), unit)
+
+
 def _generated(current: Quantity, name: str) -> float:
     value = float(magnitude(current, "mA"))
     if not (is_reading(value) and value > 0):
@@ -68,14 +82,32 @@ def _generated(current: Quantity, name: str) -> float:
 
 
 def _require_span(
-    measured_nm: Floats, sun: tuple[Floats, Floats], response: tuple[Floats, Floats], name: str
+    lamp: tuple[Floats, Floats],
+    sun: tuple[Floats, Floats],
+    response: tuple[Floats, Floats],
+    name: str,
 ) -> None:
-    missing = unmeasured_ranges(measured_nm, response[0][0], response[0][-1])
+    missing = unmeasured_ranges(lamp[0], response[0][0], response[0][-1])
     current = weighted(sun, response)
-    lost = sum(integrate(sun[0], current, low, high) for low, high in missing)
-    total = np.trapezoid(current, sun[0])
-    if lost > _NEGLIGIBLE_SHARE * total:
+    lost = sum(
+        integrate(sun[0], current, *np.clip(ends, sun[0][0], sun[0][-1])) for ends in missing
+    )
+    share = lost / np.trapezoid(current, sun[0])
+    if share > _NEGLIGIBLE_SHARE:
         raise DataError(
             f"the spectrum lacks {describe_ranges(missing)}, where the {name} gets "
-            f"{100 * lost / total:.2g} % of its current; measure over the cell's whole response"
+            f"{100 * share:.2g} % of its current; measure over the cell's whole response"
+        )
+    # An indoor reference is dark in the infrared, but the lamp need not be.
+    ends = {"low": lamp[0] <= lamp[0][0] + _EDGE_NM, "high": lamp[0] >= lamp[0][-1] - _EDGE_NM}
+    whole = np.trapezoid(response[1], response[0])
+    if any(
+        integrate(*response, low, high) > _NEGLIGIBLE_SHARE * whole
+        and lamp[1][ends["low" if high <= lamp[0][0] else "high"]].mean() > _BRIGHT * lamp[1].max()
+        for low, high in missing
+        if sun[0][0] > low or high > sun[0][-1]
+    ):
+        raise DataError(
+            f"the spectrum lacks {describe_ranges(missing)}, where the {name} responds, and the "
+            "lamp is still bright where it stops; measure over the cell's whole response"
         )

@@ -43,7 +43,7 @@ def band_shares(spectrum: SpectralCurve, edges: Quantity) -> Quantity:
     missing range, unless the spectrum spans every band.
     """
     bounds = magnitude(edges, "nm")
-    nm, values = _spanning(spectrum, bounds[0], bounds[-1])
+    nm, values = spanning(spectrum, bounds[0], bounds[-1])
     bands = np.array([integrate(nm, values, low, high) for low, high in pairwise(bounds)])
     return quantity(100 * bands / bands.sum(), "%")
 
@@ -107,11 +107,11 @@ def coverage_and_deviation(values: Floats) -> tuple[Floats, Floats]:
 
 def _on_grid(spectrum: SpectralCurve) -> Floats:
     grid = COVERAGE_GRID_NM
-    values: Floats = np.interp(grid, *_spanning(spectrum, grid[0], grid[-1]))
+    values: Floats = np.interp(grid, *spanning(spectrum, grid[0], grid[-1]))
     return values
 
 
-def _spanning(spectrum: SpectralCurve, low: float, high: float) -> tuple[Floats, Floats]:
+def spanning(spectrum: SpectralCurve, low: float, high: float) -> tuple[Floats, Floats]:
     nm, values = arrays(spectrum, "spectrum")
     missing = unmeasured_ranges(nm, low, high)
     if missing:

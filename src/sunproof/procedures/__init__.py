@@ -3,28 +3,60 @@
 from sunproof._judging.judge import Judge
 
 from ._assess.dni import assess_dni
+from ._assess.indoor import assess_lamp_agreement, assess_light, assess_linearity
 from ._assess.instability import assess_long_term_instability, assess_short_term_instability
-from ._assess.jsc import Mismatch, assess_cell_temperature, assess_jsc, assess_mismatch
+from ._assess.iv import assess_iv, assess_sweeps
+from ._assess.jsc import (
+    Mismatch,
+    assess_cell_temperature,
+    assess_jsc,
+    assess_junctions,
+    assess_mismatch,
+    assess_responsivity,
+    find_mismatch,
+)
+from ._assess.module import assess_module
 from ._assess.simulator_class import assess_simulator_class
 from ._assess.spectrum import assess_spectrum
 from ._assess.uniformity import assess_uniformity
 from ._bench import Bench
-from ._results import CellCurrents, DniLog, Responsivities
+from ._results import (
+    CellCurrents,
+    DniLog,
+    LampComparison,
+    LinearityLog,
+    ModuleSweep,
+    Responsivities,
+    Sweeps,
+)
 
 __all__ = [
     "Bench",
     "CellCurrents",
     "DniLog",
     "Judge",
+    "LampComparison",
+    "LinearityLog",
     "Mismatch",
+    "ModuleSweep",
     "Responsivities",
+    "Sweeps",
     "assess_cell_temperature",
     "assess_dni",
+    "assess_iv",
     "assess_jsc",
+    "assess_junctions",
+    "assess_lamp_agreement",
+    "assess_light",
+    "assess_linearity",
     "assess_long_term_instability",
     "assess_mismatch",
+    "assess_module",
+    "assess_responsivity",
     "assess_short_term_instability",
     "assess_simulator_class",
     "assess_spectrum",
+    "assess_sweeps",
     "assess_uniformity",
+    "find_mismatch",
 ]

@@ -1,6 +1,6 @@
 """What a scenario takes its data from. It hides whether that is hardware, a twin or a file."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import TypeVar
@@ -10,20 +10,41 @@ import numpy as np
 from sunproof._evidence import plots
 from sunproof._evidence.journal import Journal
 from sunproof._judging.judge import Judge
-from sunproof._rig.recorded import Recorded, Recording
+from sunproof._judging.limits import Condition
+from sunproof._plan import Plan
+from sunproof._rig.devices import MeasuredModule
+from sunproof._rig.recorded import Recording
 from sunproof._rig.rig import Rig
-from sunproof.datasets import IrradianceMap, SpectralCurve, TimeSeries, Trace
+from sunproof.datasets import IrradianceMap, IVCurve, SpectralCurve, TimeSeries, Trace
 from sunproof.errors import MeasurementError
-from sunproof.metrology import fiber_dni, join_spectra
+from sunproof.metrology import (
+    Coefficients,
+    DataSheet,
+    fiber_dni,
+    join_spectra,
+    split_sweeps,
+    without_clipped,
+)
 from sunproof.units import Quantity, magnitude, quantity, same_kind
 
+from ._cells import CellProcedures
+from ._module import sweep_module
 from ._once import once
-from ._results import CellCurrents, DniLog, Responsivities
+from ._results import (
+    CellCurrents,
+    DniLog,
+    LampComparison,
+    LinearityLog,
+    ModuleSweep,
+    Responsivities,
+    Sweeps,
+)
 from ._rooftop import log_dni
 from ._simulator import SimulatorProcedures
 
 _Data = TypeVar("_Data")
 _TEMPERATURE_READINGS = 3
+_INDOOR_W_M2 = 100
 
 
 class Bench:
@@ -32,13 +53,20 @@ class Bench:
     Whatever measures under a simulator on instruments first lights it and waits for it to settle.
     """
 
-    def __init__(self, rig: Rig, recorded: Recorded, judge: Judge, journal: Journal) -> None:
+    def __init__(self, rig: Rig, plan: Plan, judge: Judge, journal: Journal) -> None:
         self._rig = rig
         self._limits = judge._limits
         self._journal = journal
         self._tables = rig.file.tables
-        self._recorded = recorded
-        self._simulator = SimulatorProcedures(rig, recorded, self._limits, journal, judge.warn)
+        self._recorded = plan.recorded
+        self._warn = judge.warn
+        self._reference, condition = plan.limits.procedure.reference, plan.condition or Condition()
+        self._simulator = SimulatorProcedures(
+            rig, plan.recorded, plan.limits, condition.level, journal, judge.warn
+        )
+        self._cells = CellProcedures(
+            rig, self._simulator, plan.limits.procedure, condition.device, journal
+        )
 
     @contextmanager
     def step(self, title: str) -> Iterator[None]:
@@ -104,7 +132,15 @@ class Bench:
             if files
             else self._simulator.measure_spectrum(None)
         )
-        self._plot("spectrum", plots.spectra, {"": curve}, self._limits.standard)
+        if magnitude(self._reference.irradiance, "W/m2") < _INDOOR_W_M2 and not files:
+            self._plot(
+                "spectrum",
+                plots.indoor_spectra,
+                {"lamp": curve},
+                {self._reference.name: self._reference.spectrum},
+            )
+        else:
+            self._plot("spectrum", plots.spectra, {"": curve}, self._limits.standard)
         return curve
 
     @once
@@ -131,26 +167,95 @@ class Bench:
 
     @once
     def responsivities(self) -> Responsivities:
-        device, cell = self._tables.device, self._tables.calibration.reference_cell
-        if not (device and cell):
-            raise MeasurementError("the rig needs [device] and [calibration.reference_cell] tables")
-        cells = Responsivities(device.responsivity.curve, cell.responsivity.curve)
+        cells = self._cells.responsivities()
         curves = {"device": cells.device, "reference cell": cells.reference_cell}
         self._plot("responsivities", plots.responsivities, curves)
+        with self.step(f"Keep the reference spectrum, {self._reference.name}"):
+            self._simulator.save_curve(
+                "reference-spectrum.csv", "spectral irradiance [W/m2/nm]", self._reference.spectrum
+            )
         return cells
+
+    def junctions(self) -> dict[str, Responsivities]:
+        """A tandem's junctions, each with its own reference cell; none for any other device."""
+        stated = self._cells.device.junctions.items()
+        return {
+            name: Responsivities(it.responsivity.curve, it.reference_cell.curve)
+            for name, it in stated
+        }
 
     @once
     def measure_currents(self) -> CellCurrents:
-        device, cell = self._tables.device, self._tables.calibration.reference_cell
-        if not (device and cell) or device.area is None or cell.calibrated_current is None:
-            raise MeasurementError(
-                "the rig needs device.area and calibration.reference_cell.calibrated_current"
+        """With the lamp set to F = 1, if its current can be set."""
+        if stated := self._recorded.currents:
+            calibrated = self._cells.calibrated_current(self._reference)
+            return CellCurrents(
+                stated.device, stated.reference_cell, calibrated, self._cells.area()
             )
-        stated = self._recorded.currents
-        pair = (
-            (stated.device, stated.reference_cell) if stated else self._simulator.measure_currents()
+        return self._cells.measure_currents(self.measure_spectrum(), self._reference)
+
+    @once
+    def sweep(self) -> Sweeps:
+        """With the lamp set to F = 1, if its current can be set."""
+        return self._cells.sweep(self.measure_spectrum())
+
+    def recorded_sweeps(self) -> tuple[list[IVCurve], Quantity | None, Quantity] | None:
+        """A recorded rig's sweeps, the cell's area and the irradiance; None on instruments."""
+        if self._recorded.iv is None:
+            return None
+        area = self._cells.device.area if self._tables.device or self._tables.devices else None
+        curve = without_clipped(self._recorded.iv.reading.data)
+        if clipped := self._recorded.iv.reading.data.current.size - curve.current.size:
+            self._warn(f"{clipped} points at the source meter's compliance are left out")
+        return split_sweeps(curve), area, self._reference.nominal_irradiance
+
+    def translation(self) -> tuple[Quantity, Coefficients] | None:
+        """The cell's temperature and coefficients, if the plan moves its curves to 25 °C."""
+        known = self._cells.device.coefficients
+        if known is None or self._limits.procedure.iv.translation is None:
+            return None
+        return self.measure_cell_temperature().mean(), known.for_translation()
+
+    @once
+    def compare_lamps(self) -> list[LampComparison]:
+        """The device under each lamp of the plan, set to each reference spectrum in turn."""
+        found = self._cells.compare_lamps()
+        lamps = {f"lamp: {it.lamp}": it.spectrum for it in found}
+        self._plot(
+            "lamps", plots.indoor_spectra, lamps, {it.reference_name: it.reference for it in found}
         )
-        return CellCurrents(*pair, cell.calibrated_current, device.area)
+        return found
+
+    @once
+    def log_linearity(self) -> LinearityLog:
+        return self._cells.log_linearity(self.measure_spectrum())
+
+    @once
+    def sweep_module(self) -> ModuleSweep:
+        """Its irradiance is the detector's, times the device's mismatch_to_detector."""
+        mismatch, plan = self._cells.device.mismatch_to_detector, self._limits.procedure.iv
+        if self._recorded.module:
+            sweep = _as_sweep(self._recorded.module)
+        else:
+            sweep = sweep_module(self._rig, self._simulator, plan, self._journal)
+        if mismatch is None:
+            self._warn("without device.mismatch_to_detector, the lamp is taken to be as the sun is")
+            return sweep
+        return replace(sweep, irradiance=sweep.irradiance * mismatch)
+
+    def module_references(self) -> tuple[ModuleSweep | None, DataSheet | None, Coefficients]:
+        """The module's outdoor curve, data sheet and coefficients, as the rig file gives them."""
+        device = self._cells.device
+        if (known := device.coefficients) is None:
+            raise MeasurementError("the module needs [device.coefficients]")
+        sheet = None
+        if device.data_sheet:
+            sheet = DataSheet(**dict(device.data_sheet), alpha=known.alpha, beta=known.beta)
+        return _as_sweep(device.outdoor) if device.outdoor else None, sheet, known.for_translation()
+
+    def plot_iv(self, curves: Mapping[str, IVCurve]) -> None:
+        """Keep a picture of these curves with the evidence."""
+        self._plot("iv", plots.iv_curves, curves)
 
     @once
     def measure_cell_temperature(self) -> Quantity:
@@ -200,3 +305,7 @@ class Bench:
     def _plot(self, name: str, draw: Callable[..., plots.Figure], *data: object) -> None:
         with self.step(f"Plot {name}.png"):
             self._journal.attach(f"{name}.png", plots.render(draw(*data), self._journal.simulated))
+
+
+def _as_sweep(stated: MeasuredModule) -> ModuleSweep:
+    return ModuleSweep(stated.curve.reading.data, stated.irradiance, stated.temperature)

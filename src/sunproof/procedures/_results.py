@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sunproof.datasets import SpectralCurve, TimeSeries
+from sunproof.datasets import IVCurve, SpectralCurve, TimeSeries
 from sunproof.units import Quantity
 
 
@@ -16,13 +16,55 @@ class Responsivities:
 class CellCurrents:
     """Short-circuit currents under the simulator, with what is needed to make a Jsc of them.
 
-    The first two may be series of readings taken in pairs.
+    The first two may be series of readings taken in pairs. `calibrated_current` is the reference
+    cell's under the reference spectrum. `position_factors` are measurements of S, if any.
     """
 
     device: Quantity
     reference_cell: Quantity
     calibrated_current: Quantity
     area: Quantity
+    position_factors: Quantity | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sweeps:
+    """A cell's curves as measured, with the reference cell's current at each of their points."""
+
+    curves: tuple[IVCurve, ...]
+    reference_cell: tuple[Quantity, ...]
+    calibrated_current: Quantity
+    area: Quantity
+    position_factors: Quantity | None = None
+    # Points at the source meter's compliance, which are left out.
+    clipped: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class LampComparison:
+    """One cell under one lamp, set to one reference spectrum."""
+
+    lamp: str
+    reference_name: str
+    spectrum: SpectralCurve
+    reference: SpectralCurve
+    cells: Responsivities
+    currents: CellCurrents
+
+
+@dataclass(frozen=True, eq=False)
+class LinearityLog:
+    """The reference cell's current at several levels, and the light that it had."""
+
+    current: Quantity
+    light: Quantity
+
+
+@dataclass(frozen=True, eq=False)
+class ModuleSweep:
+    curve: IVCurve
+    irradiance: Quantity
+    temperature: Quantity
 
 
 @dataclass(frozen=True, eq=False)

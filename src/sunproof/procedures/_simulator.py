@@ -1,30 +1,27 @@
 """Measurements under a solar simulator, on instruments."""
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 
 import numpy as np
 
 from sunproof._evidence.journal import Journal
-from sunproof._judging.catalogue import SIMULATOR_CLASS
+from sunproof._judging.catalogue import NEED_SPECTRUM
 from sunproof._judging.limits import Limits
 from sunproof._rig.recorded import Recorded
 from sunproof._rig.rig import Rig
 from sunproof.datasets import IrradianceMap, SpectralCurve, Trace
 from sunproof.errors import MeasurementError
 from sunproof.metrology import join_spectra
-from sunproof.roles import FastRadiometer, Radiometer, ReferenceCell, SourceMeter, Spectroradiometer
-from sunproof.units import Quantity, magnitude, quantity
+from sunproof.metrology._curves import arrays, response_to
+from sunproof.roles import FastRadiometer, Radiometer, Spectroradiometer
+from sunproof.roles._calibrations import Point
+from sunproof.units import magnitude, quantity
 
 from ._once import once
 from ._scan import Scanner
 from ._timing import paced
 from ._warm_up import TRACE_COLUMNS, light_meter, require_lit, wait_until_steady
-
-_NEED_SPECTRUM = (
-    *("spectral_match", "spc", "spd", SIMULATOR_CLASS),
-    *("mismatch_factor", "effective_irradiance", "isc", "jsc"),
-)
 
 
 class SimulatorProcedures:
@@ -35,11 +32,13 @@ class SimulatorProcedures:
         rig: Rig,
         recorded: Recorded,
         limits: Limits,
+        level: str | None,
         journal: Journal,
         warn: Callable[[str], None],
     ):
         self._rig = rig
         self._limits = limits
+        self._level = level
         self._recorded = recorded
         self._plan = limits.procedure
         self._journal = journal
@@ -47,9 +46,9 @@ class SimulatorProcedures:
 
     @once
     def warm_up(self) -> None:
-        read = None if self._plan.flash else light_meter(self._rig)
-        self._go_to(None)
-        if self._limits.ask_for(*_NEED_SPECTRUM) and not (
+        read = None if self._plan.flash else light_meter(self._rig, self._plan.reference)
+        self.go_to(None)
+        if self._limits.ask_for(*NEED_SPECTRUM) and not (
             self._recorded.spectrum or self._recorded.spectrum_at
         ):
             with suppress(MeasurementError):  # remembered, and raised where the spectrum is needed
@@ -57,17 +56,13 @@ class SimulatorProcedures:
         with self._journal.step("Warm up"):
             if self._rig.has("lamp"):
                 self._rig.role("lamp").switch_on()
-            if read:
-                wait_until_steady(read, self._plan.warm_up, self._rig.clock, self._journal)
-            else:
-                self._warn("no detector watched the warm-up, so the lamp may not have been steady")
-                self._rig.clock.sleep(magnitude(self._plan.warm_up.minimum, "s"))
+            self._wait(read)
 
     def scan_plane(self) -> IrradianceMap:
         scanner = Scanner(self._rig, self._journal)
         self.warm_up()
         field = scanner.scan()
-        self._require_lit(float(magnitude(field.values, "W/m2").mean()))
+        self.require_lit(float(magnitude(field.values, "W/m2").mean()))
         return field
 
     def log_irradiance(self, point: str | None) -> Trace:
@@ -79,14 +74,14 @@ class SimulatorProcedures:
             self._journal.step(f"Log irradiance at {place}"),
             self._journal.table(f"lti-{place}.csv", TRACE_COLUMNS) as add,
         ):
-            self._go_to(point)
+            self.go_to(point)
             self._rig.clock.sleep(magnitude(detector.settling_time, "s"))
             for elapsed in paced(self._rig.clock, plan.duration, plan.interval):
                 rows.append((round(elapsed, 6), magnitude(detector.read_irradiance(), "W/m2")))
                 add(rows[-1:])
                 self._journal.progress(f"{elapsed:.0f} of {magnitude(plan.duration, 's'):g} s")
         seconds, values = np.array(rows).T
-        self._require_lit(values.mean())
+        self.require_lit(values.mean())
         return Trace(quantity(values, "W/m2"), quantity(seconds, "s"))
 
     def sample_ripple(self) -> Trace:
@@ -97,49 +92,68 @@ class SimulatorProcedures:
             self._journal.step("Sample fast"),
             self._journal.table("sti.csv", TRACE_COLUMNS) as add,
         ):
-            self._go_to(plan.point)
+            self.go_to(plan.point)
             trace = detector.sample_irradiance(plan.duration, plan.sample_rate)
             assert trace.time is not None
             values = magnitude(trace.values, "W/m2")
             add(zip(magnitude(trace.time, "s").round(9), values, strict=True))
-        self._require_lit(values.max() if self._plan.flash else values.mean())
+        self.require_lit(values.max() if self._plan.flash else values.mean())
         return trace
 
     def measure_spectrum(self, point: str | None) -> SpectralCurve:
         darks, place, parts = self._darks(), point or "centre", []
         self.warm_up()
         with self._journal.step(f"Measure the spectrum at {place}"):
-            self._go_to(point)
+            self.go_to(point)
             for role, dark in darks.items():
                 spectrometer: Spectroradiometer = self._rig.role(role)
                 counts = spectrometer.read_counts(self._plan.spectrum.averages)
-                self._save_curve(f"{role}-{place}-counts.csv", "counts [count]", counts)
+                self.save_curve(f"{role}-{place}-counts.csv", "counts [count]", counts)
                 parts.append(spectrometer.to_irradiance(counts, dark))
-                self._save_curve(f"{role}-{place}.csv", "spectral irradiance [W/m2/nm]", parts[-1])
+                self.save_curve(f"{role}-{place}.csv", "spectral irradiance [W/m2/nm]", parts[-1])
         spectrum = join_spectra(*parts) if len(parts) > 1 else parts[0]
         nm = magnitude(spectrum.wavelength, "nm")
-        self._require_lit(float(np.trapezoid(magnitude(spectrum.values, "W/m2/nm"), nm)))
+        self.require_lit(float(np.trapezoid(magnitude(spectrum.values, "W/m2/nm"), nm)))
         return spectrum
 
-    def measure_currents(self) -> tuple[Quantity, Quantity]:
-        """Short-circuit currents of the device and of the reference cell, in pairs."""
-        meter: SourceMeter = self._rig.role("source_meter")
-        cell: ReferenceCell = self._rig.role("reference_cell")
+    def weighted_light(self, responsivity: SpectralCurve) -> float:
+        """What the spectrometer sees, weighted by a cell's response. Noise is not clipped."""
+        spectrometer: Spectroradiometer = self._rig.role("spectrometer")
+        counts = spectrometer.read_counts(self._plan.spectrum.averages)
+        light = spectrometer.to_irradiance(counts, self._darks()["spectrometer"])
+        nm = magnitude(light.wavelength, "nm")
+        return response_to((nm, light.values.magnitude), arrays(responsivity, "responsivity"))
+
+    @contextmanager
+    def at_level(self, level: str) -> Iterator[None]:
+        """With another of the lamp's levels lit and steady; afterwards the usual one is again."""
         self.warm_up()
-        rows = []
-        columns = ("reference before [mA]", "device [mA]", "reference after [mA]")
-        with self._journal.step("Measure Isc"), self._journal.table("isc.csv", columns) as add:
-            for _ in range(self._plan.jsc.readings):
-                # Reading the reference on both sides cancels a steady drift of the lamp.
-                trio = (
-                    cell.read_current(),
-                    meter.measure_current(quantity(0, "V")),
-                    cell.read_current(),
-                )
-                rows.append([magnitude(current, "mA") for current in trio])
-                add(rows[-1:])
-        before, device, after = np.array(rows).T
-        return quantity(device, "mA"), quantity((before + after) / 2, "mA")
+        self._change_level(level)
+        try:
+            yield
+        finally:
+            self._change_level(self._level)
+
+    def place_cells(self, offset: Point | None = None) -> None:
+        """If the cells ride on the stage, put them in place, or that far from it."""
+        cell = self._rig.file.tables.calibration.reference_cell
+        if cell and cell.position:
+            x, y = cell.position.x, cell.position.y
+            self._rig.role("stage").move_to(*((x + offset.x, y + offset.y) if offset else (x, y)))
+        elif offset:
+            raise MeasurementError("a device's offset needs calibration.reference_cell.position")
+
+    def _change_level(self, level: str | None) -> None:
+        with self._journal.step(f"Change to the {level or 'usual'} lamp level"):
+            self._rig.role("lamp").set_level(level)
+            self._wait(light_meter(self._rig, self._plan.reference))
+
+    def _wait(self, read: Callable[[], float] | None) -> None:
+        if read:
+            wait_until_steady(read, self._plan.warm_up, self._rig.clock, self._journal)
+        else:
+            self._warn("no detector watched the warm-up, so the lamp may not have been steady")
+            self._rig.clock.sleep(magnitude(self._plan.warm_up.minimum, "s"))
 
     @once
     def _darks(self) -> dict[str, SpectralCurve]:
@@ -156,17 +170,17 @@ class SimulatorProcedures:
             averages = self._plan.spectrum.averages
             darks |= darks or {role: it.read_counts(averages) for role, it in spectrometers.items()}
             for role, dark in darks.items():
-                self._save_curve(f"{role}-dark.csv", "counts [count]", dark)
+                self.save_curve(f"{role}-dark.csv", "counts [count]", dark)
         return darks
 
-    def _require_lit(self, irradiance: float) -> None:
+    def require_lit(self, irradiance: float) -> None:
         require_lit(irradiance, self._plan.warm_up)
 
-    def _go_to(self, cell: str | None) -> None:
+    def go_to(self, cell: str | None) -> None:
         """Without a cell: to the centre, if there is a stage to go there with."""
         if cell or (self._rig.has("stage") and self._rig.file.tables.plane):
             self._rig.role("stage").move_to(*self._rig.plane().position(cell))
 
-    def _save_curve(self, name: str, heading: str, curve: SpectralCurve) -> None:
+    def save_curve(self, name: str, heading: str, curve: SpectralCurve) -> None:
         with self._journal.table(name, ("wavelength [nm]", heading)) as add:
             add(zip(magnitude(curve.wavelength, "nm"), curve.values.magnitude, strict=True))

@@ -8,6 +8,7 @@ import numpy as np
 from sunproof._clock import Clock
 from sunproof._evidence.journal import Journal
 from sunproof._judging.procedure import WarmUp
+from sunproof._judging.reference import Reference
 from sunproof._rig.rig import Rig
 from sunproof.errors import MeasurementError
 from sunproof.units import magnitude
@@ -16,18 +17,19 @@ from ._timing import paced
 
 TRACE_COLUMNS = ("time [s]", "irradiance [W/m2]")
 _READINGS_PER_WINDOW = 30
-_ONE_SUN_W_M2 = 1000
 
 
-def light_meter(rig: Rig) -> Callable[[], float] | None:
+def light_meter(rig: Rig, reference: Reference) -> Callable[[], float] | None:
     """Reads the light level in W/m², with whichever sensor the rig has."""
     cell = rig.file.tables.calibration.reference_cell
     if rig.has("detector"):
         detector = rig.role("detector")
         return lambda: magnitude(detector.read_irradiance(), "W/m2")
-    if rig.has("reference_cell") and cell and cell.calibrated_current is not None:
+    if rig.has("reference_cell") and cell:
         sensor = rig.role("reference_cell")
-        per_milliamp = _ONE_SUN_W_M2 / magnitude(cell.calibrated_current, "mA")
+        per_milliamp = magnitude(
+            reference.irradiance / cell.current_under(reference.spectrum), "W/m2/mA"
+        )
         return lambda: per_milliamp * magnitude(sensor.read_current(), "mA")
     return None
 

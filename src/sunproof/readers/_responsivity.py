@@ -1,10 +1,10 @@
 """Spectral responsivities, given as such or as external quantum efficiency."""
 
 import numpy as np
-from scipy.constants import Planck, elementary_charge, speed_of_light
 
 from sunproof._numbers import Floats
 from sunproof.datasets import SpectralCurve
+from sunproof.metrology._curves import PHOTON_EV_NM
 from sunproof.units import Quantity, magnitude, quantity, same_kind
 
 from ._column import Column
@@ -12,7 +12,6 @@ from ._reader import reader
 from ._table import Table
 from ._wavelengths import HEADED, choose_curve, rising
 
-_VOLT_NM = Planck * speed_of_light / elementary_charge * 1e9
 _EFFICIENCY = "eqe|qe|ipce|quantum"
 _RESPONSIVITY = "sr|responsivity|response|sensitivity"
 # Peak quantum efficiencies outside these suggest a wrong unit.
@@ -28,8 +27,9 @@ def read_responsivity(table: Table) -> SpectralCurve:
     axis, column = choose_curve(
         table,
         "responsivity",
-        lambda c: c.is_in("A/W", "A/(W/m2)") and table.source.unit not in ("%", "fraction"),
-        lambda c: c.is_called(_EFFICIENCY),
+        # Where a file has both, the EQE is what was measured, and has the more digits.
+        lambda c: c.is_called(_EFFICIENCY) and table.source.unit in (None, "%", "fraction"),
+        lambda c: c.is_in("A/W", "A/(W/m2)"),
         lambda c: c.is_called(_RESPONSIVITY),
     )
     nm, numbers = rising(table, axis, [column.numbers()])
@@ -37,7 +37,7 @@ def read_responsivity(table: Table) -> SpectralCurve:
         raise table.notes.error(f"{column} has no value above zero")
     values = _as_responsivity(table, column, nm, numbers)
     if same_kind(values, "A/W"):
-        peak = float(np.max(values.magnitude * _VOLT_NM / nm))
+        peak = float(np.max(values.magnitude * PHOTON_EV_NM / nm))
         if not _PLAUSIBLE_PEAK[0] <= peak <= _PLAUSIBLE_PEAK[1]:
             table.notes.warn(
                 f"the quantum efficiency peaks at {100 * peak:.3g} %, which is implausible; "
@@ -67,7 +67,7 @@ def _as_responsivity(table: Table, column: Column, nm: Floats, numbers: Floats) 
             )
             how = ", judging by its size" if unit is None else ""
             notes.say(f"EQE from {column} {'in %' if percent else 'as a fraction'}{how}")
-            return quantity(numbers / (100 if percent else 1) * nm / _VOLT_NM, "A/W")
+            return quantity(numbers / (100 if percent else 1) * nm / PHOTON_EV_NM, "A/W")
         if column.is_called(_RESPONSIVITY) or stated is not None:
             notes.say(f"relative responsivity from {column}")
             return quantity(numbers, "")

@@ -1,6 +1,6 @@
 """What the role fixtures give a scenario. Import these for type annotations."""
 
-from ._instruments import Lamp, SourceMeter, Stage, Tracker
+from ._instruments import DimmableLamp, Lamp, SourceMeter, Stage, Tracker, Voltmeter
 from ._sensors import (
     FastRadiometer,
     FiberRadiometer,
@@ -10,17 +10,22 @@ from ._sensors import (
     Spectroradiometer,
     Thermometer,
 )
+from ._switched import Load, Selector
 
 __all__ = [
+    "DimmableLamp",
     "FastRadiometer",
     "FiberRadiometer",
     "Lamp",
+    "Load",
     "Mount",
     "Radiometer",
     "ReferenceCell",
+    "Selector",
     "SourceMeter",
     "Spectroradiometer",
     "Stage",
     "Thermometer",
     "Tracker",
+    "Voltmeter",
 ]

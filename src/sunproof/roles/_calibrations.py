@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BeforeValidator, PlainValidator, ValidationInfo
+from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo
 
 from sunproof import metrology
 from sunproof._settings import (
@@ -22,10 +22,12 @@ from sunproof._settings import (
     read_quantity,
 )
 from sunproof.datasets import SpectralCurve
+from sunproof.errors import DataError
 from sunproof.readers import FileSource, Reading, read_responsivity
 from sunproof.readers._spectrum import read_calibration
-from sunproof.units import Quantity, quantity, same_kind
+from sunproof.units import Quantity, magnitude, quantity, same_kind
 
+_Resistance = Annotated[Quantity, of_kind("ohm")]
 _Angle = Annotated[Quantity, of_kind("deg", lowest="any")]
 COUNT_RATE_TO_IRRADIANCE = "W/m2/nm/(count/s)"
 
@@ -79,6 +81,25 @@ def _from_decibels(written: Any) -> Any:
     return written
 
 
+class Point(Settings):
+    x: Annotated[Quantity, of_kind("mm", lowest="any")]
+    y: Annotated[Quantity, of_kind("mm", lowest="any")]
+
+
+class ShuntCalibration(Settings):
+    shunt: _Resistance
+
+
+class SelectorCalibration(Settings):
+    # The relays that connect each device to the source meter.
+    relays: dict[str, tuple[int, ...]]
+
+
+class LoadCalibration(Settings):
+    # In parallel, one on each relay from 0 up.
+    resistors: tuple[_Resistance, ...] = Field(min_length=3, max_length=16)
+
+
 class DetectorCalibration(Settings):
     sensitivity: Sensitivity
     response_time: Duration
@@ -103,7 +124,26 @@ class ThermistorCalibration(Settings):
 class ReferenceCellCalibration(Settings):
     responsivity: Responsivity
     calibrated_current: Current | None = None
-    shunt: Annotated[Quantity, of_kind("ohm")] | None = None
+    shunt: _Resistance | None = None
+    # If the cells ride on the stage: where it stands to measure them.
+    position: Point | None = None
+
+    def current_under(self, reference: SpectralCurve) -> Quantity:
+        """From an irradiance responsivity, or else carried over from the certificate's AM1.5G."""
+        curve, sun = self.responsivity.curve, metrology.reference_spectrum("AM1.5G")
+        absolute = same_kind(curve.values, "A/(W/m2)")
+        if self.calibrated_current is not None and (reference is sun or not absolute):
+            relative = SpectralCurve(curve.wavelength, quantity(curve.values.magnitude, "A/W"))
+            there, certified = (
+                metrology.integrated_current(relative, it) for it in (reference, sun)
+            )
+            current: Quantity = self.calibrated_current * magnitude(there / certified, "")
+            return current
+        if not absolute:
+            raise DataError(
+                "calibration.reference_cell needs calibrated_current, or a responsivity in A/(W/m2)"
+            )
+        return metrology.integrated_current(curve, reference)
 
 
 class FiberCalibration(Settings):
@@ -130,6 +170,9 @@ class Calibrations(Settings):
     detector: DetectorCalibration | None = None
     fast_detector: DetectorCalibration | None = None
     monitor: DetectorCalibration | None = None
+    selector: SelectorCalibration | None = None
+    load: LoadCalibration | None = None
+    module_current: ShuntCalibration | None = None
     mount: MountCalibration | None = None
     infrared_spectrometer: SpectrometerCalibration | None = None
     spectrometer: SpectrometerCalibration | None = None

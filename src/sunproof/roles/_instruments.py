@@ -1,6 +1,8 @@
 """What an instrument can do, whatever its model. A driver implements one or more of these."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection
+from contextlib import AbstractContextManager
 
 from sunproof.datasets import SpectralCurve, Trace
 from sunproof.units import Quantity
@@ -22,6 +24,25 @@ class Lamp(ABC):
         """Whether any part of it is powered. Only a detector can tell that it is lit."""
 
 
+class DimmableLamp(Lamp):
+    @property
+    @abstractmethod
+    def max_current(self) -> Quantity: ...
+
+    @abstractmethod
+    def set_current(self, current: Quantity) -> None:
+        """To the nearest milliamp. Raises InstrumentError above `max_current`."""
+
+    @abstractmethod
+    def current(self) -> Quantity: ...
+
+
+class Switch(ABC):
+    @abstractmethod
+    def close_only(self, relays: Collection[int]) -> None:
+        """Open every other relay first, so that two circuits are never joined."""
+
+
 class Stage(ABC):
     @abstractmethod
     def move_to(self, x: Quantity, y: Quantity) -> None:
@@ -35,6 +56,12 @@ class SourceMeter(ABC):
     @abstractmethod
     def measure_current(self, voltage: Quantity) -> Quantity:
         """Hold the cell at `voltage` for one reading. The current is positive when generating."""
+
+    @abstractmethod
+    def sweeping(self) -> AbstractContextManager[Callable[[Quantity, Quantity], Quantity | None]]:
+        """Keeps the output on. Gives a function of a voltage and of how long to hold it before
+        reading, which returns the current, or None at the compliance.
+        """
 
 
 class Tracker(ABC):

@@ -13,6 +13,7 @@ from ._calibrations import (
     FiberCalibration,
     MountCalibration,
     ReferenceCellCalibration,
+    ShuntCalibration,
     SpectrometerCalibration,
     ThermistorCalibration,
 )
@@ -56,9 +57,11 @@ class FastRadiometer:
 
 
 class ReferenceCell:
-    """A calibrated cell, read across a shunt."""
+    """A calibrated cell, or any other current, read across a shunt."""
 
-    def __init__(self, meter: Voltmeter, calibration: ReferenceCellCalibration) -> None:
+    def __init__(
+        self, meter: Voltmeter, calibration: ReferenceCellCalibration | ShuntCalibration
+    ) -> None:
         assert calibration.shunt is not None  # the rig file's checks require it of this role
         self._meter = meter
         self._ohms = magnitude(calibration.shunt, "ohm")

@@ -40,6 +40,7 @@ _SPELLINGS = {
     "degree": "° deg degree degrees",
     "degree_Celsius": "°C degC celsius Celsius",
     "degree_Fahrenheit": "°F degF",
+    "electron_volt": "eV",
     "hectopascal": "hPa",
     "hour": "h hr hour hours",
     "inch": "inch",

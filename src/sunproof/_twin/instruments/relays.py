@@ -1,8 +1,7 @@
 """An eight-relay Waveshare board, speaking Modbus RTU."""
 
 import struct
-
-from ..lamps import LampBank
+from collections.abc import Callable
 
 _DEVICE_ID, _RELAYS, _ALL = 1, 8, 0xFF
 _READ_COILS, _WRITE_COIL = 1, 5
@@ -12,8 +11,11 @@ _REQUEST_BYTES = 8
 
 
 class RelayBoard:
-    def __init__(self, lamps: LampBank) -> None:
-        self._lamps = lamps
+    """`closed` is shared with whatever the relays switch, which `on_switch` may be told too."""
+
+    def __init__(self, closed: set[int], on_switch: Callable[[int, bool], None] | None = None):
+        self._closed = closed
+        self._on_switch = on_switch
         self._pending = b""
 
     def feed(self, received: bytes) -> bytes:
@@ -26,7 +28,7 @@ class RelayBoard:
         return _with_crc(frame[:1] + self._answer(*struct.unpack(">BHH", frame[1:6])))
 
     def _answer(self, function: int, address: int, value: int) -> bytes:
-        closed = self._lamps.struck_at
+        closed = self._closed
         if function == _READ_COILS:
             if not address < address + value <= _RELAYS:
                 return _exception(function, _ILLEGAL_ADDRESS)
@@ -38,7 +40,10 @@ class RelayBoard:
         if address >= _RELAYS and address != _ALL:
             return _exception(function, _ILLEGAL_ADDRESS)
         for relay in range(_RELAYS) if address == _ALL else [address]:
-            self._lamps.switch(relay, relay not in closed if value == _TOGGLE else value == _ON)
+            on = relay not in closed if value == _TOGGLE else value == _ON
+            (closed.add if on else closed.discard)(relay)
+            if self._on_switch:
+                self._on_switch(relay, on)
         return struct.pack(">BHH", function, address, value)
 
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from sunproof._clock import Clock
 
-from ..cells import Cells
+from ..cells import OnSourceMeter
 from .scpi import MAINS_HZ, RefusedError, ScpiInstrument, choice, number, switch
 
 _ELEMENTS = ("VOLTage", "CURRent", "RESistance", "TIME", "STATus")
 _NOT_MEASURED = 9.91e37
 _LEAD_OHMS = 0.3
-_NOISE_AMPS = 2e-6
+_NOISE_AMPS, _NOISE_SHARE = 2e-9, 1.2e-5
 _FRONT, _COMPLIANCE, _MEASURING_CURRENT, _SOURCING_VOLTAGE, _FOUR_WIRE = 2, 3, 12, 14, 22
 
 
@@ -20,7 +20,7 @@ class SourceMeter(ScpiInstrument):
     reply_ending = "\r"
     no_error = '0,"No error"'
 
-    def __init__(self, cells: Cells, clock: Clock, noise: np.random.Generator) -> None:
+    def __init__(self, cells: OnSourceMeter, clock: Clock, noise: np.random.Generator) -> None:
         self._cells = cells
         self._clock = clock
         self._noise = noise
@@ -59,7 +59,7 @@ class SourceMeter(ScpiInstrument):
         if front:  # the device is wired there
             leads = 0 if self._four_wire else _LEAD_OHMS
             amps = -self._cells.device_amps(self._volts, leads, aperture)
-        amps = self._noise.normal(amps, _NOISE_AMPS)
+        amps = self._noise.normal(amps, _NOISE_AMPS + _NOISE_SHARE * abs(amps))
         clamped = abs(amps) >= self._limit
         status = 1 << _MEASURING_CURRENT | 1 << _SOURCING_VOLTAGE
         status |= front << _FRONT | clamped << _COMPLIANCE | self._four_wire << _FOUR_WIRE

@@ -9,6 +9,7 @@ from sunproof._clock import Clock
 from sunproof._numbers import Floats
 
 from .. import curves
+from ..indoor import Indoor
 from ..simulator import Simulator
 
 _PIXELS = np.linspace(0, 1, 2048)
@@ -32,7 +33,11 @@ class Spectrometer:
     integration_time_micros_limits = (1000, 655_000_000)
 
     def __init__(
-        self, serial_number: str, world: Simulator, clock: Clock, noise: np.random.Generator
+        self,
+        serial_number: str,
+        world: Simulator | Indoor,
+        clock: Clock,
+        noise: np.random.Generator,
     ) -> None:
         self.serial_number = serial_number
         self._world = world

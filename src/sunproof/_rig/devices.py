@@ -1,0 +1,104 @@
+"""The cells and modules under test, as a rig file describes them."""
+
+from dataclasses import dataclass
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, PlainValidator, ValidationInfo, model_validator
+
+from sunproof import metrology
+from sunproof._settings import Area, Current, Irradiance, Settings, Voltage, of_kind
+from sunproof.datasets import IVCurve
+from sunproof.readers import FileSource, Reading, read_iv
+from sunproof.roles._calibrations import Point, Responsivity
+from sunproof.units import Quantity, quantity
+
+Temperature = Annotated[Quantity, of_kind("°C", lowest="any")]
+_PerKelvin = Annotated[Quantity, of_kind("%/K", lowest="any")]
+
+
+class Coefficients(Settings):
+    alpha: _PerKelvin
+    beta: _PerKelvin
+    series_resistance: Annotated[Quantity, of_kind("ohm", lowest="zero")]
+    kappa: Annotated[Quantity, of_kind("ohm/K", lowest="any")]
+    irradiance_factor: Annotated[Quantity, of_kind("", lowest="zero")]
+
+    def for_translation(self) -> metrology.Coefficients:
+        return metrology.Coefficients(**dict(self))
+
+
+class DataSheet(Settings):
+    isc: Current
+    voc: Voltage
+    imp: Current
+    vmp: Voltage
+    cells: int = Field(ge=1, strict=True)
+    ideality: float = Field(default=1.0, gt=0)
+
+    @model_validator(mode="after")
+    def _peak_is_inside(self) -> Self:
+        if self.imp >= self.isc or self.vmp >= self.voc:
+            raise ValueError("imp and vmp must be less than isc and voc")
+        return self
+
+
+@dataclass(frozen=True)
+class StatedIV:
+    """A curve written in the rig file, or read from the file it names."""
+
+    reading: Reading[IVCurve]
+    source: FileSource | None = None
+
+
+class _InlineIV(Settings):
+    volts: tuple[float, ...]
+    amps: tuple[float, ...]
+
+
+def _iv(written: object, info: ValidationInfo) -> StatedIV:
+    if isinstance(written, dict) and "file" not in written:
+        inline = _InlineIV.model_validate(written)
+        curve = IVCurve(quantity(np.array(inline.volts), "V"), quantity(np.array(inline.amps), "A"))
+        return StatedIV(Reading(curve, ()))
+    source = FileSource.model_validate(written, context=info.context)
+    return StatedIV(read_iv(source), source)
+
+
+StatedIVCurve = Annotated[StatedIV, PlainValidator(_iv)]
+
+
+class MeasuredModule(Settings):
+    """A module's curve, with the conditions it was taken in."""
+
+    curve: StatedIVCurve
+    irradiance: Irradiance
+    temperature: Temperature
+
+
+class Junction(Settings):
+    responsivity: Responsivity
+    reference_cell: Responsivity
+
+
+class Device(Settings):
+    responsivity: Responsivity | None = None
+    junctions: dict[str, Junction] = {}  # noqa: RUF012
+    area: Area | None = None
+    # A sweep goes this far, which must be above Voc.
+    max_voltage: Voltage | None = None
+    # Where it sits on the stage, from the reference cell.
+    offset: Point | None = None
+    # For a module: M against the detector, whose response differs from the module's.
+    mismatch_to_detector: Annotated[Quantity, of_kind("")] | None = None
+    coefficients: Coefficients | None = None
+    data_sheet: DataSheet | None = None
+    outdoor: MeasuredModule | None = None
+
+    @model_validator(mode="after")
+    def _is_one_kind(self) -> Self:
+        if self.junctions and self.responsivity:
+            raise ValueError("give responsivity or junctions, not both")
+        if (self.data_sheet or self.outdoor) and not self.coefficients:
+            raise ValueError("a data sheet or an outdoor curve needs coefficients too")
+        return self

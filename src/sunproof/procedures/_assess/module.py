@@ -1,0 +1,103 @@
+"""A module under the simulator, against its outdoor curve and its model."""
+
+import numpy as np
+
+from sunproof import metrology
+from sunproof._judging.figure import Figure
+from sunproof._judging.judge import Judge
+from sunproof._numbers import Floats
+from sunproof._uncertainty.budget import Errors, Term, monte_carlo
+from sunproof.datasets import IVCurve
+from sunproof.errors import DataError
+from sunproof.metrology._iv import in_order
+from sunproof.units import magnitude, quantity
+
+from .._results import ModuleSweep
+
+_CURRENT_TERMS = (
+    "detector.calibration",
+    "device.position",
+    "device.spectral",
+    "source_meter.current",
+)
+
+
+def assess_module(
+    indoor: ModuleSweep,
+    outdoor: ModuleSweep | None,
+    sheet: metrology.DataSheet | None,
+    coefficients: metrology.Coefficients,
+    judge: Judge,
+) -> dict[str, IVCurve]:
+    """outdoor_ and model_pmax_deviation and _curve_deviation. Returns the curves compared.
+
+    The common conditions are the outdoor curve's, or without one the simulator's.
+    """
+    common, stated = outdoor or indoor, judge._stated
+    gain, method = (
+        common.irradiance / indoor.irradiance,
+        judge._limits.procedure.iv.translation or 2,
+    )
+    moved = metrology.translate_iv(
+        indoor.curve, gain, indoor.temperature, common.temperature, coefficients, method
+    )
+    curves = {"outdoor": outdoor.curve} if outdoor else {}
+    if sheet:
+        curves["model"] = metrology.module_model(sheet, common.irradiance, common.temperature).curve
+    if not curves:
+        raise DataError("the module needs an outdoor curve or a data sheet to be compared with")
+    level, celsius = magnitude(common.irradiance, "W/m2"), magnitude(common.temperature, "°C")
+    note = f"at {level:.0f} W/m² and {celsius:.1f} °C"
+    for name, other in curves.items():
+        of_current = [stated.share(key) for key in _CURRENT_TERMS]
+        of_current += [stated.share("device.outdoor")] if name == "outdoor" else []
+        of_voltage = [
+            stated.share("source_meter.voltage", moved.voltage.max()),
+            stated.share("device.voltage"),
+        ]
+        _compare(name, moved, other, of_current, of_voltage, note, judge)
+    return {"simulator": moved, **curves}
+
+
+def _compare(
+    name: str,
+    curve: IVCurve,
+    other: IVCurve,
+    of_current: list[Term],
+    of_voltage: list[Term],
+    note: str,
+    judge: Judge,
+) -> None:
+    ours, theirs = metrology.iv_figures(curve), metrology.iv_figures(other)
+    power = float(magnitude(ours.pmax / theirs.pmax, ""))
+    # Along rays from the origin, in shares of the other's Isc and Voc: near Voc a difference in
+    # current at equal voltage would swell the smallest shift.
+    angles = np.linspace(0.02, np.pi / 2 - 0.02, 60)
+    (x, y), expected = (_on_rays(it, theirs, angles) for it in (curve, other))
+
+    def deviations(errors: Errors) -> Floats:
+        up, along = (
+            1 + sum((errors(it.name) for it in terms), start=errors(""))
+            for terms in (of_current, of_voltage)
+        )
+        apart = np.hypot(x * along, y * up) - np.hypot(*expected)
+        return 100 * np.hstack(
+            [power * up * along - 1, np.sqrt(np.mean(apart**2, axis=1, keepdims=True))]
+        )
+
+    budget, values = (
+        monte_carlo([*of_current, *of_voltage], deviations),
+        deviations(Errors([], 1))[0],
+    )
+    for index, figure in enumerate(("pmax", "curve")):
+        judge._enter(
+            f"{name}_{figure}_deviation",
+            Figure(quantity(values[index], "%"), note, budget.of(index)),
+        )
+
+
+def _on_rays(curve: IVCurve, scale: metrology.IVFigures, angles: Floats) -> tuple[Floats, Floats]:
+    volts, amps = in_order(curve, "A")
+    x, y = volts / magnitude(scale.voc, "V"), amps / magnitude(scale.isc, "A")
+    seen = np.maximum.accumulate(np.arctan2(x, y))
+    return np.interp(angles, seen, x), np.interp(angles, seen, y)
