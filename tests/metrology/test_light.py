@@ -45,6 +45,7 @@ def test_cie_illuminants_at_1000_lx(name, watts, kelvin):
     )
 
 
+@pytest.mark.filterwarnings("ignore:Aligning")
 @pytest.mark.parametrize(
     ("kelvin", "lux"), [(3000, 1000), (4000, 1000), (6000, 1000), (2600, 50), (8000, 200)]
 )

@@ -60,10 +60,11 @@ def without_clipped(curve: IVCurve, compliance: Quantity | None = None) -> IVCur
         flat = (current < 0) & (current <= current.min() * (1 - _PLATEAU_SHARE))
         if np.unique(curve.voltage.magnitude[flat]).size < _PLATEAU_POINTS:
             return curve
-        limit = -current.min()
+        # Some meters have another limit for each sign, so a larger current is not clipped.
+        kept = np.abs(np.abs(current) / -current.min() - 1) > _PLATEAU_SHARE
     else:
         limit = magnitude(compliance, f"{curve.current.units:~P}")
-    kept = np.abs(current) < limit * (1 - _PLATEAU_SHARE)
+        kept = np.abs(current) < limit * (1 - _PLATEAU_SHARE)
     return IVCurve(curve.voltage[kept], curve.current[kept])
 
 
