@@ -49,6 +49,14 @@ class ModbusLink:
             raise self.error("gave fewer relays than were asked for")
         return list(reply.bits)
 
+    def read_inputs(self, first: int, count: int, device_id: int) -> list[int]:
+        reply = self._ask(
+            lambda: self._client.read_input_registers(first, count=count, device_id=device_id)
+        )
+        if len(reply.registers) != count:
+            raise self.error(f"gave {len(reply.registers)} registers, not {count}")
+        return list(reply.registers)
+
     def write_coil(self, coil: int, on: bool, device_id: int) -> None:
         self._ask(lambda: self._client.write_coil(coil, on, device_id=device_id))
 

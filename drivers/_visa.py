@@ -72,10 +72,10 @@ class VisaLink:
             raise self.distrust(line)
         return line.strip("\r\n")
 
-    def read_to_either_ending(self) -> str:
+    def read_to_either_ending(self, extra_seconds: float = 0) -> str:
         """One line that may end in CR or in LF; CRLF reads as a line and then an empty one."""
         line = b""
-        with self._reading(0):
+        with self._reading(extra_seconds):
             while (byte := self._resource.read_bytes(1)) not in b"\r\n" and len(
                 line
             ) < _LONGEST_LINE:

@@ -1,14 +1,17 @@
 """Kipp & Zonen SOLYS2 and SOLYS Gear Drive trackers, over TCP."""
 
+from datetime import UTC, datetime, timedelta
+
 from pydantic import Field, SecretStr, field_validator
 
 from sunproof._driver import Driver
 from sunproof.roles._instruments import Tracker
-from sunproof.units import Quantity, quantity
+from sunproof.units import Quantity, magnitude, quantity
 
 from ._visa import VisaLink, VisaOptions
 
-_CALCULATED_TRACKING, _SENSOR_TRACKING = 4, 6
+_MANUAL, _CALCULATED_TRACKING, _SENSOR_TRACKING = 1, 4, 6
+_LOWEST_ZENITH, _HOMING_SECONDS = 94.9, 600
 _STATE_TRACKING = 52
 _MOST_STALE_REPLIES = 10
 _REFUSALS = {
@@ -48,20 +51,40 @@ class SolysTracker(Driver[Options], Tracker):
         self._link = self._wiring.link(
             self._address, lambda: VisaLink(self._address, self._options)
         )
-        self._function_found: int | None = None
+        # The tracking function to go back to, while it is pointed by hand.
+        self._interrupted: int | None = None
         return f"SOLYS {self._ask('VE')}"
 
     def _make_safe(self) -> None:
-        """Leave it as it was found: other instruments may depend on a station's tracker."""
-        if self._function_found is not None:
-            self._set_function(self._function_found)
-            self._function_found = None
+        """Leave it tracking: a station's other instruments depend on it."""
+        if self._interrupted is not None:
+            self.track_sun()
 
     def track_sun(self) -> None:
-        function = int(self._numbers("FU", 1)[0])
-        if function not in (_CALCULATED_TRACKING, _SENSOR_TRACKING):
-            self._function_found = function
-            self._set_function(_CALCULATED_TRACKING)
+        if self._function() not in (_CALCULATED_TRACKING, _SENSOR_TRACKING):
+            self._set_function(self._interrupted or _CALCULATED_TRACKING)
+        self._interrupted = None
+
+    def point_at(self, azimuth: Quantity, zenith: Quantity) -> None:
+        angles = magnitude(azimuth, "deg") % 360, magnitude(zenith, "deg")
+        if not 0 <= angles[1] <= _LOWEST_ZENITH:
+            raise self._link.error(f"cannot point {angles[1]:.1f}° from the zenith")
+        self._unlock()
+        if self._interrupted is None:
+            self._interrupted = (
+                _SENSOR_TRACKING if self._function() == _SENSOR_TRACKING else _CALCULATED_TRACKING
+            )
+            self._set_function(_MANUAL)
+            self._ask("HO", busy=_HOMING_SECONDS)  # it goes on tracking until it is homed
+            self._unlock()
+        for motor, angle in enumerate(angles):
+            self._ask("PO", str(motor), f"{angle:.4f}")
+
+    def time(self) -> datetime:
+        year, day, hours, minutes, seconds = self._numbers("TI", 5)
+        # The middle of the second that it shows.
+        since = timedelta(days=day - 1, hours=hours, minutes=minutes, seconds=seconds + 0.5)
+        return datetime(int(year), 1, 1, tzinfo=UTC) + since
 
     def is_tracking(self) -> bool:
         word = self._ask("IS")
@@ -78,10 +101,16 @@ class SolysTracker(Driver[Options], Tracker):
         latitude, longitude, _pressure = self._numbers("LL", 3)
         return quantity(latitude, "deg"), quantity(longitude, "deg")
 
-    def _set_function(self, function: int) -> None:
-        # Unlocking lapses, so it is done before each change.
+    def _function(self) -> int:
+        return int(self._numbers("FU", 1)[0])
+
+    def _unlock(self) -> None:
+        """It lapses, so it is done before each change."""
         self._ask("PW", self._options.password.get_secret_value())
         self._ask("PR", "0")
+
+    def _set_function(self, function: int) -> None:
+        self._unlock()
         self._ask("FU", str(function))
         if self._numbers("FU", 1) != [function]:
             raise self._link.error(f"did not change to function {function}")
@@ -89,13 +118,13 @@ class SolysTracker(Driver[Options], Tracker):
     def _numbers(self, command: str, count: int) -> list[float]:
         return self._link.numbers(self._ask(command), count, separator=None)
 
-    def _ask(self, command: str, *arguments: str) -> str:
+    def _ask(self, command: str, *arguments: str, busy: float = 0) -> str:
         request = " ".join((command, *arguments))
         self._link.write(
             with_checksum(request) if self._options.checksum else request, shown_as=command
         )
         for _ in range(_MOST_STALE_REPLIES):
-            reply = self._link.read_to_either_ending()
+            reply = self._link.read_to_either_ending(busy)
             if reply.startswith((command, "NO")):
                 break
         else:

@@ -5,8 +5,10 @@ import pytest
 from pvlib.spectrum import get_reference_spectra
 
 from sunproof import readers
-from sunproof.readers import FileSource
-from sunproof.units import magnitude
+from sunproof.datasets import SpectralCurve
+from sunproof.metrology import design_sensors
+from sunproof.readers import FileSource, read_spectra
+from sunproof.units import magnitude, quantity
 
 pytestmark = pytest.mark.real_data
 
@@ -83,14 +85,16 @@ def test_dtu_pyrheliometers(check, run, real_data):
     assert check(*compare, "DNI_1_Wm2").value("dni_ratio") == pytest.approx(0.9989, abs=5e-5)
 
 
+@pytest.mark.parametrize("zones", [["--reference-timezone=+01:00", "--test-timezone=UTC"], []])
 @pytest.mark.parametrize(("channel", "ratio"), [("Ch.1", 1.0018), ("Ch.2", 0.9898)])
-def test_ipc_logs(check, real_data, channel, ratio):
+def test_ipc_logs(check, real_data, channel, ratio, zones):
     result = check(
         *("dni", *sorted(real_data.glob("dni/ipc_*"), reverse=True)),
-        *("--reference=Vraw_mV_CHP1", "--reference-unit=µV", "--reference-timezone=+01:00"),
-        *("--reference-sensitivity=8.08 µV/(W/m2)", f"--test={channel}", "--test-timezone=UTC"),
+        *("--reference=Vraw_mV_CHP1", "--reference-unit=µV", *zones),
+        *("--reference-sensitivity=8.08 µV/(W/m2)", f"--test={channel}"),
     )
     assert result.value("dni_ratio") == pytest.approx(ratio, abs=1e-4)
+    assert result.value("clock_offset") == (0 if zones else -3600)
 
 
 def test_midc_day(read):
@@ -264,3 +268,19 @@ def test_what_is_missing_is_named(check, real_data, kind, pattern, message):
     result = check(kind, *real_data.glob(pattern))
     assert result.status == 4
     assert message in result.err
+
+
+@pytest.mark.parametrize("method", ["noise-aware", "imai-berns"])
+def test_seven_sensors_on_the_granada_spectra(real_data, method):
+    file = real_data / "daylight/granada_daylight.mat"
+    spectra = read_spectra(FileSource(file=file, wavelengths="300 nm:1100 nm:5 nm")).data
+    nm = np.arange(300.0, 801, 5)
+    amorphous = np.interp(nm, [300, 400, 550, 650, 800], [0, 0.6, 0.8, 0.5, 0]) * nm / 1240
+    cell = SpectralCurve(quantity(nm, "nm"), quantity(amorphous, "A/W"))
+    found = design_sensors(spectra, cell, count=7, noise=quantity(1, "%"), method=method)
+    ape, par = (0.16, 0.58) if method == "noise-aware" else (1, 1)
+    assert (found.held_out.m, found.ape_error.m < ape, found.par_error.m < par) == (
+        1299,
+        True,
+        True,
+    )

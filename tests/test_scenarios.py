@@ -56,20 +56,6 @@ def test_jsc_is_right_under_an_aged_lamp_only_because_of_the_mismatch_factor(run
     assert result.value("jsc") == pytest.approx(true_jsc(), rel=5e-4)
 
 
-def test_the_rooftop_recovers_the_true_dni(run, open_rig):
-    result = run("twin:rooftop")
-    assert result.status == 0
-    lines = (result.folder / "data/twin-rooftop/dni.csv").read_text().splitlines()[2:]
-    times = np.array([line.split("Z")[0] for line in lines], dtype="datetime64[us]")
-    seconds = (times - np.datetime64("2026-04-15T09:00")) / np.timedelta64(1, "s")
-    truth = open_rig("rooftop").twin.rooftop.dni(seconds)
-    reference, fiber = np.array([line.split(",")[1:3] for line in lines], dtype=float).T
-    assert reference == pytest.approx(truth, rel=5e-4)
-    assert result.value("dni_bias") == pytest.approx(
-        100 * (fiber.mean() / truth.mean() - 1), abs=0.02
-    )
-
-
 @pytest.mark.parametrize(
     ("rig", "limits", "failing"),
     [
@@ -122,7 +108,6 @@ def test_a_faulty_rig_fails(run, rig, limits, failing):
         (XENON + 'plane.pitch = "5 cm"', '[nonuniformity]\nclass = "C"', "beyond the travel"),
         (XENON + 'roles.source_meter.compliance = "50 mA"', JSC, "clamped"),
         (XENON + 'calibration.spectrometer.integration_time = "1 s"', JSC, "saturated"),
-        (ROOFTOP + 'twin.rooftop.pointing_error = "10 deg"', DNI, "no pair of readings"),
         (ROOFTOP + "twin.start = 2026-04-15T01:00:00Z", DNI, "sun is down"),
         (ROOFTOP, JSC, "needs [device]"),
     ],

@@ -83,6 +83,8 @@ def _check_fit(plan: Plan) -> None:
     except InputError as error:
         raise InputError(f"{plan.limits.path}: on the rig {plan.rig.name}, {error}") from error
     for side, recording in dict(plan.recorded.dni or ()).items():
+        if side == "temperature":
+            continue
         values = recording.reading.data.values
         convertible = side == "test" and tables.calibration.fiber_radiometer
         if not (same_kind(values, "W/m2") or (convertible and same_kind(values, "W"))):

@@ -33,6 +33,10 @@ class Station:
         self.judge = Judge(plan.limits, plan.rig.tables.uncertainty)
         self.record = RigRecord(
             name=plan.name,
+            rig=plan.rig.name,
+            lamp_id=plan.rig.tables.lamp_id,
+            certificates=plan.rig.certificates,
+            drift_limits=plan.limits.drift,
             origin=plan.rig.origin,
             standard=plan.limits.standard.name,
             unconfirmed=plan.limits.standard.unconfirmed,
@@ -52,6 +56,7 @@ class Station:
         self._keep_inputs()
 
     def set_condition(self) -> None:
+        self.record.started = self.record.started or self.rig.clock.now()
         condition = self.plan.condition
         if condition and not self._is_set:
             if self.rig.has("mount"):
@@ -65,6 +70,7 @@ class Station:
         record = self.record
         record.problems += self.rig.close()
         self.judge._close_plan()
+        record.finished = self.rig.clock.now()
         verdicts = [entry.verdict for entry in record.measurements]
         verdicts += [test.verdict for test in record.tests]
         if record.problems:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sunproof._grid import locate_area
-from sunproof.errors import InputError
+from sunproof.errors import DataError, InputError
 from sunproof.units import Quantity, magnitude
 
 __all__ = [
@@ -15,6 +15,7 @@ __all__ = [
     "IrradianceMap",
     "JoinedSpectrum",
     "MapMethod",
+    "Spectra",
     "SpectralCurve",
     "TimeSeries",
     "Trace",
@@ -97,6 +98,25 @@ class JoinedSpectrum(SpectralCurve):
 
     joined_at: Quantity
     disagreement: Quantity
+
+
+@dataclass(frozen=True, eq=False)
+class Spectra:
+    """A row of `values` for each spectrum, with its UTC time if known."""
+
+    wavelength: Quantity
+    values: Quantity
+    time: NDArray[np.datetime64] | None = None
+
+    def on(self, wavelength: Quantity) -> NDArray[np.float64]:
+        """In W/m²/nm at these wavelengths. Raises DataError unless the spectra span them."""
+        nm, wanted = magnitude(self.wavelength, "nm"), magnitude(wavelength, "nm")
+        if nm[0] > wanted[0] or nm[-1] < wanted[-1]:
+            raise DataError(
+                f"the spectra must span {wanted[0]:g}-{wanted[-1]:g} nm, but run "
+                f"{nm[0]:g}-{nm[-1]:g} nm"
+            )
+        return np.array([np.interp(wanted, nm, row) for row in magnitude(self.values, "W/m2/nm")])
 
 
 @dataclass(frozen=True, eq=False)

@@ -50,13 +50,15 @@ def test_one_dead_instrument_does_not_keep_the_others_from_safety(open_rig):
     "dialect",
     ["", 'twin.rooftop.tracker_checksum=true\n[roles.tracker]\nchecksum=true\npassword="65535"'],
 )
-def test_the_tracker_is_left_as_it_was_found(open_rig, dialect):
+def test_the_tracker_is_left_tracking(open_rig, dialect):
     rig = open_rig("rooftop", dialect)
     rig.role("tracker").track_sun()
     assert rig.role("tracker").is_tracking()
+    rig.role("tracker").point_at(quantity(180, "deg"), quantity(45, "deg"))
+    assert not rig.role("tracker").is_tracking()
     rig.clock.sleep(3600)  # long enough for the unlocking to lapse
     assert rig.close() == []
-    assert rig.twin.instruments["twin:tracker"].function == "1"
+    assert rig.twin.instruments["twin:tracker"].function == "4"
 
 
 def test_a_wavelength_that_the_head_refuses_is_noticed(open_rig):

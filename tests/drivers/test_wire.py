@@ -1,6 +1,9 @@
 """Drivers against replies taken from vendors' documents and other people's drivers."""
 
+import struct
+
 import pytest
+from pymodbus.framer import FramerRTU
 from sunproof.drivers.solys import with_checksum
 
 from sunproof.errors import InstrumentError
@@ -115,3 +118,19 @@ def test_solys_skips_stale_replies_whatever_ends_them(scripted, ending):
     tracker._connect()
     assert [magnitude(angle, "deg") for angle in tracker.pointing()] == [225.25, 75.852]
     assert tracker.is_tracking()
+
+
+@pytest.mark.parametrize(
+    ("registers", "expected"), [((10000, 200), (1000, -5)), ((15000, 500), None), ((9, 0), None)]
+)
+def test_the_imt_cells_registers(scripted, registers, expected):
+    reply = struct.pack(">BBB2H", 1, 4, 4, *registers)
+    reply += FramerRTU.compute_CRC(reply).to_bytes(2, "big")
+    request = bytes.fromhex("01 04 00 00 00 02 71 CB")
+    cell, _ = scripted("imt-cell", "outdoor_cell", {request: reply}, "socket://127.0.0.1:{}")
+    cell._connect()
+    if expected:
+        assert tuple(it.magnitude for it in cell.read()) == expected
+    else:
+        with pytest.raises(InstrumentError, match="end of its range"):
+            cell.read()

@@ -12,10 +12,10 @@ from sunproof.units import magnitude, quantity
 
 def test_the_sun_is_where_pvlib_puts_it(open_rig):
     seconds = np.arange(0, 200 * 86400, 86400 * 7.01)
-    azimuth, zenith = open_rig("rooftop").twin.rooftop.sun(seconds)
+    azimuth, zenith = open_rig("rooftop").twin.rooftop.axes.sun(seconds)
     times = pd.Timestamp("2026-04-15T09:00Z") + pd.to_timedelta(seconds, "s")
     expected = get_solarposition(times, 37.41, -6.01)
-    assert zenith == pytest.approx(expected["zenith"].to_numpy(), abs=0.02)
+    assert zenith == pytest.approx(expected["apparent_zenith"].to_numpy(), abs=0.02)
     assert azimuth == pytest.approx(expected["azimuth"].to_numpy(), abs=0.05)
 
 

@@ -14,9 +14,9 @@ from sunproof._judging.catalogue import PER_AREA
 from sunproof._judging.procedure import Flash
 from sunproof.errors import InputError
 from sunproof.metrology import join_spectra
-from sunproof.units import same_kind
 
 from . import check_cells
+from .check_dni import check_dni
 from .checking import Check, checking, plot_option, quantity_option, range_option
 from .file_options import file_options, file_source
 
@@ -27,6 +27,7 @@ from .file_options import file_options, file_source
         check_cells.check_responsivity,
         check_cells.check_iv,
         check_cells.check_light,
+        check_dni,
     ]
 )
 def check() -> None:
@@ -126,44 +127,3 @@ def check_spectrum(
     procedures.assess_spectrum(spectra, this.judge)
     if plot:
         this.save(plots.spectra(spectra, this.limits.standard), plot)
-
-
-@check.command("dni")
-@click.argument("file")
-@click.argument("test_file", required=False)
-@click.option("--reference", "reference_column", required=True, help="The reference's column.")
-@click.option("--test", "test_column", required=True, help="The column under test.")
-@click.option(
-    "--min-dni", help='Use readings where the reference is above this. Default: "700 W/m2".'
-)
-@checking
-@file_options("series", but="column")
-@file_options("series", "reference", but="column")
-@file_options("series", "test", but="column")
-def check_dni(
-    this: Check, file: str, test_file: str | None, min_dni: str | None, **options: Any
-) -> None:
-    """Agreement of a radiometer with a reference pyrheliometer.
-
-    Both columns are in FILE, or the one under test is in TEST_FILE.
-    """
-    if min_dni is not None:
-        threshold, plan = (
-            quantity_option(min_dni, "W/m2", "--min-dni", zero=True),
-            this.limits.procedure,
-        )
-        if "min_dni" in plan.dni.model_fields_set and plan.dni.min_dni != threshold:
-            raise InputError(f"--min-dni is {min_dni}, but the limits say {plan.dni.min_dni:~P}")
-        dni = plan.dni.model_copy(update={"min_dni": threshold})
-        this.change_limits(procedure=plan.model_copy(update={"dni": dni}))
-    series = []
-    for side, path in (("reference", file), ("test", test_file or file)):
-        source = file_source("series", path, options, side)
-        source._flags["column"] = f"--{side}"
-        series.append(this.read(readers.read_series, source))
-        if not same_kind(series[-1].values, "W/m2"):
-            raise InputError(
-                f"{path}: the column '{source.column}' is not marked as an irradiance; "
-                f'give --{side}-unit, or --unit for both, such as "W/m2"'
-            )
-    procedures.assess_dni(procedures.DniLog(series[0], series[1]), this.judge)

@@ -14,6 +14,10 @@ INTERRUPTED, NOT_WRITTEN, BAD_INPUT = 2, 3, 4
 _COMMANDS = {
     "run": "Run the scenarios that the limits ask for, on rigs or twins.",
     "check": "Analyse measurement files, with no rig.",
+    "report": "Write a run's report as PDF/A, HTML and CSV.",
+    "history": "Follow rigs from night to night: trends, drift and lamp ageing.",
+    "validate": "Validate this installation: known answers, and a campaign of faults.",
+    "design": "Design the sensors of a multispectral radiometer.",
 }
 
 

@@ -1,5 +1,6 @@
 """The folder of a run. Every write to it either succeeds or raises EvidenceError."""
 
+import json
 import re
 import tempfile
 from collections.abc import Iterator
@@ -8,6 +9,7 @@ from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
 
+from sunproof._settings import FORMAT_VERSION, read_text, validate
 from sunproof.errors import EvidenceError, InputError
 
 from .record import RECORD_NAME, Record
@@ -55,6 +57,21 @@ def save(record: Record, folder: Path) -> None:
     with writing(path):
         draft.write_text(record.model_dump_json(by_alias=True, indent=1), encoding="utf-8")
         draft.replace(path)
+
+
+def load(folder: Path) -> Record:
+    path = folder / RECORD_NAME
+    try:
+        content = json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}: is not a run's record: {error}") from error
+    if not isinstance(content, dict) or not {"format_version", "id"} <= content.keys():
+        raise InputError(f"{path}: is not a run's record")
+    if content["format_version"] != FORMAT_VERSION:
+        raise InputError(
+            f"{path}: has format version {content['format_version']}; upgrade sunproof"
+        )
+    return validate(Record, content, path)
 
 
 def require_writable(folder: Path) -> None:

@@ -19,6 +19,8 @@ AddRows = Callable[[Iterable[Sequence[object]]], None]
 class Audience(Protocol):
     """Whoever follows a run as it happens."""
 
+    wants_plots: bool
+
     def step(self, title: str) -> AbstractContextManager[object]: ...
     def progress(self, title: str, status: str) -> None: ...
     def file_written(self, path: Path) -> None: ...
@@ -33,6 +35,7 @@ class Journal:
         self._audience = audience
         self._open_steps: list[Step] = []
         self._copies: dict[Path, Path] = {}
+        self.wants_plots = audience.wants_plots
         self.simulated = record.origin is Origin.SIMULATED
 
     @contextmanager

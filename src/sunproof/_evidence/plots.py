@@ -9,7 +9,7 @@ import numpy as np
 
 from sunproof._judging.limits import Limits
 from sunproof._judging.standards import Standard
-from sunproof.datasets import IrradianceMap, IVCurve, SpectralCurve, TimeSeries, Trace
+from sunproof.datasets import IrradianceMap, IVCurve, SpectralCurve, Trace
 from sunproof.errors import DataError
 from sunproof.metrology import band_shares, largest_uniform_area, reference_spectrum
 from sunproof.units import Quantity, magnitude, quantity, same_kind
@@ -31,7 +31,7 @@ def render(figure: Figure, simulated: bool) -> bytes:
 
 def heat_map(field: IrradianceMap, limits: Limits) -> Figure:
     """With the largest rectangle of each class, and dashed, the areas that the limits name."""
-    figure, (axes,) = _figure("Test plane", height=6.5)
+    figure, (axes,) = new_figure("Test plane", height=6.5)
     image = axes.imshow(field.values.magnitude, origin="lower", cmap="cividis")
     figure.colorbar(image, ax=axes, label=_unit(field.values))
     for axis, labels in ((axes.xaxis, field.columns), (axes.yaxis, field.rows)):
@@ -64,7 +64,7 @@ def heat_map(field: IrradianceMap, limits: Limits) -> Figure:
 
 
 def spectra(by_place: Mapping[str, SpectralCurve], standard: Standard) -> Figure:
-    figure, (upper, lower) = _figure(f"Spectrum, with the bands of {standard.title}", 2, 6)
+    figure, (upper, lower) = new_figure(f"Spectrum, with the bands of {standard.title}", 2, 6)
     edges = np.array(standard.band_edges_nm)
     grid, sun = np.arange(edges[0], edges[-1] + 1), reference_spectrum(standard.reference)
     reference = np.interp(grid, magnitude(sun.wavelength, "nm"), sun.values.magnitude)
@@ -95,7 +95,7 @@ def spectra(by_place: Mapping[str, SpectralCurve], standard: Standard) -> Figure
 
 
 def traces(title: str, by_place: Mapping[str, Trace]) -> Figure:
-    figure, (axes,) = _figure(title)
+    figure, (axes,) = new_figure(title)
     for place, trace in by_place.items():
         values = trace.values.magnitude
         time = np.arange(values.size) if trace.time is None else magnitude(trace.time, "s")
@@ -108,7 +108,7 @@ def traces(title: str, by_place: Mapping[str, Trace]) -> Figure:
 
 
 def responsivities(curves: Mapping[str, SpectralCurve]) -> Figure:
-    figure, (axes,) = _figure("Spectral responsivities")
+    figure, (axes,) = new_figure("Spectral responsivities")
     for name, curve in curves.items():
         values = curve.values.magnitude
         axes.plot(magnitude(curve.wavelength, "nm"), values / (values.max() or 1), label=name)
@@ -117,25 +117,7 @@ def responsivities(curves: Mapping[str, SpectralCurve]) -> Figure:
     return figure
 
 
-def dni(reference: TimeSeries, test: TimeSeries, min_dni: Quantity) -> Figure:
-    from matplotlib.dates import ConciseDateFormatter
-
-    figure, (upper, lower) = _figure("Direct normal irradiance", panels=2, height=6)
-    truth, reading = magnitude(reference.values, "W/m2"), magnitude(test.values, "W/m2")
-    upper.plot(reference.time, truth, color="black", linewidth=0.8, label="reference")
-    upper.plot(test.time, reading, color="tab:red", linewidth=0.8, label="under test")
-    upper.set(ylabel="W/m²")
-    figure.legend(loc="outside lower center", ncols=2)
-    time, i, j = np.intersect1d(reference.time, test.time, return_indices=True)
-    sunny = truth[i] > magnitude(min_dni, "W/m2")
-    lower.plot(time[sunny], 100 * (reading[j][sunny] / truth[i][sunny] - 1), ".", markersize=2)
-    lower.axhline(0, color="0.5", linewidth=0.8)
-    lower.set(xlabel="time (UTC)" if reference.utc else "time, as logged", ylabel="deviation (%)")
-    lower.xaxis.set_major_formatter(ConciseDateFormatter(lower.xaxis.get_major_locator()))
-    return figure
-
-
-def _figure(title: str, panels: int = 1, height: float = 4.5) -> tuple[Figure, Any]:
+def new_figure(title: str, panels: int = 1, height: float = 4.5) -> tuple[Figure, Any]:
     import matplotlib.figure
 
     figure = matplotlib.figure.Figure(figsize=(8, height), layout="constrained")
@@ -149,7 +131,7 @@ def _unit(values: Quantity) -> str:
 
 
 def iv_curves(curves: Mapping[str, IVCurve]) -> Figure:
-    figure, (axes,) = _figure("I-V curves")
+    figure, (axes,) = new_figure("I-V curves")
     first = next(iter(curves.values())).current
     unit = "mA" if same_kind(first, "mA") else "mA/cm²"
     unit = "A" if unit == "mA" and magnitude(first, unit).max() > 1000 else unit
@@ -175,7 +157,7 @@ def iv_curves(curves: Mapping[str, IVCurve]) -> Figure:
 def indoor_spectra(
     lamps: Mapping[str, SpectralCurve], references: Mapping[str, SpectralCurve]
 ) -> Figure:
-    figure, (axes,) = _figure("Lamps and reference spectra")
+    figure, (axes,) = new_figure("Lamps and reference spectra")
     for style, curves in (("-", lamps), ("--", references)):
         for name, curve in curves.items():
             axes.plot(

@@ -1,8 +1,9 @@
 """The record of a run: record.json, from which every other output is made."""
 
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import date, datetime
 from enum import StrEnum
+from uuid import uuid4
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -122,6 +123,23 @@ class Instrument(_Entry):
     identity: str
 
 
+class Certificate(_Entry):
+    """What a role's calibration is traceable to, as the rig file states it."""
+
+    number: str | None = None
+    issuer: str | None = None
+    issued: date | None = None
+    due: date | None = None
+
+
+class Event(_Entry):
+    """A departure from an undisturbed run. `kind` is "retry", "break" or "operator"."""
+
+    time: datetime
+    kind: str
+    text: str
+
+
 class InputFile(_Entry):
     """A file that the run read, and its copy in the evidence."""
 
@@ -133,6 +151,13 @@ class InputFile(_Entry):
 
 class RigRecord(_Entry):
     name: str
+    # Its name without the condition.
+    rig: str = ""
+    # By the rig's own clock, which on a twin is virtual.
+    started: datetime | None = None
+    finished: datetime | None = None
+    # The bulb or LED head in use, as the rig file names it.
+    lamp_id: str | None = None
     origin: Origin
     verdict: Verdict = Verdict.INCOMPLETE
     standard: str
@@ -143,6 +168,11 @@ class RigRecord(_Entry):
     condition: dict[str, str] = {}
     inputs: dict[str, InputFile] = {}
     instruments: dict[str, Instrument] = {}
+    # For each calibrated role; null where the rig file states no certificate.
+    certificates: dict[str, Certificate | None] = {}
+    # By measurement, in its unit: how far it may move from the baseline.
+    drift_limits: dict[str, float] = {}
+    events: list[Event] = []
     tests: list[Outcome] = []
     measurements: list[Measurement] = []
     warnings: list[str] = []
@@ -151,6 +181,9 @@ class RigRecord(_Entry):
 
 class Record(_Entry):
     format_version: int = 1
+    id: str = Field(default_factory=lambda: str(uuid4()))
+    # The id of the run that this one "resumes", "replays" or "rejudges", under that word.
+    derived: dict[str, str] = {}
     verdict: Verdict = Verdict.INCOMPLETE
     origin: Origin
     started: datetime

@@ -7,6 +7,13 @@ _OF_A_MODULE = [
     f"{it}_{name}_deviation" for it in ("outdoor", "model") for name in ("pmax", "curve")
 ]
 
+_BY_SKY = [f"{sky}_dni_{name}" for sky in ("clear", "cloudy") for name in ("bias", "rmse", "share")]
+# These have no value without enough sun.
+DNI_FIGURES = (
+    *("dni_bias", "dni_rmse", "dni_deviation", "dni_ratio", "dni_points", "dni_energy_deviation"),
+    *("series_ratio", "test_sensitivity", "effective_core_diameter", *_BY_SKY),
+)
+
 # Each with the unit it is reported in, written so that pint reads it.
 UNITS = {
     "nonuniformity": "%",
@@ -45,6 +52,25 @@ UNITS = {
     "dni_deviation": "%",
     "dni_ratio": "",
     "dni_points": "count",
+    "dni_energy_deviation": "%",
+    **dict.fromkeys(_BY_SKY, "%"),
+    "clock_offset": "s",
+    "series_ratio": "",
+    "test_sensitivity": "µV/(W/m²)",
+    "effective_core_diameter": "µm",
+    "fiber_error_budget": "%",
+    "response_time": "s",
+    "tracker_pointing_error": "deg",
+    "tracker_clock_error": "s",
+    "tracker_site_error": "km",
+    "acceptance_angle": "deg",
+    "alignment_error": "deg",
+    "clear_k": "",
+    "cloudy_k": "",
+    "clear_k_stability": "%",
+    "cloudy_k_stability": "%",
+    "ape_error": "%",
+    "par_error": "%",
     "pyrheliometer_temperature": "°C",
 }
 
@@ -53,6 +79,12 @@ PER_AREA = ("nonuniformity", "irradiance", "irradiance_deviation", SIMULATOR_CLA
 
 # Errors of either sign: a lone max bounds their size, or a dead sensor would pass with -100 %.
 SIGNED = (
+    "dni_energy_deviation",
+    "clear_dni_bias",
+    "cloudy_dni_bias",
+    "clock_offset",
+    "tracker_clock_error",
+    "alignment_error",
     "dni_bias",
     "dni_deviation",
     "irradiance_deviation",

@@ -138,6 +138,13 @@ class Judge:
             chances = [it.conformance for it in decisions if it.conformance is not None]
             result.conformance = math.prod(chances) if len(chances) == len(decisions) else None
 
+    def _enter_inconclusive(self, names: Sequence[str], reason: str) -> None:
+        """For those that are limited, when the weather gave too little to measure them by."""
+        for name in names:
+            if limit := self._limits.by_name.get(name):
+                result = self._add(name, limit.unit, "")
+                result.verdict, result.reason = Verdict.INCONCLUSIVE, reason
+
     def _close_plan(self) -> None:
         """Enter what the limits name and nothing measured."""
         made = {measurement.name for measurement in self._measurements}

@@ -60,6 +60,9 @@ class Limits:
     # The whole plan is carried out under each condition, with that condition's own limits.
     conditions: dict[str, tuple[Condition, "Limits"]] = field(default_factory=dict)
 
+    # By measurement, in its unit: how far it may move from the baseline.
+    drift: dict[str, float] = field(default_factory=dict)
+
     def ask_for(self, *families: str) -> bool:
         return any(family(name) in families for name in self.by_name)
 

@@ -14,6 +14,7 @@ from .reference import NamedReference, Reference
 STI_LOWEST_RATE = quantity(1000, "Hz")
 STI_SHORTEST = quantity(20, "ms")
 
+_Angle = Annotated[Quantity, of_kind("deg", lowest="zero")]
 Cell = Annotated[str, AfterValidator(normal_cell)]
 
 
@@ -100,6 +101,41 @@ class Dni(_Log):
     duration: Duration = quantity(1, "h")
     interval: Duration = quantity(10, "s")
     min_dni: Annotated[Quantity, of_kind("W/m2", lowest="zero")] = quantity(700, "W/m2")
+    test: Literal["fiber_radiometer", "test_pyrheliometer"] = "fiber_radiometer"
+    averages: int = Field(default=10, ge=1, le=1000, strict=True)
+    min_points: int = Field(default=10, ge=1, strict=True)
+    min_elevation: _Angle | None = None
+    max_elevation: _Angle | None = None
+    max_change: Annotated[Quantity, of_kind("%/min")] | None = None
+    clear_within: Percentage = quantity(5, "%")
+    cloudy_within: Percentage = quantity(7, "%")
+    # How far the test's clock is ahead.
+    clock_offset: Annotated[Quantity, of_kind("s", lowest="any")] | None = None
+    # Whether the slower of two logs holds means over the interval that each timestamp ends.
+    averaged: bool = False
+
+
+class Sky(_Log):
+    duration: Duration = quantity(3, "h")
+    interval: Duration = quantity(5, "min")
+    min_points: int = Field(default=10, ge=3, strict=True)
+    albedo: Percentage = quantity(20, "%")
+
+
+class Acceptance(Settings):
+    span: _Angle = quantity(8, "deg")
+    step: _Angle = quantity(0.5, "deg")
+
+    @model_validator(mode="after")
+    def _has_points(self) -> Self:
+        if (
+            not 0
+            < 2 * self.step.m_as("deg")
+            <= self.span.m_as("deg")
+            <= 500 * self.step.m_as("deg")
+        ):
+            raise ValueError("span must be from 2 to 500 steps")
+        return self
 
 
 class Procedure(Settings):
@@ -113,3 +149,5 @@ class Procedure(Settings):
     iv: Sweep = Sweep()
     jsc: Jsc = Jsc()
     dni: Dni = Dni()
+    sky: Sky = Sky()
+    acceptance: Acceptance = Acceptance()

@@ -8,20 +8,22 @@ from pydantic import ConfigDict
 
 from sunproof._builtin import TWIN_PREFIX, builtin_names, locate
 from sunproof._driver import Driver
-from sunproof._evidence.record import Origin
+from sunproof._evidence.record import Certificate, Origin
 from sunproof._settings import FormatVersion, Settings, parse_toml, read_text, validate
 from sunproof._suggest import suggest
 from sunproof._twin.settings import TwinSettings
 from sunproof._uncertainty.stated import Stated
-from sunproof.errors import InputError, SunproofError
+from sunproof.errors import InputError
 from sunproof.roles._calibrations import Calibrations
 from sunproof.units import same_kind
 
+from .certificates import StatedCertificate
 from .devices import Device
 from .inputs import named_files
 from .plane import Plane
 from .recorded import Recorded
 from .roles import ROLES, find_driver
+from .site import StatedSite
 
 
 class _RoleTable(Settings):
@@ -36,8 +38,11 @@ class RigTables(Settings):
     name: str | None = None
     extends: str | None = None
     limits: str | None = None
+    lamp_id: str | None = None
+    certificates: dict[str, StatedCertificate] = {}  # noqa: RUF012
     roles: dict[str, _RoleTable] = {}  # noqa: RUF012
     calibration: Calibrations = Calibrations()
+    site: StatedSite | None = None
     plane: Plane | None = None
     device: Device | None = None
     devices: dict[str, Device] = {}  # noqa: RUF012
@@ -69,6 +74,13 @@ class RigFile:
         if self.tables.twin or any(it.simulated for _, _, it in named_files(self.tables)):
             return Origin.SIMULATED
         return Origin.RECORDED if self.tables.recorded.model_fields_set else Origin.HARDWARE
+
+    @property
+    def certificates(self) -> dict[str, Certificate | None]:
+        """For each role that measures, and any other that has one."""
+        stated = self.tables.certificates
+        measuring = dict.fromkeys(role for role in self.bindings if ROLES[role].measures)
+        return measuring | {role: Certificate(**dict(it)) for role, it in stated.items()}
 
     @property
     def default_limits(self) -> Path | None:
@@ -125,17 +137,14 @@ def _bind(role: str, table: _RoleTable, tables: RigTables, path: Path) -> Bindin
 
 
 def _check_across_tables(tables: RigTables, path: Path) -> None:
-    cell, fiber = tables.calibration.reference_cell, tables.calibration.fiber_radiometer
+    for role in tables.certificates.keys() - ROLES.keys():
+        raise InputError(f"{path}: certificates.{role}: unknown role; {suggest(role, ROLES)}")
+    cell = tables.calibration.reference_cell
     if "reference_cell" in tables.roles and cell:
         absolute = same_kind(cell.responsivity.curve.values, "A/(W/m2)")
         for key in ("shunt",) if absolute else ("shunt", "calibrated_current"):
             if getattr(cell, key) is None:
                 raise InputError(f"{path}: calibration.reference_cell.{key}: is required")
-    if fiber:
-        try:
-            fiber.correction_factor()
-        except SunproofError as error:
-            raise InputError(f"{path}: calibration.fiber_radiometer: {error}") from error
     first_at: dict[str, str] = {}
     for role, table in tables.roles.items():
         other = first_at.setdefault(table.address, role)

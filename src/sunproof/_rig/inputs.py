@@ -5,7 +5,7 @@ from typing import Any
 
 from sunproof._settings import Settings
 from sunproof.readers import FileSource, Reading
-from sunproof.roles._calibrations import StatedCurve
+from sunproof.roles._curves import StatedCurve
 
 from .devices import StatedIV
 from .recorded import Recording

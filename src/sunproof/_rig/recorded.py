@@ -1,5 +1,6 @@
 """The [recorded] tables of a rig file: files that take the place of instruments."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any, Generic, TypeVar
@@ -9,8 +10,10 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, Val
 from sunproof import readers
 from sunproof._grid import normal_cell
 from sunproof._settings import Area, Current, Duration, Settings
-from sunproof.datasets import IrradianceMap, SpectralCurve, TimeSeries, Trace
+from sunproof._suggest import suggest
+from sunproof.datasets import IrradianceMap, Spectra, SpectralCurve, TimeSeries, Trace
 from sunproof.readers import FileSource, Reading
+from sunproof.readers._series import read_any_series
 
 from .devices import MeasuredModule, StatedIVCurve
 
@@ -44,9 +47,25 @@ _Spectrum = Annotated[
 _Series = Annotated[Recording[TimeSeries], _read_with(readers.read_series)]
 
 
+_AnySeries = Annotated[Recording[TimeSeries], _read_with(read_any_series)]
+_SKY_READINGS = ("bni", "gni", "ghi", "cell", "cell_temperature", "cloud_cover")
+
+
+def _known_reading(name: str) -> str:
+    if name not in _SKY_READINGS and not re.fullmatch("channel_[1-9][0-9]?", name):
+        raise ValueError(f"unknown reading; {suggest(name, [*_SKY_READINGS, 'channel_1'])}")
+    return name
+
+
 class RecordedDni(Settings):
     reference: _Series
     test: _Series
+    temperature: _AnySeries | None = None
+
+
+class RecordedSky(Settings):
+    spectra: Annotated[Recording[Spectra], _read_with(readers.read_spectra)]
+    readings: dict[Annotated[str, AfterValidator(_known_reading)], _AnySeries]
 
 
 class RecordedCurrents(Settings):
@@ -68,6 +87,9 @@ class Recorded(Settings):
     # Sweeps at the reference conditions, which need no correction.
     iv: StatedIVCurve | None = None
     module: MeasuredModule | None = None
+    sky: RecordedSky | None = None
+    # A radiometer's signal, from the last reading before it was uncovered.
+    step: _Trace | None = None
     dni: RecordedDni | None = None
     # By the name of a condition in the limits file.
     under: dict[str, "Recorded"] = {}  # noqa: RUF012

@@ -8,7 +8,7 @@ from typing import Any
 from sunproof._driver import Driver
 from sunproof._suggest import suggest
 from sunproof.errors import InputError
-from sunproof.roles import Load, Selector
+from sunproof.roles import FiberRadiometer, Load, Selector
 from sunproof.roles import _instruments as can
 from sunproof.roles import _sensors as sensors
 
@@ -19,6 +19,10 @@ class Role:
     # Makes the role from the driver and the calibration; None where the driver is the role.
     sensor: Callable[[Any, Any], object] | None = None
 
+    @property
+    def measures(self) -> bool:
+        return self.capability not in (can.Lamp, can.Switch, can.Stage, can.Tracker)
+
 
 # In the order they are made safe: what emits first, then what moves.
 ROLES = {
@@ -26,6 +30,7 @@ ROLES = {
     "source_meter": Role(can.SourceMeter),
     "selector": Role(can.Switch, Selector),
     "load": Role(can.Switch, Load),
+    "shutter": Role(can.Lamp),
     "stage": Role(can.Stage),
     "mount": Role(can.Stage, sensors.Mount),
     "tracker": Role(can.Tracker),
@@ -40,7 +45,12 @@ ROLES = {
     "cell_thermometer": Role(can.Ohmmeter, sensors.Thermometer),
     "pyrheliometer": Role(can.Voltmeter, sensors.Radiometer),
     "pyrheliometer_thermometer": Role(can.Ohmmeter, sensors.Thermometer),
-    "fiber_radiometer": Role(can.PowerMeter, sensors.FiberRadiometer),
+    "fiber_radiometer": Role(can.PowerMeter, FiberRadiometer),
+    "test_pyrheliometer": Role(can.Voltmeter, sensors.Radiometer),
+    "pyranometer": Role(can.Voltmeter, sensors.Radiometer),
+    "normal_pyranometer": Role(can.Voltmeter, sensors.Radiometer),
+    "outdoor_cell": Role(can.OutdoorCell),
+    "multispectral": Role(can.Scanner, sensors.MultispectralRadiometer),
 }
 
 

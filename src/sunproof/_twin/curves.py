@@ -13,6 +13,9 @@ NM = np.arange(250.0, 2500.5, 0.5)
 _SECOND_RADIATION_CONSTANT_NM_K = 1.438777e7
 _HC_OVER_E_NM_V = 1239.842
 
+# Of device_responsivity under AM1.5G, by which the outdoor cell is calibrated.
+DEVICE_A_W_IN_SUNLIGHT = 0.38636
+
 # Wavelength and width in nm, and height over the continuum's peak.
 _XENON_LINES = (
     (467, 5, 0.14), (764, 3, 0.15), (823, 3, 0.75), (828, 3, 0.35), (882, 3, 0.85),
@@ -47,6 +50,12 @@ def device_responsivity(nm: Floats) -> Floats:
 def reference_responsivity(nm: Floats) -> Floats:
     """An older silicon cell, weaker at both ends, in A/W."""
     return _junction(nm, peak=0.86, blue_edge=395, red_edge=965, red_width=55)
+
+
+def silicon_per_kelvin(nm: Floats) -> Floats:
+    """The relative change of responsivity, which is mostly the band edge moving to the red."""
+    change: Floats = 5e-5 + 6e-3 * expit((nm - 1080) / 45)
+    return change
 
 
 def white_led(blue_share: float) -> Floats:

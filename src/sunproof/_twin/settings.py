@@ -114,6 +114,19 @@ class RooftopSettings(Settings):
     fiber_soiling: Percentage
     pointing_error: _Angle
     tracker_checksum: bool = False
+    tracker_clock_error: Annotated[Quantity, of_kind("s", lowest="any")] = quantity(0, "s")
+    tracker_longitude_error: _Angle = quantity(0, "deg")
+    weather: Literal["clear", "cloudy", "overcast", "rainy"]
+    numerical_aperture: float = Field(gt=0, lt=1)
+    dark_power: Annotated[Quantity, of_kind("W", lowest="any")]
+    # On the fiber's tip at the start. It dries off in an hour or so.
+    dew: Percentage = quantity(0, "%")
+    second_sensitivity: Sensitivity
+    second_time_constant: Duration
+    cell_soiling_per_hour: Percentage = quantity(0, "%")
+    # The multispectral radiometer's filters: centre, and width at half the peak.
+    filters_nm: tuple[tuple[float, float], ...] = Field(max_length=10)
+    filter_shift: Annotated[Quantity, of_kind("nm", lowest="any")] = quantity(0, "nm")
 
 
 class TwinSettings(Settings):
@@ -132,7 +145,7 @@ class TwinSettings(Settings):
 
     @property
     def addresses(self) -> tuple[str, ...]:
-        names = ["daq", "tracker", "power-meter"]
+        names = ["daq", "tracker", "power-meter", "relays", "cell", "spectrometer", "infrared"]
         if self.simulator:
             names = ["daq", "relays", "stage", "mount", "multimeter", "spectrometer", "infrared"]
             names += ["source-meter"] if self.simulator.cells else []

@@ -1,5 +1,6 @@
 """One world, and the instruments that observe it."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from .instruments.grbl import Grbl
 from .instruments.led_driver import LedDriver
 from .instruments.multimeter import Multimeter
 from .instruments.power_meter import PowerMeter
+from .instruments.reference_cell import ReferenceCell
 from .instruments.relays import RelayBoard
 from .instruments.source_meter import SourceMeter
 from .instruments.spectrometer import Spectrometer
@@ -26,6 +28,7 @@ from .thermal import thermistor_ohms
 # Instruments with a serial port are reached as one, through pyserial's socket URLs.
 _ADDRESS_FORMS = {
     "twin:relays": "socket://{host}:{port}",
+    "twin:cell": "socket://{host}:{port}",
     "twin:load": "socket://{host}:{port}",
     "twin:stage": "ASRLsocket://{host}:{port}::INSTR",
     "twin:mount": "ASRLsocket://{host}:{port}::INSTR",
@@ -110,9 +113,20 @@ class Twin:
         self.stand_ins[address] = Spectrometer(address, world, self.clock, self._noise())
 
     def _build_rooftop(self, settings: RooftopSettings) -> None:
-        world = self.rooftop = Rooftop(settings, self.clock)
+        world = self.rooftop = Rooftop(settings, self.clock, self._noise())
         daq = self._add_daq()
         daq.volts[101] = world.pyrheliometer_volts
         daq.ohms[102] = lambda: thermistor_ohms(world.pyrheliometer_celsius())
-        self.instruments["twin:tracker"] = Tracker(world, self.clock, settings.tracker_checksum)
+        daq.volts[103] = world.second_pyrheliometer_volts
+        daq.volts[104] = lambda _: world.global_volts(horizontal=False)
+        daq.volts[105] = lambda _: world.global_volts(horizontal=True)
+        for index in range(len(settings.filters_nm)):
+            daq.volts[111 + index] = partial(lambda index, _: world.channel_volts(index), index)
+        self.instruments["twin:relays"] = RelayBoard(set(), world.cover)
+        self.instruments["twin:cell"] = ReferenceCell(world)
+        for address in ("twin:spectrometer", "twin:infrared"):
+            self.stand_ins[address] = Spectrometer(address, world, self.clock, self._noise())
+        self.instruments["twin:tracker"] = Tracker(
+            world.axes, self.clock, settings.tracker_checksum
+        )
         self.instruments["twin:power-meter"] = PowerMeter(world, self.clock, self._noise())

@@ -17,8 +17,7 @@ from .stated import Stated
 def dni_budgets(reference: Floats, test: Floats, stated: Stated) -> dict[str, Budget]:
     """By measurement name. The readings are paired, in W/m²."""
     level, ratios = float(reference.mean()), test / reference
-    names = ("calibration", "offset", "temperature", "pointing")
-    terms = [stated.share(f"pyrheliometer.{name}", quantity(level, "W/m2")) for name in names]
+    terms = reference_terms(reference, stated)
     noise = Term("noise", basis="not stated: it needs three or more readings")
     if ratios.size > 2:
         # Successive differences leave out the slow changes, which are the instrument's own.
@@ -28,13 +27,10 @@ def dni_budgets(reference: Floats, test: Floats, stated: Stated) -> dict[str, Bu
     def of_ratio(ratio: float, scale: float) -> Budget:
         return linear([*terms, noise], lambda errors: scale * ratio / (1 + sum(errors.values())))
 
-    def scales(errors: Errors) -> Floats:
-        return 1 + sum((errors(term.name) for term in terms), start=np.zeros((errors.count, 1)))
-
     moments = [float(np.mean(it)) for it in (test**2, test * reference, reference**2)]
 
     def rmse(errors: Errors) -> Floats:
-        scale = scales(errors)
+        scale = _scales(terms, errors)
         square = moments[0] - 2 * scale * moments[1] + scale**2 * moments[2]
         drawn: Floats = 100 * np.sqrt(square.clip(min=0)) / (scale * level)
         return drawn
@@ -44,5 +40,33 @@ def dni_budgets(reference: Floats, test: Floats, stated: Stated) -> dict[str, Bu
         "dni_bias": of_ratio(float(test.mean()) / level, 100),
         "dni_ratio": of_ratio(float(np.median(ratios)), 1),
         "dni_rmse": monte_carlo(terms, rmse),
-        "dni_deviation": monte_carlo(terms, lambda errors: 100 * (ends / scales(errors) - 1)),
+        "dni_deviation": monte_carlo(
+            terms, lambda errors: 100 * (ends / _scales(terms, errors) - 1)
+        ),
     }
+
+
+def reference_terms(reference: Floats, stated: Stated) -> list[Term]:
+    names, level = ("calibration", "offset", "temperature", "pointing"), float(reference.mean())
+    return [stated.share(f"pyrheliometer.{name}", quantity(level, "W/m2")) for name in names]
+
+
+def share_budget(
+    reference: Floats, test: Floats, within: float, stated: Stated
+) -> tuple[float, Budget]:
+    """The share of readings, in %, that agree to `within`, and its budget."""
+    terms, ratios = reference_terms(reference, stated), np.sort(test / reference)
+
+    def shares(errors: Errors) -> Floats:
+        scale = _scales(terms, errors)
+        inside = np.searchsorted(ratios, scale * (1 + within), "right") - np.searchsorted(
+            ratios, scale * (1 - within)
+        )
+        percent: Floats = 100.0 * inside / ratios.size
+        return percent
+
+    return float(shares(Errors([], 1))[0, 0]), monte_carlo(terms, shares)
+
+
+def _scales(terms: list[Term], errors: Errors) -> Floats:
+    return 1 + sum((errors(term.name) for term in terms), start=np.zeros((errors.count, 1)))

@@ -15,7 +15,7 @@ import numpy as np
 from sunproof._numbers import Floats
 from sunproof.datasets import JoinedSpectrum, SpectralCurve
 from sunproof.metrology import mismatch_factor
-from sunproof.metrology._curves import arrays, weighted
+from sunproof.metrology._curves import arrays, weighted, widths
 from sunproof.metrology._spectra import COVERAGE_GRID_NM, coverage_and_deviation
 from sunproof.units import magnitude
 
@@ -103,7 +103,7 @@ def band_budget(
     """Of `ratios`, a row for each spectrum, flattened. One spectrometer measured them all."""
     measured = [_Spectrum(spectrum, stated) for spectrum in spectra]
     bands = [
-        np.array([_widths(it.nm.clip(low, high)) for low, high in pairwise(edges)]).T
+        np.array([widths(it.nm.clip(low, high)) for low, high in pairwise(edges)]).T
         for it in measured
     ]
 
@@ -142,7 +142,7 @@ def sums_budget(
 ) -> Drawn:
     """Of a figure proportional to a product of powers of weighted integrals of the spectrum."""
     measured = _Spectrum(spectrum, stated)
-    weights = weights * _widths(measured.nm)[:, None]
+    weights = weights * widths(measured.nm)[:, None]
 
     def model(errors: Errors, lengths: _Lengths) -> Floats:
         changes = measured.sums(errors, lengths, weights) / (measured.values @ weights)
@@ -187,7 +187,7 @@ def mismatch_budget(
     lamps = [_Spectrum(it, stated) for it in (spectrum, reference)[: 1 + both_measured]]
     responses = [arrays(curve, name) for name, (curve, _) in cells.items()]
     weights = [
-        np.column_stack([weighted((it.nm, _widths(it.nm)), r) for r in responses]) for it in lamps
+        np.column_stack([weighted((it.nm, widths(it.nm)), r) for r in responses]) for it in lamps
     ]
     shifts = {}
     for table in cells.keys() - exact:
@@ -217,7 +217,7 @@ def mismatch_budget(
 def _parts(spectrum: SpectralCurve, responsivity: SpectralCurve) -> tuple[Floats, Floats]:
     """The share of a cell's current that comes from each of a spectrum's wavelengths."""
     light = arrays(spectrum, "spectrum")
-    parts = weighted(light, arrays(responsivity, "responsivity")) * _widths(light[0])
+    parts = weighted(light, arrays(responsivity, "responsivity")) * widths(light[0])
     return light[0][parts > 0], parts[parts > 0] / parts.sum()
 
 
@@ -243,10 +243,3 @@ def _with_lengths(
             basis = f"{term.basis}, correlated over {lengths[table]:g} nm ({how})"
             by_name[name] = replace(term, basis=basis)
     return monte_carlo(list(by_name.values()), lambda errors: model(errors, lengths), *count)
-
-
-def _widths(nm: Floats) -> Floats:
-    """The trapezoid rule's weight of each point."""
-    steps = np.diff(nm)
-    widths: Floats = (np.append(steps, 0) + np.append(0, steps)) / 2
-    return widths

@@ -120,6 +120,11 @@ class _Pyrheliometer(Settings):
     pointing: _Share = None
 
 
+class _Site(Settings):
+    clock: Annotated[Statement, _statement("s")] | None = None
+    shutter: Annotated[Statement, _statement("s")] | None = None
+
+
 class Stated(Settings):
     detector: _Detector = _Detector()
     fast_detector: _Detector = _Detector()
@@ -130,6 +135,7 @@ class Stated(Settings):
     reference_cell: _ReferenceCell = _ReferenceCell()
     source_meter: _SourceMeter = _SourceMeter()
     cell_thermometer: _Thermometer = _Thermometer()
+    site: _Site = _Site()
     pyrheliometer: _Pyrheliometer = _Pyrheliometer()
     pyrheliometer_thermometer: _Thermometer = _Thermometer()
 

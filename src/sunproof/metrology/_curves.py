@@ -46,3 +46,10 @@ def unmeasured_ranges(nm: Floats, low: float, high: float) -> list[tuple[float, 
 def describe_ranges(ranges: list[tuple[float, float]]) -> str:
     named = " and ".join(f"{low:g}-{high:g} nm" for low, high in ranges[:3])
     return named + (f" and {len(ranges) - 3} more ranges" if len(ranges) > 3 else "")
+
+
+def widths(nm: Floats) -> Floats:
+    """The trapezoid rule's weight of each point."""
+    steps = np.diff(nm)
+    weights: Floats = (np.append(steps, 0) + np.append(0, steps)) / 2
+    return weights

@@ -16,7 +16,9 @@ from ._assess.jsc import (
     find_mismatch,
 )
 from ._assess.module import assess_module
+from ._assess.optics import assess_acceptance, assess_response_time, assess_tracker
 from ._assess.simulator_class import assess_simulator_class
+from ._assess.sky import assess_multispectral, assess_reference_cell
 from ._assess.spectrum import assess_spectrum
 from ._assess.uniformity import assess_uniformity
 from ._bench import Bench
@@ -26,8 +28,11 @@ from ._results import (
     LampComparison,
     LinearityLog,
     ModuleSweep,
+    OffPointing,
     Responsivities,
+    SkyLog,
     Sweeps,
+    TrackerLog,
 )
 
 __all__ = [
@@ -39,8 +44,12 @@ __all__ = [
     "LinearityLog",
     "Mismatch",
     "ModuleSweep",
+    "OffPointing",
     "Responsivities",
+    "SkyLog",
     "Sweeps",
+    "TrackerLog",
+    "assess_acceptance",
     "assess_cell_temperature",
     "assess_dni",
     "assess_iv",
@@ -52,11 +61,15 @@ __all__ = [
     "assess_long_term_instability",
     "assess_mismatch",
     "assess_module",
+    "assess_multispectral",
+    "assess_reference_cell",
+    "assess_response_time",
     "assess_responsivity",
     "assess_short_term_instability",
     "assess_simulator_class",
     "assess_spectrum",
     "assess_sweeps",
+    "assess_tracker",
     "assess_uniformity",
     "find_mismatch",
 ]

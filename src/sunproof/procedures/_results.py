@@ -1,8 +1,12 @@
 """What the procedures that read several sensors deliver."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
-from sunproof.datasets import IVCurve, SpectralCurve, TimeSeries
+import numpy as np
+from numpy.typing import NDArray
+
+from sunproof.datasets import IVCurve, Spectra, SpectralCurve, TimeSeries
+from sunproof.metrology import Site
 from sunproof.units import Quantity
 
 
@@ -69,6 +73,38 @@ class ModuleSweep:
 
 @dataclass(frozen=True, eq=False)
 class DniLog:
+    """`lag` is the reference's response time, if the test signal is yet to be slowed to it."""
+
     reference: TimeSeries
     test: TimeSeries
     reference_temperature: Quantity | None = None
+    _: KW_ONLY
+    site: Site | None = None
+    tracking: NDArray[np.bool_] | None = None
+    lag: Quantity | None = None
+    # What the test's readings were converted with, to find what they should have been.
+    test_sensitivity: Quantity | None = None
+    core_diameter: Quantity | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class TrackerLog:
+    off_sun: Quantity
+    clock_error: Quantity
+    tracker_site: Site
+    site: Site
+
+
+@dataclass(frozen=True, eq=False)
+class OffPointing:
+    offset: Quantity
+    signal: Quantity
+
+
+@dataclass(frozen=True, eq=False)
+class SkyLog:
+    """Dated spectra facing the sun, with the other readings at their times, by name."""
+
+    spectra: Spectra
+    site: Site
+    readings: dict[str, Quantity]

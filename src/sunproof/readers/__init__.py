@@ -9,6 +9,7 @@ from ._map import read_map
 from ._responsivity import read_responsivity
 from ._series import read_series
 from ._source import FileSource, Reading
+from ._spectra import read_spectra
 from ._spectrum import read_spectrum
 from ._trace import read_trace
 
@@ -19,6 +20,7 @@ __all__ = [
     "read_map",
     "read_responsivity",
     "read_series",
+    "read_spectra",
     "read_spectrum",
     "read_trace",
 ]

@@ -51,7 +51,8 @@ def load_text(notes: Notes) -> tuple[str, str | None]:
         raise notes.error(f"is not a workbook; leave out {notes.option('sheet')}")
     for mark, name in _OTHER_FORMATS.items():
         if content.startswith(mark):
-            raise notes.error(f"is {name}, which sunproof does not read; {_EXPORT}")
+            many = "; `sunproof design` reads a matrix of spectra from it" * ("MATLAB" in name)
+            raise notes.error(f"is {name}; {_EXPORT}{many}")
     try:
         text, encoding = decode(content, notes.source.encoding)
     except UnicodeError as error:

@@ -5,6 +5,7 @@ import numpy as np
 from sunproof.datasets import TimeSeries
 from sunproof.units import quantity, same_kind
 
+from ._headings import in_unit
 from ._light import LIGHT, light
 from ._notes import rows_at
 from ._reader import reader
@@ -18,6 +19,16 @@ _DAYLIGHT_PEAK = (100, 1600)
 @reader("series", HEADED)
 def read_series(table: Table) -> TimeSeries:
     """One column of a log, NaN where a reading is missing: irradiance, or a fiber's power."""
+    return _series(table)
+
+
+@reader("series", HEADED)
+def read_any_series(table: Table) -> TimeSeries:
+    """As read_series, but a temperature or a share will do too."""
+    return _series(table, "K", "%")
+
+
+def _series(table: Table, *other_kinds: str) -> TimeSeries:
     notes, stamps = table.notes, find_stamps(table, numbered=True)
     if stamps is None or not stamps.dated:
         raise notes.error(f"has no column of dates with times; give {table.option('time_column')}")
@@ -30,7 +41,8 @@ def read_series(table: Table) -> TimeSeries:
         notes.say(f"no reading in {column} in {rows_at(table.lines[absent])}")
     if (dated & ~absent).sum() < 2:
         raise notes.error(f"{column} has fewer than two readings")
-    if table.source.sensitivity is None:
+    is_other = unit is not None and any(same_kind(unit, kind) for kind in other_kinds)
+    if table.source.sensitivity is None and not is_other:
         if unit is None and _DAYLIGHT_PEAK[0] < np.nanmax(values) < _DAYLIGHT_PEAK[1]:
             unit = quantity(1.0, "W/m2")
             notes.warn(f"{column} has no unit and is taken as W/m²; give {table.option('unit')}")
@@ -43,4 +55,7 @@ def read_series(table: Table) -> TimeSeries:
     if not stamps.utc:
         remedy = f"if the clocks went back, give {table.option('timezone')}; else {remedy}"
     time, values = in_order(table, stamps.instants, values, dated, remedy)
+    if is_other:
+        notes.say(f"{column} in {in_unit(values, unit).units:~P}")
+        return TimeSeries(time, in_unit(values, unit), stamps.utc)
     return TimeSeries(time, light(table, values, unit, str(column)), stamps.utc)

@@ -16,7 +16,7 @@ from pydantic import (
     model_validator,
 )
 
-from sunproof._settings import Duration, Frequency, Sensitivity, Settings
+from sunproof._settings import Duration, Frequency, Sensitivity, Settings, read_quantity
 from sunproof.units import magnitude, quantity
 
 from ._headings import read_unit
@@ -37,6 +37,13 @@ def _unit_like(kind: str) -> AfterValidator:
 
 def _one_or_more(written: Any) -> Any:
     return written if isinstance(written, list | tuple) else [written]
+
+
+def _grid(written: Any) -> list[float]:
+    nm = [float(magnitude(read_quantity(part, "nm"), "nm")) for part in str(written).split(":")]
+    if len(nm) != 3 or not (0 < nm[0] < nm[1] and nm[2] > 0):
+        raise ValueError('write the first, the last and the step, as "300 nm:1100 nm:5 nm"')
+    return nm
 
 
 def _option(description: str) -> Any:
@@ -77,6 +84,9 @@ class FileSource(Settings):
 
     wavelength_column: str | None = _option("The column with the wavelengths.")
     wavelength_unit: Annotated[str, _unit_like("nm")] | None = _option("Such as nm or µm.")
+    wavelengths: Annotated[tuple[float, float, float], BeforeValidator(_grid)] | None = _option(
+        'Of a .mat file: first, last and step, as "300 nm:1100 nm:5 nm".'
+    )
     calibration: Path | None = _option("A file of factors that turn counts into irradiance.")
     integration_time: Duration | None = _option('Of the counts, such as "20 ms".')
     dark_column: str | None = _option("The column with dark counts to subtract.")
@@ -141,6 +151,7 @@ OPTIONS = {
     ),
     "trace": ("column", "unit", "sensitivity", "sample_rate", "time_unit", *_DATED, *_ANY_FILE),
     "spectrum": (*_CURVE, "calibration", "integration_time", "dark_column", *_ANY_FILE),
+    "spectra": ("unit", "wavelength_unit", "wavelengths", *_DATED, *_ANY_FILE),
     "responsivity": (*_CURVE, *_ANY_FILE),
     "calibration": (*_CURVE, *_ANY_FILE),
     "iv": ("column", "unit", "voltage_column", "voltage_unit", *_ANY_FILE),

@@ -1,10 +1,11 @@
 """What the role fixtures give a scenario. Import these for type annotations."""
 
-from ._instruments import DimmableLamp, Lamp, SourceMeter, Stage, Tracker, Voltmeter
+from ._fiber import FiberRadiometer
+from ._instruments import DimmableLamp, Lamp, OutdoorCell, SourceMeter, Stage, Tracker, Voltmeter
 from ._sensors import (
     FastRadiometer,
-    FiberRadiometer,
     Mount,
+    MultispectralRadiometer,
     Radiometer,
     ReferenceCell,
     Spectroradiometer,
@@ -19,6 +20,8 @@ __all__ = [
     "Lamp",
     "Load",
     "Mount",
+    "MultispectralRadiometer",
+    "OutdoorCell",
     "Radiometer",
     "ReferenceCell",
     "Selector",

@@ -1,15 +1,15 @@
 """The [calibration] tables of a rig file: what turns each sensor's signal into a quantity."""
 
-import math
-import re
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any
+from pathlib import Path
+from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo
+from pydantic import Field, PlainValidator, ValidationInfo, model_validator
 
 from sunproof import metrology
+from sunproof._builtin import builtin_folder
+from sunproof._sensor_file import load_sensors
 from sunproof._settings import (
     Area,
     Current,
@@ -17,68 +17,20 @@ from sunproof._settings import (
     Length,
     Sensitivity,
     Settings,
-    Wavelength,
     of_kind,
-    read_quantity,
+    read_text,
 )
 from sunproof.datasets import SpectralCurve
 from sunproof.errors import DataError
-from sunproof.readers import FileSource, Reading, read_responsivity
 from sunproof.readers._spectrum import read_calibration
 from sunproof.units import Quantity, magnitude, quantity, same_kind
+
+from ._curves import Responsivity, StatedCurve, stated_curve
+from ._fiber import FiberCalibration
 
 _Resistance = Annotated[Quantity, of_kind("ohm")]
 _Angle = Annotated[Quantity, of_kind("deg", lowest="any")]
 COUNT_RATE_TO_IRRADIANCE = "W/m2/nm/(count/s)"
-
-
-@dataclass(frozen=True)
-class StatedCurve:
-    """A curve written in the rig file, or read from the file it names."""
-
-    reading: Reading[SpectralCurve]
-    source: FileSource | None = None
-
-    @property
-    def curve(self) -> SpectralCurve:
-        return self.reading.data
-
-
-class _InlineCurve(Settings):
-    unit: str
-    nm: tuple[float, ...]
-    values: tuple[float, ...]
-
-
-def _curve(read: Callable[[FileSource], Reading[SpectralCurve]], *units: str) -> PlainValidator:
-    def validate(written: object, info: ValidationInfo) -> StatedCurve:
-        if isinstance(written, dict) and "file" not in written:
-            inline = _InlineCurve.model_validate(written)
-            values = quantity(np.array(inline.values), inline.unit)
-            curve = SpectralCurve(quantity(np.array(inline.nm), "nm"), values)
-            stated = StatedCurve(Reading(curve, ()))
-        else:
-            source = FileSource.model_validate(written, context=info.context)
-            stated = StatedCurve(read(source), source)
-        # A percentage is a quantum efficiency, whose shape is not a responsivity's.
-        values = stated.curve.values
-        if str(values.units) == "percent" or not any(same_kind(values, unit) for unit in units):
-            raise ValueError(f"must be in {units[0]}, not {values.units:~P}")
-        if values.size < 2:
-            raise ValueError("needs at least two points")
-        return stated
-
-    return PlainValidator(validate)
-
-
-Responsivity = Annotated[StatedCurve, _curve(read_responsivity, "A/W", "A/(W/m2)", "")]
-
-
-def _from_decibels(written: Any) -> Any:
-    """Data sheets give "4 dB/km"; the α of exp(-α L) is ln(10)/10 of that."""
-    if isinstance(written, str) and re.search(r"dB\s*/", written):
-        return read_quantity(written.replace("dB", "", 1), "/km") * (math.log(10) / 10)
-    return written
 
 
 class Point(Settings):
@@ -104,6 +56,58 @@ class DetectorCalibration(Settings):
     sensitivity: Sensitivity
     response_time: Duration
     area: Area | None = None
+
+
+class TemperatureResponse(Settings):
+    """The change of a radiometer's sensitivity at each temperature, from its certificate."""
+
+    celsius: tuple[float, ...] = Field(min_length=2)
+    percent: tuple[float, ...]
+
+    @model_validator(mode="after")
+    def _is_a_curve(self) -> Self:
+        if len(self.percent) != len(self.celsius) or min(np.diff(self.celsius)) <= 0:
+            raise ValueError("needs rising temperatures, with a percent for each")
+        return self
+
+    def gain(self, temperature: Quantity) -> Any:
+        """NaN beyond the curve, so that such a reading is left out."""
+        return (
+            1
+            + np.interp(magnitude(temperature, "°C"), self.celsius, self.percent, np.nan, np.nan)
+            / 100
+        )
+
+
+class PyrheliometerCalibration(DetectorCalibration):
+    temperature_response: TemperatureResponse | None = None
+
+
+class OutdoorCellCalibration(Settings):
+    responsivity: Responsivity
+    per_kelvin: Annotated[StatedCurve, stated_curve(read_calibration, "/K")] | None = None
+
+
+@dataclass(frozen=True)
+class SensorFile:
+    sensors: metrology.SensorSet
+    text: str
+
+
+def _sensor_file(written: object, info: ValidationInfo) -> SensorFile:
+    name, folder = str(written), (info.context or {}).get("folder") or Path()
+    path = (
+        builtin_folder("rigs") / "rooftop-sensors.json" if name == "twin:rooftop" else folder / name
+    )
+    return SensorFile(load_sensors(path), read_text(path))
+
+
+class MultispectralCalibration(Settings):
+    sensors: Annotated[SensorFile, PlainValidator(_sensor_file)]
+    # Of each channel, per W/m² that its filter passes.
+    sensitivities: tuple[Sensitivity, ...] = ()
+    # Of the cell whose absorption rate is wanted.
+    responsivity: Responsivity
 
 
 class MountCalibration(Settings):
@@ -146,22 +150,9 @@ class ReferenceCellCalibration(Settings):
         return metrology.integrated_current(curve, reference)
 
 
-class FiberCalibration(Settings):
-    core_diameter: Length
-    length: Length
-    attenuation: Annotated[Quantity, of_kind("/km", lowest="zero"), BeforeValidator(_from_decibels)]
-    wavelength: Wavelength
-    responsivity: Responsivity
-
-    def correction_factor(self) -> Quantity:
-        return metrology.fiber_correction_factor(
-            self.responsivity.curve, self.wavelength, self.attenuation, self.length
-        )
-
-
 class SpectrometerCalibration(Settings):
     integration_time: Duration
-    factors: Annotated[StatedCurve, _curve(read_calibration, COUNT_RATE_TO_IRRADIANCE)]
+    factors: Annotated[StatedCurve, stated_curve(read_calibration, COUNT_RATE_TO_IRRADIANCE)]
 
 
 class Calibrations(Settings):
@@ -178,6 +169,11 @@ class Calibrations(Settings):
     spectrometer: SpectrometerCalibration | None = None
     reference_cell: ReferenceCellCalibration | None = None
     cell_thermometer: ThermistorCalibration = ThermistorCalibration()
-    pyrheliometer: DetectorCalibration | None = None
+    pyrheliometer: PyrheliometerCalibration | None = None
+    test_pyrheliometer: DetectorCalibration | None = None
+    pyranometer: DetectorCalibration | None = None
+    normal_pyranometer: DetectorCalibration | None = None
+    outdoor_cell: OutdoorCellCalibration | None = None
+    multispectral: MultispectralCalibration | None = None
     pyrheliometer_thermometer: ThermistorCalibration = ThermistorCalibration()
     fiber_radiometer: FiberCalibration | None = None

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection
 from contextlib import AbstractContextManager
+from datetime import datetime
 
 from sunproof.datasets import SpectralCurve, Trace
 from sunproof.units import Quantity
@@ -77,8 +78,27 @@ class Tracker(ABC):
         """Azimuth (north 0°, east 90°) and zenith angle."""
 
     @abstractmethod
+    def point_at(self, azimuth: Quantity, zenith: Quantity) -> None:
+        """Stop tracking and start for this direction. When the rig closes, it tracks again."""
+
+    @abstractmethod
+    def time(self) -> datetime: ...
+
+    @abstractmethod
     def site(self) -> tuple[Quantity, Quantity]:
         """Latitude and longitude, north and east positive."""
+
+
+class OutdoorCell(ABC):
+    @abstractmethod
+    def read(self) -> tuple[Quantity, Quantity]:
+        """The irradiance as the cell gives it, and its temperature."""
+
+
+class Scanner(ABC):
+    @abstractmethod
+    def read_voltages(self) -> Quantity:
+        """One for each of its channels, in their order."""
 
 
 class Voltmeter(ABC):

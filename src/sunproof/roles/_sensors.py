@@ -10,14 +10,14 @@ from sunproof.units import Quantity, magnitude, quantity
 from ._calibrations import (
     COUNT_RATE_TO_IRRADIANCE,
     DetectorCalibration,
-    FiberCalibration,
     MountCalibration,
+    MultispectralCalibration,
     ReferenceCellCalibration,
     ShuntCalibration,
     SpectrometerCalibration,
     ThermistorCalibration,
 )
-from ._instruments import Digitizer, Ohmmeter, PowerMeter, Spectrometer, Stage, Voltmeter
+from ._instruments import Digitizer, Ohmmeter, Scanner, Spectrometer, Stage, Voltmeter
 
 # The response time is to 95 %, three time constants; three of those leave 0.012 % of a step.
 _RESPONSE_TIMES_TO_SETTLE = 3
@@ -81,23 +81,6 @@ class Thermometer:
         return metrology.thermistor_temperature(self._meter.read_resistance(), self._coefficients)
 
 
-class FiberRadiometer:
-    """A bare fiber pointed at the sun, on an optical power meter."""
-
-    def __init__(self, meter: PowerMeter, calibration: FiberCalibration) -> None:
-        self._meter = meter
-        self._core_diameter = calibration.core_diameter
-        self._correction = calibration.correction_factor()
-        meter.set_wavelength(calibration.wavelength)
-
-    def read_power(self) -> Quantity:
-        return self._meter.read_power()
-
-    def to_dni(self, power: Quantity) -> Quantity:
-        """Carballar's eqs. 3-5, for this fiber and this photodiode."""
-        return metrology.fiber_dni(power, self._core_diameter, self._correction)
-
-
 class Spectroradiometer:
     """A spectrometer with a radiometric calibration."""
 
@@ -121,6 +104,25 @@ class Spectroradiometer:
         signal = magnitude(counts.values, "count") - magnitude(dark.values, "count")
         irradiance = factor * signal / magnitude(self._calibration.integration_time, "s")
         return SpectralCurve(quantity(nm[covered], "nm"), quantity(irradiance[covered], "W/m2/nm"))
+
+
+class MultispectralRadiometer:
+    """Filtered photodiodes on a scanner."""
+
+    def __init__(self, scanner: Scanner, calibration: MultispectralCalibration) -> None:
+        self._scanner = scanner
+        self._sensitivities = np.array(
+            [magnitude(it, "V/(W/m2)") for it in calibration.sensitivities]
+        )
+
+    def read_signals(self) -> Quantity:
+        """The irradiance that each filter passes."""
+        volts = magnitude(self._scanner.read_voltages(), "V")
+        if volts.size != self._sensitivities.size:
+            raise DataError(
+                f"calibration.multispectral needs {volts.size} sensitivities, one a channel"
+            )
+        return quantity(volts / self._sensitivities, "W/m2")
 
 
 class Mount:

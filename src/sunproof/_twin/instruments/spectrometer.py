@@ -10,6 +10,7 @@ from sunproof._numbers import Floats
 
 from .. import curves
 from ..indoor import Indoor
+from ..rooftop import Rooftop
 from ..simulator import Simulator
 
 _PIXELS = np.linspace(0, 1, 2048)
@@ -35,7 +36,7 @@ class Spectrometer:
     def __init__(
         self,
         serial_number: str,
-        world: Simulator | Indoor,
+        world: Simulator | Indoor | Rooftop,
         clock: Clock,
         noise: np.random.Generator,
     ) -> None:

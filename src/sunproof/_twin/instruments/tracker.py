@@ -1,10 +1,12 @@
 """A SOLYS tracker in either dialect: with checksums and password 65535, or without and "solys"."""
 
+from datetime import timedelta
+
 import numpy as np
 
 from sunproof._clock import Clock
 
-from ..rooftop import Rooftop
+from ..tracker import PARKED, Axes
 
 _FUNCTIONS = {"0": False, "1": False, "2": False, "4": True, "6": True}
 _UNLOCKED_SECONDS = 300
@@ -12,7 +14,7 @@ _MANUAL, _WAITING, _TRACKING, _AUTONOMOUS, _ADJUSTMENT_OK = 40, 51, 52, 1 << 9, 
 
 
 class Tracker:
-    def __init__(self, world: Rooftop, clock: Clock, checksum: bool) -> None:
+    def __init__(self, world: Axes, clock: Clock, checksum: bool) -> None:
         self._world = world
         self._clock = clock
         self._checksum = checksum
@@ -41,13 +43,21 @@ class Tracker:
                 if password != ("65535" if self._checksum else "solys"):
                     return "NO P"
                 self._unlocked_until = now + _UNLOCKED_SECONDS
-            case ("PR" | "FU", _) if now > self._unlocked_until:
+            case ("PR" | "FU", _) | ("HO",) | ("PO", _, _) if now > self._unlocked_until:
                 return "NO G"
             case "PR", "0":
                 pass
             case "FU", function if function in _FUNCTIONS:
                 self.function = function
-                self._world.set_tracking(_FUNCTIONS[function])
+                if _FUNCTIONS[function]:
+                    self._world.aim(None)
+            case ("HO",) if not _FUNCTIONS[self.function]:
+                self._world.aim(PARKED)
+            case "PO", "0" | "1" as motor, angle:
+                if self._world.target is None:
+                    return "NO A"
+                azimuth, zenith = self._world.target
+                self._world.aim((float(angle), zenith) if motor == "0" else (azimuth, float(angle)))
             case (_,) if values := self._report(command, now):
                 return f"{command} {values}"
             case _:
@@ -57,9 +67,11 @@ class Tracker:
     def _report(self, command: str, now: float) -> str | None:
         world, times = self._world, np.array([now])
         if command == "CP":
-            return "{:.4f} {:.4f}".format(*(angle[0] for angle in world.axes(times)))
+            return "{:.4f} {:.4f}".format(*(angle[0] for angle in world.at(times)))
         if command == "IS":
             following = _AUTONOMOUS | (_TRACKING if world.sun(times)[1][0] < 90 else _WAITING)
-            return f"{_ADJUSTMENT_OK | (following if world.tracking else _MANUAL):08X}"
-        site = f"{world.latitude:.4f} {world.longitude:.4f} 1013"
+            return f"{_ADJUSTMENT_OK | (following if world.target is None else _MANUAL):08X}"
+        if command == "TI":
+            return f"{self._clock.now() + timedelta(seconds=world.clock_error):%Y %j %H %M %S}"
+        site = "{:.4f} {:.4f} 1013".format(*world.site)
         return {"VE": "SIMULATED", "FU": self.function, "LL": site}.get(command)

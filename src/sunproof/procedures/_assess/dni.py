@@ -1,50 +1,164 @@
 """The figures of a radiometer's comparison with a pyrheliometer."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
+from numpy.typing import NDArray
 
 from sunproof import metrology
+from sunproof._judging.catalogue import DNI_FIGURES
 from sunproof._judging.figure import Figure
 from sunproof._judging.judge import Judge
+from sunproof._numbers import Floats
 from sunproof._uncertainty.budget import EXACT
+from sunproof._uncertainty.cells import product_budget, scatter
 from sunproof._uncertainty.light import temperature_budget
-from sunproof._uncertainty.radiometers import dni_budgets
-from sunproof.units import magnitude, quantity
+from sunproof._uncertainty.radiometers import dni_budgets, reference_terms, share_budget
+from sunproof.datasets import TimeSeries
+from sunproof.errors import DataError
+from sunproof.units import Quantity, magnitude, quantity
 
 from .._results import DniLog
 from .._timing import require_duration
+from .selection import Pairs, select
+
+_FEWEST_SERIES = 10
 
 
 def assess_dni(log: DniLog, judge: Judge) -> None:
-    """dni_bias, dni_rmse, dni_deviation, dni_ratio, dni_points; pyrheliometer_temperature."""
+    """The agreement over all readings, by sky class and by day; what was left out, and why."""
     plan = judge._limits.procedure.dni
     if "duration" in plan.model_fields_set:
         seconds = (log.reference.time - log.reference.time[0]) / np.timedelta64(1, "s")
         require_duration(seconds, plan.duration, "dni")
-    result = metrology.compare_dni(log.reference, log.test, plan.min_dni)
-    reference, test = (magnitude(it, "W/m2") for it in (result.reference, result.test))
-    budgets = dni_budgets(reference, test, judge._stated) | {"dni_points": EXACT}
-    deviations = 100 * (test / reference - 1)
+    pairs = select(log, judge)
+    note = f"reference above {magnitude(plan.min_dni, 'W/m2'):g} W/m²"
+    if not pairs.time.size and not judge._limits.by_name:
+        raise DataError(
+            f"there is no pair of readings with the {note}; check the pointing, or lower the "
+            f"minimum DNI"
+        )
+    if pairs.time.size >= (plan.min_points if judge._limits.by_name else 1):
+        _assess_all(pairs, judge)
+        _assess_by_sky(pairs, judge)
+        _assess_series(pairs, log, judge)
+        judge._enter("dni_points", Figure(quantity(pairs.time.size, "count"), note, EXACT))
+    else:
+        judge._enter_inconclusive(DNI_FIGURES, _too_few(pairs.time.size, plan.min_points, ""))
+    for reason, count in pairs.excluded.items():
+        if count:
+            judge(f"dni_excluded.{reason}", quantity(count, "count"))
+    if unmatched := pairs.excluded["no_test"]:
+        judge.warn(f"{unmatched} sunny reference readings have no test reading and are left out")
+    if log.reference_temperature is not None:
+        known = log.reference_temperature[np.isfinite(log.reference_temperature.magnitude)]
+        judge._enter(
+            "pyrheliometer_temperature",
+            Figure(
+                known, "", temperature_budget(known, "pyrheliometer_thermometer", judge._stated)
+            ),
+        )
+
+
+def _compare(pairs: Pairs, chosen: slice | NDArray[np.bool_]) -> metrology.DniComparison:
+    reference, test = (
+        TimeSeries(pairs.time[chosen], quantity(it[chosen], "W/m2"))
+        for it in (pairs.reference, pairs.test)
+    )
+    return metrology.compare_dni(reference, test, quantity(0, "W/m2"))
+
+
+def _assess_all(pairs: Pairs, judge: Judge) -> None:
+    result, budgets = (
+        _compare(pairs, slice(None)),
+        dni_budgets(pairs.reference, pairs.test, judge._stated),
+    )
+    # Days are cut where the log pauses longest overnight, which midnight in UTC need not be.
+    days = np.flatnonzero(np.diff(pairs.time) > np.timedelta64(4, "h")) + 1
+    daily = np.add.reduceat(pairs.test, [0, *days]) / np.add.reduceat(pairs.reference, [0, *days])
+    budgets["dni_energy_deviation"] = budgets["dni_bias"]
     for name, value, note in (
         ("dni_bias", result.bias, ""),
         ("dni_rmse", result.rmse, ""),
-        (
-            "dni_deviation",
-            quantity([deviations.min(), deviations.max()], "%"),
-            "worst single reading",
-        ),
+        ("dni_deviation", _ends(pairs.test / pairs.reference), "worst single reading"),
         ("dni_ratio", result.ratio, "median"),
-        ("dni_points", result.points, f"reference above {magnitude(plan.min_dni, 'W/m2'):g} W/m²"),
+        (
+            "dni_energy_deviation",
+            _ends(daily),
+            f"worst of {daily.size} days" if days.size else "over the day",
+        ),
     ):
         judge._enter(name, Figure(value, note, budgets[name]))
-    if not log.reference.utc and not np.array_equal(log.reference.time, log.test.time):
-        judge.warn(
-            "neither log has a time zone, so their clocks are taken to agree; if they do not, "
-            "give each its timezone"
+
+
+def _assess_by_sky(pairs: Pairs, judge: Judge) -> None:
+    plan = judge._limits.procedure.dni
+    for sky, chosen, within in (
+        ("clear", pairs.clear, plan.clear_within),
+        ("cloudy", ~pairs.clear, plan.cloudy_within),
+    ):
+        names, count = [f"{sky}_dni_{it}" for it in ("bias", "rmse", "share")], int(chosen.sum())
+        if count < plan.min_points:
+            judge._enter_inconclusive(
+                names, _too_few(count, plan.min_points, f" under a {sky} sky")
+            )
+            continue
+        reference, test, result = (
+            pairs.reference[chosen],
+            pairs.test[chosen],
+            _compare(pairs, chosen),
         )
-    if unmatched := magnitude(result.unmatched, "count"):
-        judge.warn(f"{unmatched} sunny reference readings have no test reading and are left out")
-    if log.reference_temperature is not None:
-        budget = temperature_budget(
-            log.reference_temperature, "pyrheliometer_thermometer", judge._stated
+        budgets = dni_budgets(reference, test, judge._stated)
+        share, of_share = share_budget(reference, test, magnitude(within, ""), judge._stated)
+        judge._enter(names[0], Figure(result.bias, f"{count} readings", budgets["dni_bias"]))
+        judge._enter(names[1], Figure(result.rmse, "", budgets["dni_rmse"]))
+        judge._enter(
+            names[2], Figure(quantity(share, "%"), f"within {magnitude(within, '%'):g} %", of_share)
         )
-        judge._enter("pyrheliometer_temperature", Figure(log.reference_temperature, "", budget))
+
+
+def _assess_series(pairs: Pairs, log: DniLog, judge: Judge) -> None:
+    """series_ratio, and the sensitivity or core diameter that would make it 1."""
+    names, clear = ("series_ratio", "test_sensitivity", "effective_core_diameter"), pairs.clear
+    if not judge.requires(*names):
+        return
+    ratios, outliers = np.array([]), 0
+    if clear.any():
+        found = metrology.compare_in_series(
+            pairs.time[clear],
+            *(quantity(it[clear], "W/m2") for it in (pairs.reference, pairs.test)),
+        )
+        ratios, outliers = found.ratios.magnitude, found.outliers.magnitude
+    if ratios.size < _FEWEST_SERIES:
+        judge._enter_inconclusive(
+            names, f"{ratios.size} series under a clear sky, where {_FEWEST_SERIES} are needed"
+        )
+        return
+    ratio, terms = (
+        float(ratios.mean()),
+        [*reference_terms(pairs.reference, judge._stated), scatter("series", ratios)],
+    )
+    note = f"{ratios.size} series, {outliers} outliers; modelled on ISO 9059"
+    judge._enter("series_ratio", Figure(quantity(ratio, ""), note, product_budget(ratio, terms)))
+    if log.test_sensitivity is not None:
+        found_one = ratio * magnitude(log.test_sensitivity, "µV/(W/m2)")
+        judge._enter(
+            "test_sensitivity",
+            Figure(quantity(found_one, "µV/(W/m2)"), "", product_budget(found_one, terms)),
+        )
+    if log.core_diameter is not None:
+        diameter = math.sqrt(ratio) * magnitude(log.core_diameter, "µm")
+        halved = [replace(term, size=term.size and term.size / 2) for term in terms]
+        judge._enter(
+            "effective_core_diameter",
+            Figure(quantity(diameter, "µm"), "", product_budget(diameter, halved)),
+        )
+
+
+def _ends(ratios: Floats) -> Quantity:
+    return quantity(100 * (np.array([ratios.min(), ratios.max()]) - 1), "%")
+
+
+def _too_few(count: int, needed: int, where: str) -> str:
+    return f"too little valid sun: {count} readings{where}, where {needed} are needed"

@@ -1,0 +1,87 @@
+"""sunproof check dni: a radiometer against a reference pyrheliometer."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from sunproof import procedures, readers
+from sunproof._evidence import sky_plots
+from sunproof._judging.procedure import Dni
+from sunproof._rig.site import StatedSite
+from sunproof._settings import validate
+from sunproof.errors import InputError
+from sunproof.units import same_kind
+
+from .checking import Check, checking, plot_option, quantity_option
+from .file_options import file_options, file_source
+
+_PLANNED = ("min_dni", "min_elevation", "max_change", "clock_offset", "averaged")
+
+
+@click.command("dni")
+@click.argument("file")
+@click.argument("test_file", required=False)
+@click.option("--reference", "reference_column", required=True, help="The reference's column.")
+@click.option("--test", "test_column", required=True, help="The column under test.")
+@click.option(
+    "--min-dni", help='Use readings where the reference is above this. Default: "700 W/m2".'
+)
+@click.option("--min-elevation", help='Of the sun, such as "20 deg". Needs --site.')
+@click.option("--site", metavar="LAT,LON", help="In degrees, north and east positive: 46.81,9.84.")
+@click.option("--max-change", help='Of the reference, such as "2 %/min".')
+@click.option("--clock-offset", help='How far the test\'s clock is ahead, such as "-1 h".')
+@click.option(
+    "--averaged", is_flag=True, default=None, help="The slower log holds means up to each time."
+)
+@click.option("--lag", help="The reference's 95 % response time, to slow a faster test signal to.")
+@plot_option
+@checking
+@file_options("series", but="column")
+@file_options("series", "reference", but="column")
+@file_options("series", "test", but="column")
+def check_dni(
+    this: Check,
+    file: str,
+    test_file: str | None,
+    site: str | None,
+    lag: str | None,
+    plot: Path | None,
+    **options: Any,
+) -> None:
+    """Agreement of a radiometer with a reference pyrheliometer.
+
+    Both columns are in FILE, or the one under test is in TEST_FILE.
+    """
+    plan = this.limits.procedure
+    for name in _PLANNED:
+        if options[name] is not None:
+            flag = "--" + name.replace("_", "-")
+            value = getattr(validate(Dni, {name: options[name]}, flag), name)
+            if name in plan.dni.model_fields_set and getattr(plan.dni, name) != value:
+                raise InputError(f"{flag} is {options[name]}, but the limits say otherwise")
+            plan = plan.model_copy(update={"dni": plan.dni.model_copy(update={name: value})})
+    this.change_limits(procedure=plan)
+    place = None
+    if site is not None:
+        angles = [f"{part} deg" for part in site.partition(",")[::2]]
+        place = validate(
+            StatedSite, {"latitude": angles[0], "longitude": angles[1]}, "--site"
+        ).place
+    series = []
+    for side, path in (("reference", file), ("test", test_file or file)):
+        source = file_source("series", path, options, side)
+        source._flags["column"] = f"--{side}"
+        series.append(this.read(readers.read_series, source))
+        if not same_kind(series[-1].values, "W/m2"):
+            raise InputError(
+                f"{path}: the column '{source.column}' is a power, not an irradiance; a recorded "
+                f"rig can convert a fiber's"
+            )
+    slowed = None if lag is None else quantity_option(lag, "s", "--lag")
+    log = procedures.DniLog(
+        series[0], series[1], site=place, lag=slowed, test_sensitivity=source.sensitivity
+    )
+    procedures.assess_dni(log, this.judge)
+    if plot:
+        this.save(sky_plots.dni(log.reference, log.test, plan.dni.min_dni), plot)

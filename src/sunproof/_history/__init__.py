@@ -1,0 +1,1 @@
+"""Rigs from night to night."""

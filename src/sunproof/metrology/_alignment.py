@@ -1,0 +1,118 @@
+"""Bringing two radiometers' logs onto one clock, one rate and one response time."""
+
+import numpy as np
+from scipy.signal import lfilter
+
+from sunproof._numbers import Floats
+from sunproof.datasets import TimeSeries
+from sunproof.errors import DataError
+from sunproof.units import Quantity, magnitude, quantity
+
+_COARSE_SECONDS, _FINE_SECONDS = np.arange(-14 * 3600, 14 * 3600 + 1, 900), np.arange(-120, 121)
+_PROBES, _FEWEST_PROBES, _SUNNY = 1000, 30, 100
+# An offset counts only if it makes the ratio this many times steadier.
+_STEADIER = 3
+_LONGEST_STEP = 2.5
+
+
+def find_clock_offset(reference: TimeSeries, test: TimeSeries) -> Quantity:
+    """How far the test's clock is ahead, in seconds: zero unless the logs clearly show one.
+
+    It tries every quarter of an hour within 14 h, then every second within 2 min of the best.
+    """
+    logs = [_as_numbers(it, reference) for it in (reference, test)]
+    sign = 1 if _step(logs[0][0]) >= _step(logs[1][0]) else -1
+    (seconds, values), finer = logs[::sign]
+    sunny = np.flatnonzero(values > _SUNNY)
+    probes, longest = sunny[:: sunny.size // _PROBES + 1], _LONGEST_STEP * _step(finer[0])
+
+    def unsteadiness(offset: float) -> float:
+        ratios = _between(seconds[probes] + sign * offset, *finer, longest) / values[probes]
+        ratios = ratios[np.isfinite(ratios)]
+        if ratios.size < max(_FEWEST_PROBES, probes.size / 3) or np.median(ratios) <= 0:
+            return np.inf
+        return float(np.mean(np.abs(ratios / np.median(ratios) - 1))) + 1e-6
+
+    best = 0
+    for candidates in (_COARSE_SECONDS, _FINE_SECONDS):
+        found = int(min(best + candidates, key=lambda it: (unsteadiness(float(it)), abs(it))))
+        best = found if _STEADIER * unsteadiness(found) < unsteadiness(best) else best
+    return quantity(float(best), "s")
+
+
+def match_lag(fast: TimeSeries, response_time: Quantity) -> TimeSeries:
+    """The series as a first-order sensor of this 95 % response time would have shown it.
+
+    A log too slow to resolve that time is returned as it is.
+    """
+    seconds, values = _as_numbers(fast, fast)
+    step, constant = _step(seconds), magnitude(response_time, "s") / 3
+    if step > constant:
+        return fast
+    # Exact for light that changes in a straight line between samples.
+    kept = np.exp(-step / constant)
+    older = (1 - kept) * constant / step - kept
+    lagged = np.full(values.shape, np.nan)
+    breaks = (
+        np.flatnonzero(
+            (np.diff(seconds) > _LONGEST_STEP * step) | np.isnan(values[1:] + values[:-1])
+        )
+        + 1
+    )
+    for run in np.split(np.arange(values.size), breaks):
+        start = values[run[0]]
+        lagged[run] = start + lfilter([1 - kept - older, older], [1, -kept], values[run] - start)
+    return TimeSeries(fast.time, quantity(lagged, "W/m2"), fast.utc)
+
+
+def align(
+    reference: TimeSeries, test: TimeSeries, *, averaged: bool = False
+) -> tuple[TimeSeries, TimeSeries]:
+    """Both at the instants of the slower log; NaN where the faster has nothing near.
+
+    With `averaged`, the slower log holds means over the interval that each timestamp ends.
+    """
+    if reference.utc != test.utc:
+        raise DataError("only one of the two logs has a time zone; give the other's too")
+    if np.array_equal(reference.time, test.time):
+        return reference, test
+    logs = [_as_numbers(it, reference) for it in (reference, test)]
+    sign = 1 if _step(logs[0][0]) >= _step(logs[1][0]) else -1
+    (seconds, _), (fine_seconds, fine) = logs[::sign]
+    if seconds[0] > fine_seconds[-1] or fine_seconds[0] > seconds[-1]:
+        raise DataError("the two logs do not overlap; check their dates and time zones")
+    if averaged:
+        ends = [
+            np.searchsorted(fine_seconds, seconds - back, "right") for back in (_step(seconds), 0)
+        ]
+        sums, counts = (
+            np.append(0, np.cumsum(it)) for it in (np.nan_to_num(fine), np.isfinite(fine))
+        )
+        taken = counts[ends[1]] - counts[ends[0]]
+        whole = taken >= 0.9 * _step(seconds) / _step(fine_seconds)
+        moved = np.where(whole, (sums[ends[1]] - sums[ends[0]]) / np.maximum(taken, 1), np.nan)
+    else:
+        moved = _between(seconds, fine_seconds, fine, _LONGEST_STEP * _step(fine_seconds))
+    slower = (reference, test)[::sign][0]
+    first, second = (slower, TimeSeries(slower.time, quantity(moved, "W/m2"), slower.utc))[::sign]
+    return first, second
+
+
+def _as_numbers(series: TimeSeries, since: TimeSeries) -> tuple[Floats, Floats]:
+    return (series.time - since.time[0]) / np.timedelta64(1, "s"), magnitude(series.values, "W/m2")
+
+
+def _step(seconds: Floats) -> float:
+    return float(np.median(np.diff(seconds[:100_000])))
+
+
+def _between(wanted: Floats, seconds: Floats, values: Floats, longest: float) -> Floats:
+    after = np.searchsorted(seconds, wanted).clip(1, seconds.size - 1)
+    left, right = seconds[after - 1], seconds[after]
+    share = (wanted - left) / (right - left)
+    found = np.where(
+        (share > 0) & (share < 1) & (right - left <= longest),
+        values[after - 1] + share * (values[after] - values[after - 1]),
+        np.nan,
+    )
+    return np.select([share == 0, share == 1], [values[after - 1], values[after]], found)

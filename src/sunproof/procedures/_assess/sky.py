@@ -1,0 +1,124 @@
+"""The figures of a sky log: of a reference cell, and of a multispectral radiometer."""
+
+import math
+
+import numpy as np
+
+from sunproof import metrology
+from sunproof._judging.figure import Figure
+from sunproof._judging.judge import Judge
+from sunproof._numbers import Floats
+from sunproof._uncertainty.budget import FROM_DATA, Budget, Errors, Term, cancelled, monte_carlo
+from sunproof._uncertainty.cells import product_budget, scatter, shares_of
+from sunproof._uncertainty.spectra import sums_budget
+from sunproof.datasets import Spectra, SpectralCurve
+from sunproof.errors import DataError
+from sunproof.units import Quantity, magnitude, quantity
+
+from .._results import SkyLog
+
+_DAYLIGHT_W_M2 = 20
+
+
+def assess_reference_cell(
+    log: SkyLog, responsivity: SpectralCurve, per_kelvin: SpectralCurve | None, judge: Judge
+) -> tuple[Quantity, metrology.CellFactors]:
+    """Under a clear and a cloudy sky: the mean of K', its stability, and the mean of K.
+
+    Returns the zenith angles and the factors.
+    """
+    plan, needed = judge._limits.procedure.sky, ("cell", "cell_temperature", "bni", "gni", "ghi")
+    if absent := [name for name in needed if name not in log.readings]:
+        raise DataError(f"the reference cell's model needs {', '.join(absent)} in the sky log")
+    assert log.spectra.time is not None
+    zenith = metrology.sun_position(log.spectra.time, log.site)[1]
+    readings = {name: log.readings[name] for name in needed}
+    cells = metrology.CellLog(
+        zenith=zenith,
+        spectra=log.spectra,
+        albedo=plan.albedo,
+        cloud_cover=log.readings.get("cloud_cover"),
+        **readings,
+    )
+    factors = metrology.cell_factors(cells, responsivity, per_kelvin)
+    for sky in ("clear", "cloudy"):
+        chosen = factors.sky == sky
+        values, count = factors.enhanced.magnitude[chosen], int(chosen.sum())
+        if count < plan.min_points:
+            judge._enter_inconclusive(
+                [f"{sky}_k", f"{sky}_k_stability"],
+                f"{count} samples under a {sky} sky, where {plan.min_points} are needed",
+            )
+            continue
+        mean, span = float(values.mean()), magnitude(zenith, "deg")[chosen]
+        terms = [judge._stated.share("spectrometer.calibration"), scatter("scatter", values)]
+        note = f"{count} samples, zenith {span.min():.0f}-{span.max():.0f}°"
+        judge._enter(f"{sky}_k", Figure(quantity(mean, ""), note, product_budget(mean, terms)))
+        judge(f"{sky}_k.simple", factors.simple[chosen].mean(), "without the angle term")
+        spread = 200 * float(values.std(ddof=1)) / mean
+        terms = [
+            Term("samples", 1 / math.sqrt(2 * (count - 1)), FROM_DATA),
+            cancelled("calibrations", "cancel: common to every sample"),
+        ]
+        judge._enter(
+            f"{sky}_k_stability",
+            Figure(quantity(spread, "%"), "two standard deviations", product_budget(spread, terms)),
+        )
+    for reason, count in zip(*np.unique(factors.sky, return_counts=True), strict=True):
+        if reason not in ("clear", "cloudy"):
+            judge(f"k_excluded.{reason}", quantity(count, "count"))
+    return zenith, factors
+
+
+def assess_multispectral(
+    log: SkyLog, sensors: metrology.SensorSet, responsivity: SpectralCurve, judge: Judge
+) -> tuple[Quantity, Quantity]:
+    """ape_error and par_error against the spectroradiometer. Returns each sample's.
+
+    They are RMS errors, not the paper's standard deviations, so that a bias counts.
+    """
+    names = [f"channel_{number}" for number in range(1, sensors.centres.size + 1)]
+    if {name for name in log.readings if name.startswith("channel_")} != set(names):
+        raise DataError(f"the sky log needs one channel for each of the {len(names)} sensors")
+    signals = np.column_stack([magnitude(log.readings[name], "W/m2") for name in names])
+    nm, true = magnitude(sensors.wavelength, "nm"), log.spectra.on(sensors.wavelength)
+    used, needed = (
+        np.isfinite(signals).all(axis=1) & (np.trapezoid(true, nm) > _DAYLIGHT_W_M2),
+        judge._limits.procedure.sky.min_points,
+    )
+    if not used.all():
+        judge("multispectral_excluded", quantity(int((~used).sum()), "count"), "dark or incomplete")
+    if used.sum() < needed:
+        judge._enter_inconclusive(
+            ["ape_error", "par_error"], f"{used.sum()} daylight samples, where {needed} are needed"
+        )
+        return quantity([], "%"), quantity([], "%")
+    measured = Spectra(sensors.wavelength, quantity(true[used], "W/m2/nm"))
+    errors = metrology.spectral_errors(
+        sensors.estimate(quantity(signals[used], "W/m2")), measured, responsivity
+    )
+    typical = SpectralCurve(sensors.wavelength, measured.values.mean(axis=0))
+    response = np.interp(
+        nm, magnitude(responsivity.wavelength, "nm"), responsivity.values.magnitude, 0, 0
+    )
+    sums = {
+        "ape_error": (np.column_stack([np.ones_like(nm), nm]), [1, -1]),
+        "par_error": (response[:, None], [1]),
+    }
+    for (name, (weights, powers)), each in zip(sums.items(), errors, strict=True):
+        terms = shares_of(sums_budget(typical, weights, powers, 1, judge._stated), 1)
+        rms = float(np.sqrt(np.mean(each.magnitude**2)))
+        note = f"RMS of {each.size}; mean {each.magnitude.mean():+.2f} %"
+        judge._enter(name, Figure(quantity(rms, "%"), note, _rms_budget(each.magnitude, terms)))
+    return errors
+
+
+def _rms_budget(percent: Floats, terms: list[Term]) -> Budget:
+    """The reference's error shifts every sample alike."""
+
+    def rms(errors: Errors) -> Floats:
+        shift = 100 * sum((errors(term.name) for term in terms), start=np.zeros((errors.count, 1)))
+        drawn: Floats = np.hypot(percent.mean() + shift, percent.std())
+        return drawn
+
+    return monte_carlo(terms, rms)

@@ -1,0 +1,113 @@
+"""Many spectra in one file: a column each, a dated row each, or a MATLAB matrix."""
+
+from pathlib import Path
+
+import numpy as np
+
+from sunproof._numbers import Floats
+from sunproof.datasets import Spectra
+from sunproof.units import Quantity, magnitude, quantity, same_kind
+
+from ._dialect import is_number
+from ._file import MOST_UNPACKED_WORKBOOK_BYTES
+from ._headings import read_unit
+from ._notes import Notes
+from ._reader import reader
+from ._source import FileSource, Reading
+from ._table import Table
+from ._times import find_stamps
+from ._wavelengths import HEADED, rising
+
+_ENERGY = "W/m2/nm"
+
+
+def read_spectra(source: FileSource | str | Path) -> Reading[Spectra]:
+    """In W/m²/nm, or dimensionless if the file has no unit. A .mat file needs `wavelengths`."""
+    source = source if isinstance(source, FileSource) else FileSource(file=Path(source))
+    return (
+        _read_matrix(Notes(source)) if source.file.suffix.lower() == ".mat" else _read_table(source)
+    )
+
+
+@reader("spectra", HEADED)
+def _read_table(table: Table) -> Spectra:
+    notes, stamps = table.notes, find_stamps(table, numbered=False)
+    if table.source.wavelengths is not None:
+        raise notes.error(f"{table.option('wavelengths')} is for .mat files")
+    if stamps is None:
+        axis, *columns = table.numeric or table.columns
+        if not columns:
+            raise notes.error("needs a column of wavelengths, then one for each spectrum")
+        nm, *values = rising(table, axis, [column.numbers() for column in columns])
+        if len({column.heading.unit for column in columns}) > 1 and table.source.unit is None:
+            raise notes.error(f"its columns differ in unit; give {table.option('unit')}")
+        return _spectra(notes, nm, np.array(values), table.unit_of(columns[0]))
+    columns = [column for column in table.columns if is_number(column.heading.text)]
+    try:
+        nm = np.array([float(column.heading.text.replace(",", ".")) for column in columns])
+    except ValueError:
+        nm = np.array([])
+    if nm.size < 2 or (np.diff(nm) <= 0).any() or nm[0] < 100:
+        raise notes.error("dated spectra need rising wavelengths in nm as their headings")
+    by_wavelength = [column.numbers() for column in columns]
+    complete = table.complete_rows(*by_wavelength, np.where(np.isnat(stamps.instants), np.nan, 0))
+    found = _spectra(notes, nm, np.array(by_wavelength).T[complete], table.unit_of(columns[0]))
+    if not (stamps.utc and (np.diff(stamps.instants[complete]) > np.timedelta64(0)).all()):
+        raise notes.error(f"its times must rise and have a zone; give {table.option('timezone')}")
+    return Spectra(found.wavelength, found.values, stamps.instants[complete])
+
+
+def _read_matrix(notes: Notes) -> Reading[Spectra]:
+    from scipy.io import loadmat
+
+    source = notes.source
+    try:
+        if source.file.stat().st_size > MOST_UNPACKED_WORKBOOK_BYTES:
+            raise ValueError("it is over the limit of 500 MB")
+        variables = loadmat(source.file).values()
+    except Exception as error:  # scipy raises many kinds for a damaged file
+        raise notes.error(f"cannot be read as a MATLAB file: {error}") from None
+    matrices = [
+        it
+        for it in variables
+        if isinstance(it, np.ndarray)
+        and it.dtype.kind == "f"
+        and it.ndim == 2
+        and min(it.shape) > 1
+    ]
+    if len(matrices) != 1 or not np.isfinite(matrices[0]).all():
+        raise notes.error("must hold one matrix of finite numbers")
+    if source.wavelengths is None:
+        raise notes.error(
+            f"has no wavelength axis; give {notes.option('wavelengths')}: first, last and step, "
+            f'as "300 nm:1100 nm:5 nm"'
+        )
+    first, last, step = source.wavelengths
+    count, matrix = round((last - first) / step) + 1, matrices[0]
+    if matrix.shape.count(count) != 1:
+        raise notes.error(
+            f"is {matrix.shape[0]} by {matrix.shape[1]}, which does not fit {count} wavelengths"
+        )
+    unit = None if source.unit is None else read_unit(source.unit)
+    return notes.reading(
+        _spectra(
+            notes,
+            np.linspace(first, last, count),
+            matrix.T if matrix.shape[0] == count else matrix,
+            unit,
+        )
+    )
+
+
+def _spectra(notes: Notes, nm: Floats, values: Floats, unit: Quantity | None) -> Spectra:
+    absolute = unit is not None and same_kind(unit, _ENERGY)
+    if unit is not None and not (absolute or same_kind(unit, "")):
+        raise notes.error(
+            f"must be in {_ENERGY} or the like, or relative; give {notes.option('unit')}"
+        )
+    notes.say(
+        f"{len(values)} spectra over {nm[0]:g}-{nm[-1]:g} nm, "
+        + ("absolute" if absolute else "relative")
+    )
+    scale = magnitude(unit, _ENERGY) if unit is not None and absolute else 1
+    return Spectra(quantity(nm, "nm"), quantity(scale * values, _ENERGY if absolute else ""))
