@@ -1,23 +1,27 @@
-"""A line-based link over pyvisa."""
+"""A line-based link over pyvisa, which finds its place again after a lost reply."""
 
+import re
 import socket
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from typing import Any, Literal
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, ClassVar, Literal, TypeVar
 
 import pyvisa
 from pydantic import Field
 
-from sunproof._numbers import is_reading
-from sunproof._settings import Duration, Settings
-from sunproof.errors import InstrumentError
+from sunproof._numbers import OVERFLOW
+from sunproof._settings import Duration
+from sunproof._wiring import Wiring
+from sunproof.driver import Driver, DriverOptions
+from sunproof.errors import InstrumentError, LostReplyError, WrongInstrumentError
 from sunproof.units import magnitude, quantity
 
 _ENDINGS = {"LF": "\n", "CR": "\r", "CRLF": "\r\n"}
-_LONGEST_LINE = 1000
+_LONGEST_LINE, MOST_LINES = 1000, 100
+_Reply = TypeVar("_Reply")
 
 
-class VisaOptions(Settings):
+class VisaOptions(DriverOptions):
     timeout: Duration = quantity(5, "s")
     terminator: Literal["LF", "CR", "CRLF"] = "LF"
     baud_rate: int = Field(9600, gt=0)
@@ -25,124 +29,237 @@ class VisaOptions(Settings):
 
 
 class VisaLink:
-    """After one failed exchange it reads nothing more: a late reply would answer the next query.
-
-    Writing stays possible, so that the instrument can still be told to go to its safe state.
+    """A late reply would answer the next query. So after a loss it asks for the identity again,
+    and discards whatever comes before that; lacking an identity, whatever comes before silence.
     """
 
-    def __init__(self, address: str, options: VisaOptions) -> None:
+    def __init__(
+        self,
+        address: str,
+        options: VisaOptions,
+        wiring: Wiring,
+        *,
+        either_ending: bool,
+        xon_xoff: bool,
+    ) -> None:
         self.address = address
+        # An instrument may have been switched off and on since this last changed.
+        self.losses = 0
+        # For the roles that share the instrument to note how it is set up.
+        self.set_for: object = None
+        self._options = options
+        self._wiring = wiring
+        self._either_ending = either_ending
+        self._xon_xoff = xon_xoff
         self._timeout = float(magnitude(options.timeout, "s"))
         self._ending = _ENDINGS[options.terminator]
+        self._marker: tuple[str, str] | None = None
         self._last_sent = ""
-        self._first_failure: str | None = None
-        try:
-            manager = pyvisa.ResourceManager(options.visa_library)
-            resource: Any = manager.open_resource(address, open_timeout=round(1000 * self._timeout))
-            self._resource = resource
-            self._resource.read_termination = self._ending[-1]
-            if self.is_serial:
-                self._resource.baud_rate = options.baud_rate
-        except Exception as error:  # pyvisa-py raises a plain Exception for some addresses
-            raise InstrumentError(f"{address}: cannot be opened: {error}") from error
-        self._send_without_delay()
+        self._in_step, self._is_stale = True, False
+        self._resource: Any = None
+        self._exchange("(open)", self._open)
 
-    @property
-    def is_serial(self) -> bool:
-        return isinstance(self._resource, pyvisa.resources.SerialInstrument)
+    def identify(self, request: str, pattern: str, model: str) -> str:
+        """Lines that an earlier program left unread are passed over."""
+        identity = self.query(request)
+        for _ in range(MOST_LINES):
+            if re.search(pattern, identity, re.IGNORECASE):
+                self._marker = request, identity
+                return identity
+            try:
+                identity = self.read()
+            except LostReplyError:
+                if not identity:
+                    raise
+                break
+        raise WrongInstrumentError(f"{self.address}: is not a {model}: it says {identity[:80]!r}")
 
-    def use_software_handshake(self) -> None:
-        if self.is_serial:
-            self._resource.flow_control = pyvisa.constants.ControlFlow.xon_xoff
+    def write(self, line: str) -> None:
+        """A command with no reply. It goes even when replies are out of step: it may be "off"."""
+        self.write_bytes((line + self._ending).encode("latin-1"))
 
-    def write(self, line: str, shown_as: str | None = None) -> None:
-        """`shown_as` takes the line's place in messages, to keep a password out of them."""
-        self.write_bytes((line + self._ending).encode("latin-1"), shown_as or line)
+    def write_bytes(self, message: bytes) -> None:
+        self._reopen_if_stale()
+        self._last_sent = message.decode("latin-1").rstrip("\r\n")
+        self._exchange(self._last_sent, lambda: self._send(message))
 
-    def write_bytes(self, message: bytes, shown_as: str | None = None) -> None:
-        self._last_sent = shown_as or message.decode("latin-1")
-        with self._exchange():
-            self._resource.write_raw(message)
+    def query(self, line: str, busy: float = 0) -> str:
+        """`busy` is how many seconds the instrument is expected to take."""
+        if not self._in_step:
+            self.resynchronise()
+        self._last_sent, message = line, (line + self._ending).encode("latin-1")
+        return self._exchange(line, lambda: self._receive(busy, message))
 
-    def read(self, extra_seconds: float = 0) -> str:
-        """One line. `extra_seconds` is how long the instrument is expected to be busy."""
-        with self._reading(extra_seconds):
-            line: str = self._resource.read_raw().decode("latin-1")
-        if not line.endswith(self._ending[-1]) and self._ends_only_by_terminator():
-            raise self.distrust(line)
-        return line.strip("\r\n")
+    def read(self, busy: float = 0) -> str:
+        return self._exchange("(read)", lambda: self._receive(busy))
 
-    def read_to_either_ending(self, extra_seconds: float = 0) -> str:
-        """One line that may end in CR or in LF; CRLF reads as a line and then an empty one."""
-        line = b""
-        with self._reading(extra_seconds):
-            while (byte := self._resource.read_bytes(1)) not in b"\r\n" and len(
-                line
-            ) < _LONGEST_LINE:
-                line += byte
-        return line.decode("latin-1")
-
-    def query(self, line: str, extra_seconds: float = 0) -> str:
-        self.write(line)
-        return self.read(extra_seconds).strip()
+    def resynchronise(self) -> None:
+        if self._in_step:
+            return
+        self._reopen_if_stale()
+        if self._marker:
+            self.write(self._marker[0])
+        for _ in range(MOST_LINES):
+            line = self._exchange("(discard)", self._discard)
+            if line == (self._marker and self._marker[1]):
+                self._in_step = True
+                return
+            if line is None:
+                break
+        raise self.lose("does not answer; check power, cable and address")
 
     def numbers(self, reply: str, count: int, separator: str | None = ",") -> list[float]:
         """The `count` numbers in a reply. Overflow is an error, never a reading."""
         try:
-            values = [float(field) for field in reply.split(separator)]
+            values = [float(field) for field in reply.replace("_", "?").split(separator)]
         except ValueError:
             raise self.distrust(reply) from None
         if len(values) != count:
             raise self.distrust(reply)
-        if not is_reading(values).all():
-            raise self.error("the input is over range; check the wiring and the range")
+        if not all(abs(value) < OVERFLOW for value in values):
+            raise InstrumentError(
+                f"{self.address}: the input is over range; check the wiring and the range"
+            )
         return values
 
-    def error(self, cause: str) -> InstrumentError:
-        return InstrumentError(f"{self.address}: {cause}")
+    def distrust(self, reply: str) -> LostReplyError:
+        """The error for a reply that makes no sense."""
+        return self.lose(f"unexpected reply {reply[:60]!r} to {self._last_sent!r}")
 
-    def distrust(self, reply: str) -> InstrumentError:
-        """The error for a reply that makes no sense, after which the link is out of step."""
-        return self.fail(f"unexpected reply {reply[:60]!r} to {self._last_sent!r}")
+    def lose(self, cause: str) -> LostReplyError:
+        self.mark_lost()
+        return LostReplyError(f"{self.address}: {cause}")
+
+    def mark_lost(self) -> None:
+        self._in_step, self._is_stale = False, True
+        self.losses += 1
 
     def close(self) -> None:
-        with suppress(pyvisa.Error, OSError):
-            self._resource.close()
+        resource, self._resource = self._resource, None
+        if resource is not None:
+            with suppress(pyvisa.Error, OSError):
+                _close_without_delay(resource)
+                resource.close()
 
-    @contextmanager
-    def _reading(self, extra_seconds: float) -> Iterator[None]:
-        if self._first_failure:
-            raise InstrumentError(f"{self._first_failure}; later replies cannot be trusted")
-        with self._exchange():
-            self._resource.timeout = 1000 * (self._timeout + extra_seconds)
-            yield
-
-    @contextmanager
-    def _exchange(self) -> Iterator[None]:
+    def _exchange(self, sent: str, act: Callable[[], _Reply]) -> _Reply:
         try:
-            yield
-        except (pyvisa.Error, OSError) as error:
-            silent = getattr(error, "error_code", None) == pyvisa.constants.VI_ERROR_TMO
-            cause = f"no reply to {self._last_sent!r}" if silent else f"the link failed: {error}"
-            raise self.fail(f"{cause}; check power, cable and address") from error
+            return self._wiring.wire.exchange(self.address, sent, act)
         except BaseException:
-            self.fail(f"interrupted during {self._last_sent!r}")
+            self.mark_lost()
             raise
 
-    def fail(self, cause: str) -> InstrumentError:
-        error = self.error(cause)
-        self._first_failure = self._first_failure or str(error)
-        return error
+    def _reopen_if_stale(self) -> None:
+        if self._is_stale:
+            self._exchange("(open)", self._open)
+            self._is_stale = False
 
-    def _ends_only_by_terminator(self) -> bool:
+    def _open(self) -> None:
+        # A closed socket looks like silence, so it is always opened anew. A sound serial port is
+        # not, since that restarts an Arduino.
+        if isinstance(self._resource, pyvisa.resources.SerialInstrument):
+            return
+        self.close()
+        try:
+            manager = pyvisa.ResourceManager(self._options.visa_library)
+            resource: Any = manager.open_resource(
+                self._wiring.resolve(self.address), open_timeout=round(1000 * self._timeout)
+            )
+            resource.read_termination = self._ending[-1]
+            if is_serial := isinstance(resource, pyvisa.resources.SerialInstrument):
+                resource.baud_rate = self._options.baud_rate
+                if self._xon_xoff:
+                    resource.flow_control = pyvisa.constants.ControlFlow.xon_xoff
+        except Exception as error:  # pyvisa-py raises a plain Exception for some addresses
+            raise LostReplyError(f"{self.address}: cannot be opened: {error}") from error
         # GPIB and USB mark the end of a message themselves.
-        return self.is_serial or isinstance(self._resource, pyvisa.resources.TCPIPSocket)
+        self._needs_ending = is_serial or isinstance(resource, pyvisa.resources.TCPIPSocket)
+        self._resource, self._patience = resource, 0.0
+        _send_without_delay(resource)
 
-    def _send_without_delay(self) -> None:
-        """VISA's default, which pyvisa-py cannot set. Without it a write stalls the next query."""
-        session = getattr(self._resource.visalib, "sessions", {}).get(self._resource.session)
-        connection = getattr(session, "interface", None)
-        connection = getattr(connection, "_socket", connection)  # pyserial's, for a socket:// port
-        if isinstance(connection, socket.socket):
-            with suppress(OSError):
-                connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    def _send(self, message: bytes) -> None:
+        try:
+            self._resource.write_raw(message)
+        except (pyvisa.Error, OSError) as error:
+            raise self._failed(error) from error
+
+    def _receive(self, busy: float, message: bytes = b"") -> str:
+        if message:
+            self._send(message)
+        line = self._line(busy)
+        if line is None:
+            raise LostReplyError(
+                f"{self.address}: no reply to {self._last_sent!r}; check power, cable and address"
+            )
+        if not (line.isascii() and line.isprintable()):
+            raise self.distrust(line)
+        return line
+
+    def _discard(self) -> str | None:
+        return self._line(0)
+
+    def _line(self, busy: float) -> str | None:
+        """None for silence, or a line without its end."""
+        try:
+            if self._patience != self._timeout + busy:
+                self._patience = self._timeout + busy
+                self._resource.timeout = 1000 * self._patience
+            line = self._until_either_ending() if self._either_ending else self._resource.read_raw()
+        except (pyvisa.Error, OSError) as error:
+            if getattr(error, "error_code", None) == pyvisa.constants.VI_ERROR_TMO:
+                return None
+            raise self._failed(error) from error
+        text: str = line.decode("latin-1")
+        return (
+            text.strip("\r\n ") if text.endswith(("\r", "\n")) or not self._needs_ending else None
+        )
+
+    def _until_either_ending(self) -> bytes:
+        line = b""
+        while not (line.strip() and line[-1:] in b"\r\n") and len(line) < _LONGEST_LINE:
+            line += self._resource.read_bytes(1)
+        return line
+
+    def _failed(self, error: Exception) -> LostReplyError:
+        self.close()
+        return LostReplyError(
+            f"{self.address}: the link failed: {error}; check power, cable and address"
+        )
+
+
+def _interface(resource: Any) -> Any:
+    return getattr(
+        getattr(resource.visalib, "sessions", {}).get(resource.session), "interface", None
+    )
+
+
+def _close_without_delay(resource: Any) -> None:
+    """pyserial sleeps for 0.3 s after closing a socket:// port, unless it finds it closed."""
+    if isinstance(getattr(port := _interface(resource), "_socket", None), socket.socket):
+        port._socket.close()
+        port.is_open = False
+
+
+def _send_without_delay(resource: Any) -> None:
+    """VISA's default, which pyvisa-py cannot set. Without it a write stalls the next query."""
+    connection = _interface(resource)
+    connection = getattr(connection, "_socket", connection)  # pyserial's, for a socket:// port
+    if isinstance(connection, socket.socket):
+        with suppress(OSError):
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+
+
+_Options = TypeVar("_Options", bound=VisaOptions)
+
+
+class VisaDriver(Driver[_Options]):
+    _either_ending: ClassVar[bool] = False
+    _xon_xoff: ClassVar[bool] = False
+
+    def _open(self) -> None:
+        form = {"either_ending": self._either_ending, "xon_xoff": self._xon_xoff}
+        self._link = self._wiring.link(
+            self.address, lambda: VisaLink(self.address, self.options, self._wiring, **form)
+        )
+
+    def _number(self, query: str, busy: float = 0) -> float:
+        return self._link.numbers(self._link.query(query, busy), 1)[0]

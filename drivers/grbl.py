@@ -5,17 +5,17 @@ import re
 
 from pydantic import Field
 
-from sunproof._driver import Driver
 from sunproof._settings import Duration, Length
-from sunproof.roles._instruments import Stage
+from sunproof.driver import repeatable
+from sunproof.errors import WrongInstrumentError
+from sunproof.roles import Stage
 from sunproof.units import Quantity, magnitude, quantity
 
-from ._visa import VisaLink, VisaOptions
+from ._visa import MOST_LINES, VisaDriver, VisaOptions
 
 _RESET, _STATUS, _HOLD = b"\x18", b"?", b"!"
 # Opening the port restarts most Arduino boards, which hear nothing meanwhile.
 _BOOT_SECONDS = 2.5
-_MOST_LINES = 100
 _MEANINGS = {
     "ALARM:1": "a limit switch was hit",
     "ALARM:2": "the target is beyond the travel; check [plane] in the rig file",
@@ -34,39 +34,40 @@ class Options(VisaOptions):
     tolerance: Length = quantity(0.1, "mm")
 
 
-class GrblStage(Driver[Options], Stage):
+class GrblStage(VisaDriver[Options], Stage):
     options_model = Options
 
-    def _connect(self) -> str:
-        self._link = self._wiring.link(
-            self._address, lambda: VisaLink(self._address, self._options)
-        )
-        self._needs_homing, self._moving = self._options.home, False
-        self._wiring.clock.sleep(_BOOT_SECONDS)
+    def connect(self) -> str:
+        self._open()
+        self._needs_homing, self._moving = self.options.home, False
+        self._link.write_bytes(_HOLD)  # a run that was killed may have left it moving
+        self.wait(_BOOT_SECONDS)
+        self._link.resynchronise()
         self._link.write_bytes(_RESET)
-        self._wiring.clock.sleep(_BOOT_SECONDS)
+        self.wait(_BOOT_SECONDS)
         lines = self._command("$$", after_reset=True)
         banner = next((line for line in lines if line.startswith("Grbl 1.1")), None)
         settings = dict(re.findall(r"^\$(\d+)=(\d+)", "\n".join(lines), re.MULTILINE))
         if banner is None:
-            raise self._link.error("is not a GRBL 1.1 controller")
+            raise WrongInstrumentError(f"{self.address}: is not a GRBL 1.1 controller")
         if settings.get("13") != "0" or not int(settings.get("10", 0)) & 1:
-            raise self._link.error("must report machine positions in mm; set $10=1 and $13=0")
+            raise self._error("must report machine positions in mm; set $10=1 and $13=0")
         return banner.partition(" [")[0]
 
-    def _make_safe(self) -> None:
+    def make_safe(self) -> None:
         if self._moving:
             # Hold first, to slow down without losing steps; the reset then drops queued moves.
             self._link.write_bytes(_HOLD)
-            self._wiring.clock.sleep(1)
+            self.wait(1)
             self._link.write_bytes(_RESET)
-            self._needs_homing, self._moving = self._options.home, False
+            self._needs_homing, self._moving = self.options.home, False
 
+    @repeatable
     def move_to(self, x: Quantity, y: Quantity) -> None:
         target = (float(magnitude(x, "mm")), float(magnitude(y, "mm")))
         if not all(map(math.isfinite, target)):
-            raise self._link.error(f"cannot move to {target}")
-        busy = magnitude(self._options.move_timeout, "s")
+            raise self._error(f"cannot move to {target}")
+        busy = magnitude(self.options.move_timeout, "s")
         self._moving = True
         if self._needs_homing:
             self._command("$H", busy)
@@ -74,31 +75,35 @@ class GrblStage(Driver[Options], Stage):
         self._command("G21 G90 G53 G0 X{:.3f} Y{:.3f}".format(*target))
         self._command("G4 P0.01", busy)  # a move's own ok means only that it is queued
         state, reached = self._status()
-        if state != "Idle" or math.dist(reached, target) > magnitude(self._options.tolerance, "mm"):
-            raise self._link.error(f"is {state} at {reached} mm, not at rest at {target} mm")
+        if state != "Idle" or math.dist(reached, target) > magnitude(self.options.tolerance, "mm"):
+            raise self._error(f"is {state} at {reached} mm, not at rest at {target} mm")
         self._moving = False
 
+    @repeatable
     def position(self) -> tuple[Quantity, Quantity]:
         x, y = self._status()[1]
         return quantity(x, "mm"), quantity(y, "mm")
 
     def _command(self, line: str, busy: float = 0, *, after_reset: bool = False) -> list[str]:
         """Send a line; return what the controller says before its ok."""
+        self._link.resynchronise()
         self._link.write(line)
         said: list[str] = []
-        while len(said) < _MOST_LINES:
+        while len(said) < MOST_LINES:
             reply = self._link.read(busy)
             if reply == "ok":
                 return said
             if reply.startswith("error:"):
-                raise self._link.error(f"refused {line!r}: {_MEANINGS.get(reply, reply)}")
+                raise self._error(f"refused {line!r}: {_MEANINGS.get(reply, reply)}")
             if reply.startswith(("ALARM:", "Grbl ")) and not after_reset:
+                self._link.mark_lost()
                 cause = _MEANINGS.get(reply, "its position is no longer known")
-                raise self._link.fail(f"{reply} at {line!r}: {cause}")
+                raise self._error(f"{reply} at {line!r}: {cause}")
             said.append(reply)
         raise self._link.distrust(said[-1])
 
     def _status(self) -> tuple[str, tuple[float, float]]:
+        self._link.resynchronise()
         self._link.write_bytes(_STATUS)
         reply = self._link.read()
         while reply.startswith("[MSG:"):

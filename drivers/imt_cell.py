@@ -1,35 +1,41 @@
 """IMT (Mencke & Tegtmeyer) Si-RS485 reference cell, on Modbus RTU."""
 
-from sunproof._driver import Driver
-from sunproof.roles._instruments import OutdoorCell
+from sunproof.driver import repeatable
+from sunproof.roles import OutdoorCell
 from sunproof.units import Quantity, quantity
 
-from ._modbus import ModbusLink, ModbusOptions
+from ._liveness import FrozenAfter, Liveness
+from ._modbus import ModbusDriver, ModbusOptions
 
 # It has no status register. These are the tops of the ranges: by firmware, and of temperature.
 _SATURATED, _HOTTEST = (14000, 15000), 1000
 
 
-class ImtCell(Driver[ModbusOptions], OutdoorCell):
-    options_model = ModbusOptions
+class Options(ModbusOptions):
+    frozen_after: FrozenAfter = quantity(5, "min")
 
-    def _connect(self) -> str:
-        self._link = self._wiring.link(
-            self._address, lambda: ModbusLink(self._address, self._options)
-        )
-        self._link.read_inputs(0, 2, self._options.device_id)
-        return f"IMT reference cell, device {self._options.device_id}"
 
-    def _make_safe(self) -> None:
+class ImtCell(ModbusDriver[Options], OutdoorCell):
+    options_model = Options
+
+    def connect(self) -> str:
+        self._registers(0, 2)
+        return f"IMT reference cell, device {self.options.device_id}"
+
+    def prepare(self) -> None:
+        self._liveness = Liveness(self, coarse=True)
+
+    def make_safe(self) -> None:
         """It only measures."""
 
+    @repeatable
     def read(self) -> tuple[Quantity, Quantity]:
         # Registers 0 and 1 are in every firmware.
-        irradiance, temperature = self._link.read_inputs(0, 2, self._options.device_id)
+        irradiance, temperature = self._liveness.read(lambda: self._registers(0, 2))
         if (
             irradiance == _SATURATED[0]
             or irradiance >= _SATURATED[1]
             or not 0 < temperature < _HOTTEST
         ):
-            raise self._link.error("its irradiance or temperature is at the end of its range")
+            raise self._error("its irradiance or temperature is at the end of its range")
         return quantity(irradiance / 10, "W/m2"), quantity(temperature / 10 - 25, "°C")

@@ -1,22 +1,23 @@
 """Keysight DAQ970A and 34970A scanners. Each role has a channel, and they share the link."""
 
-from typing import ClassVar, Literal
+from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
-from sunproof._driver import Driver
 from sunproof._settings import Voltage
-from sunproof.roles._instruments import Ohmmeter, Scanner, Voltmeter
+from sunproof.driver import repeatable
+from sunproof.roles import Ohmmeter, Scanner, Voltmeter
 from sunproof.units import Quantity, magnitude, quantity
 
-from ._scpi import ScpiLink
-from ._visa import VisaOptions
+from ._liveness import Liveness
+from ._scpi import MeterOptions, ScpiDriver
 
 _SLOWEST_MAINS_HZ = 50
 
 
-class Options(VisaOptions):
+class Options(MeterOptions):
     baud_rate: int = Field(57600, gt=0)
     channel: int = Field(ge=101, le=399, strict=True)
     # For a multispectral radiometer: how many channels, from that one up.
@@ -26,59 +27,50 @@ class Options(VisaOptions):
     nplc: Literal[1, 2, 10, 20, 100, 200] = 10
 
 
-class KeysightDAQ970A(Driver[Options], Voltmeter, Ohmmeter, Scanner):
+class KeysightDAQ970A(ScpiDriver[Options], Voltmeter, Ohmmeter, Scanner):
     options_model = Options
-    _model: ClassVar[str] = "DAQ970A"
+    _model = "DAQ970A"
+    _xon_xoff = True
 
-    def _connect(self) -> str:
-        self._link = self._wiring.link(self._address, self._open)
-        self._function: str | None = None
-        return self._link.identify(self._model)
+    def prepare(self) -> None:
+        options = self.options
+        self._numbers = list(range(options.channel, options.channel + options.count))
+        self._channels = channels = f"(@{','.join(map(str, self._numbers))})"
+        self._for_volts = (
+            f"CONF:VOLT:DC {magnitude(options.range, 'V'):g},{channels}",
+            f"VOLT:DC:NPLC {options.nplc},{channels}",
+        )
+        self._set_for: tuple[object, ...] = ()
+        self._liveness = Liveness(self)
+        self._configure("*CLS")
+        if self._link.set_for is None:  # a second reset would undo the other roles' channels
+            self._configure("*RST")
+            self._link.set_for = "scanning"
 
-    def _make_safe(self) -> None:
+    def make_safe(self) -> None:
         """It only measures."""
 
     def read_voltage(self) -> Quantity:
-        return quantity(magnitude(self.read_voltages(), "V")[0], "V")
+        return quantity(self._read(self._for_volts)[0], "V")
 
     def read_voltages(self) -> Quantity:
-        volts = magnitude(self._options.range, "V")
-        readings = self._read(
-            f"CONF:VOLT:DC {volts:g},{self._channel}",
-            f"VOLT:DC:NPLC {self._options.nplc},{self._channel}",
-        )
-        return quantity(np.array(readings), "V")
+        return quantity(np.array(self._read(self._for_volts)), "V")
 
     def read_resistance(self) -> Quantity:
-        return quantity(self._read(f"CONF:RES DEF,{self._channel}")[0], "ohm")
+        return quantity(self._read((f"CONF:RES DEF,{self._channels}",))[0], "ohm")
 
-    @property
-    def _numbers(self) -> list[int]:
-        return list(range(self._options.channel, self._options.channel + self._options.count))
+    @repeatable
+    def _read(self, settings: tuple[str, ...]) -> Sequence[float]:
+        if self._set_for != (settings, self._link.losses):
+            self._configure(*settings, "FORM:READ:CHAN ON")
+            self._set_for = settings, self._link.losses
+        return self._liveness.read(self._scan)
 
-    @property
-    def _channel(self) -> str:
-        return f"(@{','.join(map(str, self._numbers))})"
-
-    def _open(self) -> ScpiLink:
-        link = ScpiLink(self._address, self._options)
-        try:
-            link.use_software_handshake()
-            link.identify(self._model)
-            link.configure("*CLS", "*RST")
-        except BaseException:
-            link.close()
-            raise
-        return link
-
-    def _read(self, function: str, *settings: str) -> list[float]:
-        if self._function != function:
-            self._link.configure(function, *settings, "FORM:READ:CHAN ON")
-            self._function = function
+    def _scan(self) -> list[float]:
         # Another role may have changed the scan list; the reply says which channel was read.
-        busy = 2 * self._options.count * self._options.nplc / _SLOWEST_MAINS_HZ
-        reply = self._link.query(f"ROUT:SCAN {self._channel};:READ?", busy)
-        fields = self._link.numbers(reply, 2 * self._options.count)
+        busy = 2 * self.options.count * self.options.nplc / _SLOWEST_MAINS_HZ
+        reply = self._link.query(f"ROUT:SCAN {self._channels};:READ?", busy)
+        fields = self._link.numbers(reply, 2 * self.options.count)
         if fields[1::2] != self._numbers:
             raise self._link.distrust(reply)
         return fields[::2]

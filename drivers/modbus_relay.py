@@ -6,13 +6,13 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from sunproof._driver import Driver
 from sunproof._settings import of_kind
+from sunproof.driver import repeatable
 from sunproof.errors import InstrumentError
-from sunproof.roles._instruments import Lamp, Switch
+from sunproof.roles import Lamp, Switch
 from sunproof.units import Quantity, magnitude, quantity
 
-from ._modbus import ModbusLink, ModbusOptions
+from ._modbus import ModbusDriver, ModbusOptions
 
 # Below 0xFF, which the board takes to mean every relay.
 _Relays = Annotated[
@@ -35,64 +35,63 @@ class Options(ModbusOptions):
         return self
 
 
-class ModbusRelayBank(Driver[Options], Lamp, Switch):
+class ModbusRelayBank(ModbusDriver[Options], Lamp, Switch):
     options_model = Options
 
-    def _connect(self) -> str:
-        self._link = self._wiring.link(
-            self._address, lambda: ModbusLink(self._address, self._options)
-        )
-        self._chosen = self._options.relays
+    def connect(self) -> str:
+        self._chosen = self.options.relays
         self._states()
-        return f"Modbus relay board, device {self._options.device_id}"
+        return f"Modbus relay board, device {self.options.device_id}"
 
-    def _make_safe(self) -> None:
+    def make_safe(self) -> None:
         self.switch_off()
 
+    @repeatable
     def switch_on(self) -> None:
-        for relay in self._options.relays:
-            self._link.write_coil(relay, relay in self._chosen, self._options.device_id)
-            self._wiring.clock.sleep(magnitude(self._options.stagger, "s"))
+        for relay in self.options.relays:
+            self._link.write_coil(relay, relay in self._chosen, self.options.device_id)
+            self.wait(magnitude(self.options.stagger, "s"))
         self._confirm(on=True)
 
+    @repeatable
     def switch_off(self) -> None:
-        for relay in self._options.relays:
+        for relay in self.options.relays:
             # One failure must not keep the other relays on; reading back tells the outcome.
             with suppress(InstrumentError):
-                self._link.write_coil(relay, False, self._options.device_id)
+                self._link.write_coil(relay, False, self.options.device_id)
         self._confirm(on=False)
 
     def set_level(self, name: str | None) -> None:
-        if name is not None and name not in self._options.levels:
-            raise self._link.error(f"has no level '{name}'; add it to 'levels' in the rig file")
+        if name is not None and name not in self.options.levels:
+            raise self._error(f"has no level '{name}'; add it to 'levels' in the rig file")
         before, self._chosen = (
             self._chosen,
-            self._options.levels.get(name or "", self._options.relays),
+            self.options.levels.get(name or "", self.options.relays),
         )
         if self._chosen != before and self.is_on():
             self.switch_on()
 
+    @repeatable
     def close_only(self, relays: Collection[int]) -> None:
-        if unknown := set(relays) - set(self._options.relays):
-            raise self._link.error(f"'relays' in the rig file does not list {min(unknown)}")
+        if unknown := set(relays) - set(self.options.relays):
+            raise self._error(f"'relays' in the rig file does not list {min(unknown)}")
         self._chosen, states = tuple(relays), self._states()
         for closing in (False, True):
             for relay, closed in states.items():
                 if (relay in relays) == closing != closed:
-                    self._link.write_coil(relay, closing, self._options.device_id)
+                    self._link.write_coil(relay, closing, self.options.device_id)
         self._confirm(on=True)
 
+    @repeatable
     def is_on(self) -> bool:
         return any(self._states().values())
 
     def _states(self) -> dict[int, bool]:
-        coils = self._link.read_coils(max(self._options.relays) + 1, self._options.device_id)
-        return {relay: coils[relay] for relay in self._options.relays}
+        coils = self._link.read_coils(max(self.options.relays) + 1, self.options.device_id)
+        return {relay: coils[relay] for relay in self.options.relays}
 
     def _confirm(self, *, on: bool) -> None:
         states = self._states().items()
         wrong = [str(relay) for relay, state in states if state != (on and relay in self._chosen)]
         if wrong:
-            raise self._link.error(
-                f"relay {', '.join(wrong)} did not switch {'on' if on else 'off'}"
-            )
+            raise self._error(f"relay {', '.join(wrong)} did not switch {'on' if on else 'off'}")

@@ -7,18 +7,17 @@ from typing import Any, Literal
 
 import numpy as np
 
-from sunproof._driver import Driver
-from sunproof._settings import Settings
 from sunproof.datasets import SpectralCurve
+from sunproof.driver import Driver, DriverOptions
 from sunproof.errors import InstrumentError
-from sunproof.roles._instruments import Spectrometer
+from sunproof.roles import Spectrometer
 from sunproof.units import Quantity, magnitude, quantity
 
 # Pixels stop being linear before they clip.
 _SATURATED_SHARE = 0.98
 
 
-class Options(Settings):
+class Options(DriverOptions):
     backend: Literal["cseabreeze", "pyseabreeze"] = "cseabreeze"
     correct_nonlinearity: bool = False
 
@@ -34,45 +33,63 @@ class _Handle:
 
 class OceanSpectrometer(Driver[Options], Spectrometer):
     options_model = Options
+    _previous: Any = None
 
-    def _connect(self) -> str:
-        with self._calling_seabreeze():
-            self._device = self._wiring.link(self._address, self._open).device
-            return f"{self._device.model},{self._device.serial_number}"
+    def connect(self) -> str:
+        def identify() -> str:
+            with self._calling_seabreeze():
+                self._device = self._wiring.link(self.address, self._open).device
+                return f"{self._device.model},{self._device.serial_number}"
 
-    def _make_safe(self) -> None:
+        return self.exchange("identify", identify)
+
+    def prepare(self) -> None:
+        def wavelengths() -> list[float]:
+            with self._calling_seabreeze():
+                return [float(nm) for nm in self._device.wavelengths()]
+
+        self._nm = np.array(self.exchange("wavelengths", wavelengths))
+
+    def make_safe(self) -> None:
         """It only measures."""
 
     def read_counts(self, integration_time: Quantity, averages: int) -> SpectralCurve:
-        with self._calling_seabreeze():
-            self._device.integration_time_micros(round(magnitude(integration_time, "µs")))
-            self._device.intensities()  # may still have the previous integration time
-            spectra = [self._unsaturated() for _ in range(averages)]
-            nm = np.asarray(self._device.wavelengths())
-        return SpectralCurve(quantity(nm, "nm"), quantity(np.mean(spectra, axis=0), "count"))
+        micros = round(magnitude(integration_time, "µs"))
+
+        def read() -> Any:
+            with self._calling_seabreeze():
+                self._device.integration_time_micros(micros)
+                self._device.intensities()  # may still have the previous integration time
+                return np.mean([self._unsaturated() for _ in range(averages)], axis=0).tolist()
+
+        counts = self.exchange(f"mean of {averages} at {micros} µs", read)
+        return SpectralCurve(quantity(self._nm, "nm"), quantity(np.array(counts), "count"))
 
     def _unsaturated(self) -> Any:
         counts = self._device.intensities()
         if counts.max() >= _SATURATED_SHARE * self._device.max_intensity:
             raise InstrumentError(
-                f"{self._address}: saturated; shorten integration_time in the rig file"
+                f"{self.address}: saturated; shorten integration_time in the rig file"
             )
-        if self._options.correct_nonlinearity:  # saturation shows only on uncorrected counts
+        if np.array_equal(counts, self._previous):
+            raise self._error("its spectrum is frozen: every pixel repeats itself")
+        self._previous = counts
+        if self.options.correct_nonlinearity:  # saturation shows only on uncorrected counts
             return self._device.intensities(correct_nonlinearity=True)
         return counts
 
     def _open(self) -> _Handle:
-        spectrometers = self._wiring.stand_ins.get(self._address)
-        if spectrometers is None:
+        spectrometers = self._wiring.resolve(self.address)
+        if isinstance(spectrometers, str):
             try:
                 import seabreeze
             except ImportError:
                 raise InstrumentError(
                     "needs the seabreeze package: pip install seabreeze"
                 ) from None
-            seabreeze.use(self._options.backend)
+            seabreeze.use(self.options.backend)
             spectrometers = import_module("seabreeze.spectrometers").Spectrometer
-        return _Handle(spectrometers.from_serial_number(self._address))
+        return _Handle(spectrometers.from_serial_number(self.address))
 
     @contextmanager
     def _calling_seabreeze(self) -> Iterator[None]:
@@ -81,4 +98,4 @@ class OceanSpectrometer(Driver[Options], Spectrometer):
         except InstrumentError:
             raise
         except Exception as error:  # each backend has its own SeaBreezeError, and USB has others
-            raise InstrumentError(f"{self._address}: {error}") from error
+            raise InstrumentError(f"{self.address}: {error}") from error

@@ -1,24 +1,27 @@
 """Kipp & Zonen SOLYS2 and SOLYS Gear Drive trackers, over TCP."""
 
+import re
 from datetime import UTC, datetime, timedelta
 
 from pydantic import Field, SecretStr, field_validator
 
-from sunproof._driver import Driver
-from sunproof.roles._instruments import Tracker
+from sunproof.driver import repeatable
+from sunproof.errors import LostReplyError
+from sunproof.roles import Tracker
 from sunproof.units import Quantity, magnitude, quantity
 
-from ._visa import VisaLink, VisaOptions
+from ._visa import VisaDriver, VisaOptions
 
 _MANUAL, _CALCULATED_TRACKING, _SENSOR_TRACKING = 1, 4, 6
 _LOWEST_ZENITH, _HOMING_SECONDS = 94.9, 600
-_STATE_TRACKING = 52
+_STATE_TRACKING, _STATE_FAULTS = 52, range(2, 8)
 _MOST_STALE_REPLIES = 10
 _REFUSALS = {
     "7": "outside its travel",
     "A": "it is tracking on its own",
     "G": "it is locked; check 'password' in the rig file",
     "P": "wrong password",
+    "1": "bad framing; check 'checksum' in the rig file",
     "Y": "hardware fault",
 }
 
@@ -44,36 +47,39 @@ def with_checksum(text: str) -> str:
     return text + chr(256 - sum(text.encode()) % 256)
 
 
-class SolysTracker(Driver[Options], Tracker):
+class SolysTracker(VisaDriver[Options], Tracker):
     options_model = Options
+    _either_ending = True
+    # The tracking function to go back to, while it is pointed by hand.
+    _interrupted: int | None = None
 
-    def _connect(self) -> str:
-        self._link = self._wiring.link(
-            self._address, lambda: VisaLink(self._address, self._options)
-        )
-        # The tracking function to go back to, while it is pointed by hand.
-        self._interrupted: int | None = None
-        return f"SOLYS {self._ask('VE')}"
+    def connect(self) -> str:
+        self._open()
+        version = self._link.identify(self._framed("VE"), "^(VE|NO)", "SOLYS")
+        return f"SOLYS {self._values('VE', version)}"
 
-    def _make_safe(self) -> None:
+    def make_safe(self) -> None:
         """Leave it tracking: a station's other instruments depend on it."""
         if self._interrupted is not None:
             self.track_sun()
 
+    @repeatable
     def track_sun(self) -> None:
         if self._function() not in (_CALCULATED_TRACKING, _SENSOR_TRACKING):
             self._set_function(self._interrupted or _CALCULATED_TRACKING)
         self._interrupted = None
 
+    @repeatable
     def point_at(self, azimuth: Quantity, zenith: Quantity) -> None:
         angles = magnitude(azimuth, "deg") % 360, magnitude(zenith, "deg")
         if not 0 <= angles[1] <= _LOWEST_ZENITH:
-            raise self._link.error(f"cannot point {angles[1]:.1f}° from the zenith")
+            raise self._error(f"cannot point {angles[1]:.1f}° from the zenith")
         self._unlock()
         if self._interrupted is None:
             self._interrupted = (
                 _SENSOR_TRACKING if self._function() == _SENSOR_TRACKING else _CALCULATED_TRACKING
             )
+        if self._function() != _MANUAL or self.is_tracking():
             self._set_function(_MANUAL)
             self._ask("HO", busy=_HOMING_SECONDS)  # it goes on tracking until it is homed
             self._unlock()
@@ -86,12 +92,9 @@ class SolysTracker(Driver[Options], Tracker):
         since = timedelta(days=day - 1, hours=hours, minutes=minutes, seconds=seconds + 0.5)
         return datetime(int(year), 1, 1, tzinfo=UTC) + since
 
+    @repeatable
     def is_tracking(self) -> bool:
-        word = self._ask("IS")
-        try:
-            return int(word, 16) & 0xFF == _STATE_TRACKING
-        except ValueError:
-            raise self._link.distrust(word) from None
+        return self._state() == _STATE_TRACKING
 
     def pointing(self) -> tuple[Quantity, Quantity]:
         azimuth, zenith = self._numbers("CP", 2)
@@ -101,39 +104,62 @@ class SolysTracker(Driver[Options], Tracker):
         latitude, longitude, _pressure = self._numbers("LL", 3)
         return quantity(latitude, "deg"), quantity(longitude, "deg")
 
+    def queued_errors(self) -> list[str]:
+        return ["an encoder, reference or motor fault"] * (self._state() in _STATE_FAULTS)
+
+    def _state(self) -> int:
+        word = self._ask("IS")
+        if not re.fullmatch("[0-9A-Fa-f]+", word):
+            raise self._link.distrust(word)
+        return int(word, 16) & 0xFF
+
     def _function(self) -> int:
         return int(self._numbers("FU", 1)[0])
 
     def _unlock(self) -> None:
         """It lapses, so it is done before each change."""
-        self._ask("PW", self._options.password.get_secret_value())
+        self._link.resynchronise()
+        try:
+            self.exchange("PW ***", self._give_password)
+        except LostReplyError:
+            self._link.mark_lost()
+            raise
         self._ask("PR", "0")
+
+    def _give_password(self) -> None:
+        try:
+            self._ask("PW", self.options.password.get_secret_value())
+        except LostReplyError:  # its message may quote the password
+            raise LostReplyError(f"{self.address}: no valid reply to the password") from None
 
     def _set_function(self, function: int) -> None:
         self._unlock()
         self._ask("FU", str(function))
         if self._numbers("FU", 1) != [function]:
-            raise self._link.error(f"did not change to function {function}")
+            raise self._error(f"did not change to function {function}")
 
+    @repeatable
     def _numbers(self, command: str, count: int) -> list[float]:
         return self._link.numbers(self._ask(command), count, separator=None)
 
     def _ask(self, command: str, *arguments: str, busy: float = 0) -> str:
-        request = " ".join((command, *arguments))
-        self._link.write(
-            with_checksum(request) if self._options.checksum else request, shown_as=command
-        )
+        reply = self._link.query(self._framed(" ".join((command, *arguments))), busy)
         for _ in range(_MOST_STALE_REPLIES):
-            reply = self._link.read_to_either_ending(busy)
             if reply.startswith((command, "NO")):
-                break
-        else:
-            raise self._link.distrust(reply)
-        if self._options.checksum:
-            if sum(reply.encode("latin-1")) % 256:
+                return self._values(command, reply)
+            reply = self._link.read()
+        raise self._link.distrust(reply)
+
+    def _framed(self, request: str) -> str:
+        return with_checksum(request) if self.options.checksum else request
+
+    def _values(self, command: str, reply: str) -> str:
+        if self.options.checksum:
+            if sum(reply.encode()) % 256:
                 raise self._link.distrust(reply)
             reply = reply.rpartition(" ")[0]
         values = reply[2:].strip()
         if reply.startswith("NO"):
-            raise self._link.error(f"refused {command}: {_REFUSALS.get(values, f'code {values}')}")
+            code = values.partition(" ")[0]
+            raise self._error(f"refused {command}: {_REFUSALS.get(code, f'code {code}')}")
         return values

@@ -2,53 +2,41 @@
 
 from typing import Literal
 
-from sunproof._driver import Driver
-from sunproof.roles._instruments import PowerMeter
-from sunproof.units import Quantity, magnitude, quantity
+from sunproof.units import magnitude
 
-from ._visa import VisaLink, VisaOptions
+from ._power_meter import ThorlabsMeter
+from ._scpi import MeterOptions
 
 _POLL_SECONDS = 0.05
-_WAVELENGTH_TOLERANCE_NM = 0.5
 
 
-class Options(VisaOptions):
+class Options(MeterOptions):
     channel: Literal[1, 2] = 1
 
 
-class ThorlabsPM320E(Driver[Options], PowerMeter):
-    """Its error queue and identity text are unconfirmed, so each setting is read back instead."""
-
+class ThorlabsPM320E(ThorlabsMeter[Options]):
     options_model = Options
+    # Its identity's text is unknown, so any will do that is not a PM100's or a PM400's.
+    _model = "^(?!.*PM[14]00).*[A-Z]{2}"
+    _error_query = None
 
-    def _connect(self) -> str:
-        self._link = self._wiring.link(
-            self._address, lambda: VisaLink(self._address, self._options)
-        )
-        identity = self._link.query("*IDN?")
-        self._link.write(f":PRANGE{self._options.channel} AUTO")
-        if "AUTO" not in self._link.query(f":PRANGE{self._options.channel}?").upper():
-            raise self._link.error("did not take automatic ranging")
-        return identity
+    def connect(self) -> str:
+        self._open()
+        return self._link.identify("*IDN?", self._model, "PM320E")
 
-    def _make_safe(self) -> None:
-        """It only measures."""
+    def _set_up(self) -> str:
+        self._link.write(f":PRANGE{self.options.channel} AUTO")
+        if "AUTO" not in self._link.query(f":PRANGE{self.options.channel}?").upper():
+            raise self._error("did not take automatic ranging")
+        return f":WAVEL{self.options.channel}:VAL"
 
-    def set_wavelength(self, wavelength: Quantity) -> None:
-        nm, setting = magnitude(wavelength, "nm"), f":WAVEL{self._options.channel}:VAL"
-        self._link.write(f"{setting} {nm:g}")
-        (taken,) = self._link.numbers(self._link.query(f"{setting}?"), 1)
-        if abs(taken - nm) > _WAVELENGTH_TOLERANCE_NM:
-            raise self._link.error(f"is set to {taken:g} nm, not {nm:g} nm; check the head's range")
-
-    def read_power(self) -> Quantity:
+    def _watts(self) -> list[float]:
         # Not :POWn:VAL?, which can answer infinity while the range changes.
-        channel, clock = self._options.channel, self._wiring.clock
-        deadline = clock.seconds() + magnitude(self._options.timeout, "s")
+        channel = self.options.channel
+        self._link.resynchronise()
         self._link.write(f":MEAS:INIT{channel}")
-        while self._link.numbers(self._link.query(f":MEAS:CHECK{channel}?"), 1) != [0]:
-            if clock.seconds() > deadline:
-                raise self._link.error("the measurement did not finish")
-            clock.sleep(_POLL_SECONDS)
-        (watts,) = self._link.numbers(self._link.query(f":FETCH:POW{channel}:VAL?"), 1)
-        return quantity(watts, "W")
+        for _ in range(2 + int(magnitude(self.options.timeout, "s") / _POLL_SECONDS)):
+            if self._number(f":MEAS:CHECK{channel}?") == 0:
+                return [self._number(f":FETCH:POW{channel}:VAL?")]
+            self.wait(_POLL_SECONDS)
+        raise self._error("the measurement did not finish")

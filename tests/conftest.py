@@ -1,4 +1,5 @@
 import json
+import os
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -46,6 +47,13 @@ class Result:
         return {name for name, entry in self.measured.items() if entry["verdict"] == "fail"}
 
 
+@pytest.fixture(autouse=True)
+def _own_locks(tmp_path, monkeypatch):
+    if "SUNPROOF_CONTRACT_RIG" not in os.environ:
+        monkeypatch.setenv("SUNPROOF_SHARED", str(tmp_path / "shared"))
+    monkeypatch.delenv("SUNPROOF_SIGNING_KEY", raising=False)
+
+
 @pytest.fixture
 def examples():
     return Path(__file__).parents[1] / "examples"
@@ -83,17 +91,17 @@ def check(cli):
 
 @pytest.fixture
 def run(cli, write, tmp_path):
-    """sunproof run, on a rig and limits given as names, paths or TOML."""
+    """sunproof run, on a rig and limits given as names, paths or TOML; no report unless `whole`."""
     numbers = count()
 
-    def run(rig, limits=None, *more):
+    def run(rig, limits=None, *more, whole=False):
         folder = tmp_path / f"run-{next(numbers)}"
-        options = []
+        options, brief = [], [] if whole else ["--"] * ("--" not in more) + ["--sunproof-brief"]
         for flag, given in (("rig", rig), ("limits", limits)):
             if given is not None:
                 is_toml = isinstance(given, str) and "=" in given
                 options += [f"--{flag}", write(f"{flag}.toml", given) if is_toml else given]
-        result = cli("run", "--out", folder, *options, *more)
+        result = cli("run", "--out", folder, *options, *more, *brief)
         result.folder = folder
         return result
 

@@ -45,6 +45,15 @@ def test_links_lead_somewhere():
 
 
 def test_public_names_are_added_and_removed_on_purpose():
-    modules = ("datasets", "errors", "metrology", "procedures", "readers", "roles", "units")
+    modules = (
+        "datasets",
+        "driver",
+        "errors",
+        "metrology",
+        "procedures",
+        "readers",
+        "roles",
+        "units",
+    )
     names = [f"{it}.{name}" for it in modules for name in import_module(f"sunproof.{it}").__all__]
     assert sorted(names) == (ROOT / "tests/public_names.txt").read_text().split()

@@ -38,9 +38,9 @@ def true_diode(column):
     return light, 2e-12, 0.25, 1250, 0.025693
 
 
-def test_each_cell_gives_its_true_jsc_from_both_lamps(run):
-    result = run("twin:indoor")
-    assert result.status == 0
+def test_each_cell_gives_its_true_jsc_from_both_lamps(run, cli):
+    result = run("twin:indoor", whole=True)
+    assert (result.status, cli("verify", result.folder).status) == (0, 0)
     for rig in result.record["rigs"]:
         response = curves.INDOOR_RESPONSIVITIES[rig["condition"]["device"]]
         found = {entry["name"]: entry["value"] for entry in rig["measurements"]}

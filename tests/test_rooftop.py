@@ -20,9 +20,9 @@ def logging(duration="20 min", interval="30 s", **more):
     return "[procedure.dni]\n" + "".join(f"{k} = {v!r}\n" for k, v in settings.items())
 
 
-def test_the_healthy_rooftop_recovers_its_true_values(run, open_rig):
-    result = run("twin:rooftop")
-    assert result.status == 0
+def test_the_healthy_rooftop_recovers_its_true_values(run, cli, open_rig):
+    result = run("twin:rooftop", whole=True)
+    assert (result.status, cli("verify", result.folder).status) == (0, 0)
     lines = (result.folder / "data/twin-rooftop/dni.csv").read_text().splitlines()[2:]
     times = np.array([line.split("Z")[0] for line in lines], dtype="datetime64[us]")
     seconds = (times - np.datetime64("2026-04-15T09:00")) / np.timedelta64(1, "s")
@@ -165,4 +165,4 @@ def test_design_saves_a_set_that_a_rig_file_can_name(cli, write, tmp_path, open_
     assert (result["held_out"], result["par_error_percent"] < 0.1) == (30, True)
     assert cli(*arguments).status == 4
     rig = open_rig("rooftop", 'calibration.multispectral.sensors = "set.json"')
-    assert rig.file.tables.calibration.multispectral.sensors.sensors.centres.size == 4
+    assert rig.file.tables.calibration.multispectral.sensors.centres.size == 4

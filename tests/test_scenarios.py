@@ -19,8 +19,9 @@ def true_jsc():
     return np.trapezoid(sun * curves.device_responsivity(sun.index.to_numpy()), sun.index) / 10
 
 
-def test_metal_halide_recovers_colarossis_map(run):
-    result = run("twin:metal-halide")
+def test_metal_halide_recovers_colarossis_map(run, cli):
+    result = run("twin:metal-halide", whole=True)
+    assert cli("verify", result.folder).status == 0
     assert (result.status, result.record["origin"]) == (0, "simulated")
     paper = {"": (17.5, None), ".large": (6.7, "C"), ".medium": (4.9, "B"), ".small": (2.1, "B")}
     for area, (value, grade) in paper.items():
@@ -31,8 +32,9 @@ def test_metal_halide_recovers_colarossis_map(run):
     assert result.measured["simulator_class"]["class"] == "BBB"
 
 
-def test_xenon_recovers_its_true_values(run):
-    result = run("twin:xenon")
+def test_xenon_recovers_its_true_values(run, cli):
+    result = run("twin:xenon", whole=True)
+    assert cli("verify", result.folder).status == 0
     assert (result.status, result.measured["simulator_class"]["class"]) == (0, "AAA")
     x, y = np.meshgrid(*[(np.arange(8) - 3.5) / 8] * 2)
     field = (1 - 0.06 * (x**2 + y**2)) * (1 + 0.01 * y)

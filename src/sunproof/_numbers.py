@@ -8,14 +8,14 @@ from numpy.typing import ArrayLike, NDArray
 Floats: TypeAlias = NDArray[np.float64]
 
 # SCPI's overflow code is 9.9E37. This still catches it after scaling by a unit or a sensitivity.
-_OVERFLOW = 1e27
+OVERFLOW = 1e27
 # Thousands of times the error of a conversion, and far below any instrument's resolution.
 _FLOAT_ERROR = 1e-12
 
 
 def is_reading(values: ArrayLike) -> Any:
     """False for NaN, infinity and overflow codes."""
-    return np.abs(np.asarray(values, dtype=float)) < _OVERFLOW
+    return np.abs(np.asarray(values, dtype=float)) < OVERFLOW
 
 
 def float_error(limit: float) -> float:

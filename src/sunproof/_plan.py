@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from sunproof._builtin import builtin_names, locate
+from sunproof._evidence.folder import file_name
 from sunproof._grid import locate_area, locate_cell
 from sunproof._judging.limits import Condition, Limits, load_limits
 from sunproof._rig.file import RigFile, load_rig
@@ -32,6 +33,14 @@ class Plan:
             recorded.under.get(self.condition_name, Recorded()) if self.condition_name else recorded
         )
 
+    @property
+    def data_folder(self) -> str:
+        return f"data/{_slug(self.name)}"
+
+    @property
+    def wire_log(self) -> str:
+        return f"wire/{_slug(self.rig.name)}.jsonl"
+
     def __repr__(self) -> str:
         """Allure shows this as a parameter, so it must not spill the rig file."""
         return self.name
@@ -45,12 +54,26 @@ def load_plans(rig_names: Sequence[str], limits_name: str | None, folder: Path) 
         path = locate(limits_name, "limits", folder) if limits_name else rig.default_limits
         if path is None:
             raise InputError(f'{rig.path}: names no limits; add limits = "FILE", or use --limits')
-        if any(plan.rig.name == rig.name for plan in plans):
+        if any(_slug(plan.rig.name).lower() == _slug(rig.name).lower() for plan in plans):
             raise InputError(f"two rigs are called '{rig.name}'; give each its own 'name'")
-        limits = load_limits(path)
-        under = [Plan(rig, own, name, it) for name, (it, own) in limits.conditions.items()]
-        plans += under or [Plan(rig, limits)]
+        plans += plans_for(rig, load_limits(path))
+    return checked(plans)
+
+
+def plans_for(rig: RigFile, limits: Limits) -> list[Plan]:
+    under = [Plan(rig, own, name, it) for name, (it, own) in limits.conditions.items()]
+    return under or [Plan(rig, limits)]
+
+
+def _slug(name: str) -> str:
+    return file_name(name.replace(".", "-"))
+
+
+def checked(plans: list[Plan]) -> list[Plan]:
+    folders: dict[str, Plan] = {}
     for plan in plans:
+        if (other := folders.setdefault(plan.data_folder.lower(), plan)) is not plan:
+            raise InputError(f"'{plan.name}' and '{other.name}' are too alike as names of folders")
         _check_fit(plan)
         _check_condition(plan)
     return plans

@@ -1,116 +1,72 @@
 """A run in progress: a station for each plan, and the record that they fill."""
 
 import platform
-import re
 from collections.abc import Sequence
 from datetime import UTC, datetime
+from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
 
 from sunproof._evidence import folder as evidence
-from sunproof._evidence.journal import Audience, Journal
-from sunproof._evidence.record import Origin, Record, RigRecord, Verdict, overall
-from sunproof._judging.judge import Judge
+from sunproof._evidence.inputs import Inputs
+from sunproof._evidence.journal import Audience
+from sunproof._evidence.record import Record, Verdict, least_direct, overall
 from sunproof._plan import Plan
-from sunproof._rig.inputs import named_files
 from sunproof._rig.rig import Rig
-from sunproof.errors import SunproofError
-from sunproof.procedures import Bench
+from sunproof._source import LIMITS_NAMES, RIG_NAMES
+from sunproof._station import RunOptions, Station
+from sunproof._wire import LoggedWire, ReplayedWire
 
-_SOFTWARE = ("sunproof", "pytest", "numpy", "pint", "pvlib", "pyvisa", "pyvisa-py", "pymodbus")
-_PASSWORD = re.compile(
-    r"""(password["']?\s*=\s*)("{3}.*?"{3}|'{3}.*?'{3}|"(\\.|[^"])*"|'[^']*')""", re.S
+_SOFTWARE = (
+    "sunproof",
+    "pytest",
+    "numpy",
+    "scipy",
+    "pandas",
+    "pint",
+    "pvlib",
+    "GTC",
+    "pyvisa",
+    "pyvisa-py",
+    "pymodbus",
 )
 
 
-class Station:
-    """One rig under one condition, during a run."""
-
-    def __init__(self, plan: Plan, rig: Rig, folder: Path, audience: Audience) -> None:
-        self.plan = plan
-        self.rig = rig
-        self._is_set = False
-        self.judge = Judge(plan.limits, plan.rig.tables.uncertainty)
-        self.record = RigRecord(
-            name=plan.name,
-            rig=plan.rig.name,
-            lamp_id=plan.rig.tables.lamp_id,
-            certificates=plan.rig.certificates,
-            drift_limits=plan.limits.drift,
-            origin=plan.rig.origin,
-            standard=plan.limits.standard.name,
-            unconfirmed=plan.limits.standard.unconfirmed,
-            decision_rule=plan.limits.decision_rule,
-            condition={
-                name: f"{value:g~P}" if name in ("height", "tilt") else str(value)
-                for name, value in plan.condition or ()
-                if value is not None
-            },
-        )
-        # Shared, not copied: the record is up to date whenever it is saved.
-        self.record.measurements = self.judge._measurements
-        self.record.warnings = self.judge._warnings
-        self.record.instruments = self.rig.instruments
-        self._journal = Journal(folder, self.record, self.rig.clock, audience)
-        self.bench = Bench(self.rig, plan, self.judge, self._journal)
-        self._keep_inputs()
-
-    def set_condition(self) -> None:
-        self.record.started = self.record.started or self.rig.clock.now()
-        condition = self.plan.condition
-        if condition and not self._is_set:
-            if self.rig.has("mount"):
-                with self._journal.step("Set the height and tilt"):
-                    self.rig.role("mount").move_to(condition.height, condition.tilt)
-            if self.rig.has("lamp"):
-                self.rig.role("lamp").set_level(condition.level)
-            self._is_set = True
-
-    def finish(self, *, interrupted: bool) -> None:
-        record = self.record
-        record.problems += self.rig.close()
-        self.judge._close_plan()
-        record.finished = self.rig.clock.now()
-        verdicts = [entry.verdict for entry in record.measurements]
-        verdicts += [test.verdict for test in record.tests]
-        if record.problems:
-            verdicts.append(Verdict.COULD_NOT_MEASURE)
-        record.verdict = overall(verdicts)
-        if interrupted and record.verdict is not Verdict.PASS:
-            record.verdict = Verdict.INTERRUPTED
-
-    def _keep_inputs(self) -> None:
-        rig, limits = self.plan.rig, self.plan.limits
-        for key, (name, text) in zip(("rig", "extends"), rig.texts.items(), strict=False):
-            self._journal.keep_input(key, name, _PASSWORD.sub(r'\1"***"', text).encode())
-        self._journal.keep_input("limits", "limits.toml", limits.text.encode())
-        self._journal.keep_input("standard", "standard.toml", limits.standard._text.encode())
-        used = rig.tables.model_copy(update={"recorded": self.plan.recorded})
-        for key, source, reading in named_files(used):
-            self._journal.copy_input(key, source.file, reading.understood)
-            if source.calibration:
-                self._journal.copy_input(f"{key}.calibration", source.calibration)
-            for warning in reading.warnings:
-                self.judge.warn(f"{source.file.name}: {warning}")
+@cache
+def software() -> dict[str, str]:
+    system = {"system": platform.platform(), "python": platform.python_version()}
+    return system | {name: version(name) for name in _SOFTWARE}
 
 
 class Run:
-    def __init__(self, plans: Sequence[Plan], folder: Path, audience: Audience) -> None:
+    """The plan and every input are on the disk before anything is touched."""
+
+    def __init__(
+        self, plans: Sequence[Plan], folder: Path, audience: Audience, options: RunOptions
+    ) -> None:
         self.folder = folder
-        started = datetime.now(UTC)
+        started, source = datetime.now(UTC), options.source
+        firsts = {plan.rig.name: plan for plan in reversed(plans)}
+        rigs = {name: self._rig(plan, options) for name, plan in firsts.items()}
         evidence.claim(folder)
-        files = {plan.rig.name: plan.rig for plan in plans}
-        rigs = {name: Rig(file) for name, file in files.items()}
-        self.stations = {it: Station(it, rigs[it.rig.name], folder, audience) for it in plans}
+        inputs = {name: self._keep_inputs(plan) for name, plan in firsts.items()}
+        self.stations = {
+            it: Station(it, rigs[it.rig.name], inputs[it.rig.name], folder, audience, options)
+            for it in plans
+        }
         self.record = Record(
-            origin=max((plan.rig.origin for plan in plans), key=list(Origin).index),
+            origin=least_direct(plan.rig.origin for plan in plans),
             started=started,
-            software={"python": platform.python_version()} | {n: version(n) for n in _SOFTWARE},
+            derived={source.relation: source.record.id} if source else {},
+            software=software(),
             rigs=[station.record for station in self.stations.values()],
         )
+        for station in self.stations.values():
+            station.save = self.save
         self.save()
 
     def save(self) -> None:
+        self.record.origin = least_direct(rig.origin for rig in self.record.rigs)
         evidence.save(self.record, self.folder)
 
     def finish(self, elsewhere: Verdict) -> None:
@@ -119,8 +75,25 @@ class Run:
             station.finish(interrupted=elsewhere is Verdict.INTERRUPTED)
         self.record.verdict = overall([elsewhere, *(rig.verdict for rig in self.record.rigs)])
         self.record.finished = datetime.now(UTC)
-        try:
-            self.save()
-        except SunproofError:
-            self.record.verdict = Verdict.COULD_NOT_MEASURE
-            raise
+        self.save()
+
+    def _rig(self, plan: Plan, options: RunOptions) -> Rig:
+        source = options.source
+        if not plan.rig.bindings:
+            rig = Rig(plan.rig)
+        elif source and source.relation == "replays":
+            rig = Rig(plan.rig, lambda _: ReplayedWire(source.folder / plan.wire_log))
+        else:
+            rig = Rig(plan.rig, partial(LoggedWire, path=self.folder / plan.wire_log))
+        rig.wiring.operator = options.operator
+        return rig
+
+    def _keep_inputs(self, plan: Plan) -> Inputs:
+        inputs = Inputs(self.folder, plan.data_folder)
+        for key, (name, text) in zip(("rig", "extends"), plan.rig.texts.items(), strict=False):
+            inputs.keep(key, name, text)
+        inputs.keep("limits", "limits.toml", plan.limits.text)
+        inputs.keep("standard", "standard.toml", plan.limits.standard._text)
+        for prefix, named in ((RIG_NAMES, plan.rig.named), (LIMITS_NAMES, plan.limits.named)):
+            inputs.entries |= {prefix + name: inputs.copy(path) for name, path in named.items()}
+        return inputs

@@ -16,6 +16,7 @@ from pydantic import (
     model_validator,
 )
 
+from sunproof._beside import Beside
 from sunproof._suggest import suggest
 from sunproof._text import decode
 from sunproof.errors import InputError, UnitError
@@ -131,7 +132,11 @@ _Model = TypeVar("_Model", bound=BaseModel)
 
 
 def validate(
-    model: type[_Model], table: object, file: Path | str, *keys: str, folder: Path | None = None
+    model: type[_Model],
+    table: object,
+    file: Path | str,
+    *keys: str,
+    folder: Path | Beside | None = None,
 ) -> _Model:
     """Validate `table`, found under `keys` in `file`. File names in it are relative to `folder`."""
     try:

@@ -5,10 +5,12 @@ __all__ = [
     "EvidenceError",
     "InputError",
     "InstrumentError",
+    "LostReplyError",
     "MeasurementError",
     "ReadError",
     "SunproofError",
     "UnitError",
+    "WrongInstrumentError",
 ]
 
 
@@ -34,6 +36,14 @@ class MeasurementError(SunproofError):
 
 class InstrumentError(MeasurementError):
     """An instrument is unreachable, refused a command or gave an unusable reply."""
+
+
+class LostReplyError(InstrumentError):
+    """A reply was missing, late or garbled, or the link dropped. Asking again may help."""
+
+
+class WrongInstrumentError(InstrumentError):
+    """Another model or serial number answers than the rig file names."""
 
 
 class DataError(MeasurementError):

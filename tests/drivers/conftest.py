@@ -1,9 +1,28 @@
 import pytest
 
 from sunproof._clock import WallClock
-from sunproof._driver import Wiring
 from sunproof._rig.roles import find_driver
 from sunproof._twin.server import Server
+from sunproof._wire import Wire
+from sunproof._wiring import Wiring
+
+from .twins import ON_TWINS, changes_for
+
+
+@pytest.fixture
+def on_twin(open_rig):
+    """A rig in which one role has this driver; that role; and the address of its instrument."""
+
+    def on_twin(name, more="", timeout="2 s"):
+        twin, role, instrument, *_ = ON_TWINS[name]
+        address = f"twin:{instrument}"
+        return (
+            open_rig(twin, changes_for(name, timeout) + more.replace("HERE", address)),
+            role,
+            address,
+        )
+
+    return on_twin
 
 
 class Script:
@@ -15,20 +34,21 @@ class Script:
     def feed(self, received):
         requests = received.splitlines() if received.endswith(b"\n") else [received]
         self.heard += requests
-        return b"".join(self.replies.get(request, b"") for request in requests)
+        replies = [self.replies.get(request, b"") for request in requests]
+        return b"".join(it.pop(0) if isinstance(it, list) else it for it in replies)
 
 
 @pytest.fixture
 def scripted():
     """A driver wired to a Script over loopback."""
-    servers, wiring = [], Wiring(WallClock())
+    servers, wiring = [], Wiring(Wire(WallClock()))
 
     def scripted(name, role, replies, address="TCPIP::127.0.0.1::{}::SOCKET", **options):
         script = Script(replies)
-        servers.append(Server({"it": script}))
+        servers.append(Server())
         driver = find_driver(name, role)
-        settings = driver.options_model(timeout="0.2 s", **options)
-        return driver(address.format(servers[-1].port("it")), settings, wiring), script
+        settings = driver.options_model(**{"timeout": "0.2 s", "retries": 0} | options)
+        return driver(role, address.format(servers[-1].add(script)), settings, wiring), script
 
     yield scripted
     for link in wiring.links.values():

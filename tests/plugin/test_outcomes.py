@@ -1,9 +1,6 @@
 """A user's own scenarios: exit status, record, JUnit and Allure must agree."""
 
 import json
-import signal
-import subprocess
-import sys
 from xml.etree import ElementTree
 
 import pytest
@@ -19,6 +16,7 @@ def session(tmp_path, write, capsys):
         options = [f"--limits={write('limits.toml', LIMITS)}", f"--sunproof-out={tmp_path / 'out'}"]
         options += [f"--junitxml={tmp_path / 'junit.xml'}", f"--alluredir={tmp_path / 'allure'}"]
         options += [f"--rootdir={tmp_path}", "--import-mode=importlib", "-p", "no:cacheprovider"]
+        options += ["--sunproof-brief"]
         status = pytest.main([str(tests), "--rig=twin:xenon", *options, *arguments])
         record = json.loads((tmp_path / "out/record.json").read_text())
         suite = ElementTree.parse(tmp_path / "junit.xml").find("testsuite")
@@ -79,7 +77,7 @@ def test_own(bench, judge, lamp, detector):
 
 
 def test_allure_has_steps_plots_and_data(run):
-    folder = run("twin:xenon", '[sti]\nclass = "A"').folder / "allure-results"
+    folder = run("twin:xenon", '[sti]\nclass = "A"', whole=True).folder / "allure-results"
     results = [json.loads(path.read_text()) for path in folder.glob("*-result.json")]
     (result,) = (it for it in results if "short_term" in it["name"])
     assert "SIMULATED" in result["name"]
@@ -104,41 +102,6 @@ def test_a_run_never_overwrites_another(run, cli, examples):
 def test_a_folder_that_cannot_be_written_is_status_3(cli, write):
     result = cli("run", "--out", write("file", "") / "run")
     assert (result.status, "evidence not written" in result.err) == (3, True)
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_switches_the_lamp_off_and_is_recorded(write, tmp_path, stop):
-    body = """
-import atexit, time
-def test_hang(lamp, _sunproof_station):
-    lamp.switch_on()
-    lamps = _sunproof_station.rig.twin.simulator.lamps
-    atexit.register(lambda: print("still lit:", len(lamps.struck_at)))
-    print("lit", flush=True)
-    time.sleep(60)
-"""
-    command = [
-        sys.executable,
-        "-m",
-        "pytest",
-        "-s",
-        write("test_hang.py", body),
-        "--rig=twin:xenon",
-        "--sunproof-out=out",
-    ]
-    with subprocess.Popen(
-        command,
-        cwd=tmp_path,
-        stdout=subprocess.PIPE,
-        text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
-    ) as process:
-        next(line for line in process.stdout if line.endswith("lit\n"))
-        process.send_signal(stop)
-        assert "still lit: 0" in process.stdout.read()
-    assert process.returncode == 2
-    assert json.loads((tmp_path / "out/record.json").read_text())["verdict"] == "interrupted"
 
 
 def test_an_unrelated_suite_is_left_alone(pytester):

@@ -14,9 +14,15 @@ INTERRUPTED, NOT_WRITTEN, BAD_INPUT = 2, 3, 4
 _COMMANDS = {
     "run": "Run the scenarios that the limits ask for, on rigs or twins.",
     "check": "Analyse measurement files, with no rig.",
+    "init": "Write a commented rig and limits project.",
+    "doctor": "Check a rig's instruments, without lighting or moving anything.",
+    "twin": "Serve a twin's instruments on loopback.",
     "report": "Write a run's report as PDF/A, HTML and CSV.",
-    "history": "Follow rigs from night to night: trends, drift and lamp ageing.",
-    "validate": "Validate this installation: known answers, and a campaign of faults.",
+    "verify": "Check a run's evidence, and recompute its results.",
+    "rejudge": "Judge a run's raw data against other limits.",
+    "keygen": "Make a key pair for signing evidence.",
+    "history": "Follow rigs from night to night: trends, drift and ageing.",
+    "validate": "Validate this installation: known answers, and faults.",
     "design": "Design the sensors of a multispectral radiometer.",
 }
 

@@ -1,20 +1,30 @@
-"""sunproof run: pytest on the installed scenarios, with every output in one folder."""
+"""sunproof run: the installed scenarios, with every output in one folder."""
 
+from importlib.util import find_spec
 from pathlib import Path
 
 import click
 
-from sunproof._builtin import builtin_folder
+from sunproof._builtin import builtin_names
+from sunproof.errors import InputError
 
+from .scenarios import run_with_evidence
 
-class _Quiet:
-    """The steps are the progress, so pytest's dots between them would be noise."""
-
-    def pytest_report_teststatus(self, report: object) -> tuple[str, str, str] | None:
-        if getattr(report, "when", None) != "call":
-            return None
-        outcome = str(getattr(report, "outcome", ""))
-        return outcome, "", outcome.upper()
+_FOLDER = click.Path(file_okay=False, path_type=Path)
+out_option = click.option(
+    "--out",
+    type=_FOLDER,
+    metavar="DIR",
+    help="The folder for the evidence. Default: a new one in sunproof-runs.",
+)
+details_option = click.option(
+    "--details", metavar="FILE", help="The laboratory, customer and item, for the report."
+)
+sign_option = click.option(
+    "--sign",
+    metavar="KEY",
+    help="Sign with this private key. Default: SUNPROOF_SIGNING_KEY, if set.",
+)
 
 
 @click.command()
@@ -24,38 +34,43 @@ class _Quiet:
     multiple=True,
     metavar="RIG",
     help="A rig file, or twin:indoor, twin:metal-halide, twin:rooftop or twin:xenon. "
-    "Repeatable. "
-    "Default: every twin.",
+    "Repeatable. Default: every twin.",
 )
 @click.option("--limits", metavar="FILE", help="Default: the limits that each rig names.")
+@out_option
+@details_option
+@sign_option
+@click.option("--require-hardware", is_flag=True, help="Refuse twins and recorded rigs.")
+@click.option("--wait", metavar="TIME", help='For a rig that another run has, such as "30 min".')
+@click.option("--resume", type=_FOLDER, metavar="DIR", help="Go on with this unfinished run.")
+@click.option("--replay", metavar="DIR", help="Repeat this run from its wire log, with no rig.")
+@click.option("--parallel", is_flag=True, help="A worker for each rig. Needs pytest-xdist.")
 @click.option(
-    "--out",
-    type=click.Path(file_okay=False, path_type=Path),
-    metavar="DIR",
-    help="The folder for the evidence. Default: a new one in sunproof-runs.",
+    "--tx",
+    multiple=True,
+    metavar="SPEC",
+    help="An xdist gateway, such as id=RIG//ssh=HOST. Repeatable.",
 )
 @click.argument("pytest_arguments", nargs=-1)
 def run(
-    rigs: tuple[str, ...], limits: str | None, out: Path | None, pytest_arguments: tuple[str, ...]
+    rigs: tuple[str, ...],
+    limits: str | None,
+    out: Path | None,
+    require_hardware: bool,
+    resume: Path | None,
+    parallel: bool,
+    tx: tuple[str, ...],
+    pytest_arguments: tuple[str, ...],
+    **options: object,
 ) -> int:
     """Run the scenarios that the limits ask for. Arguments after -- go to pytest."""
-    import pytest
-
-    from sunproof._evidence.folder import default_folder, require_writable
-
-    folder = (out or default_folder(Path())).absolute()
-    require_writable(folder)
-    scenarios = builtin_folder("scenarios")
-    arguments = [
-        str(scenarios),
-        f"--config-file={scenarios / 'pytest.ini'}",
-        f"--rootdir={scenarios}",
-        *("--import-mode=importlib", "-p", "no:cacheprovider", "-q", "-rN", "--tb=short"),
-        *(f"--rig={rig}" for rig in rigs),
-        *([] if limits is None else [f"--limits={limits}"]),
-        f"--sunproof-out={folder}",
-        f"--junitxml={folder / 'junit.xml'}",
-        f"--alluredir={folder / 'allure-results'}",
-        *pytest_arguments,
-    ]
-    return int(pytest.main(arguments, plugins=[_Quiet()]))
+    if (parallel or tx) and not find_spec("xdist"):
+        raise InputError("--parallel and --tx need pytest-xdist; install sunproof's xdist extra")
+    gateways = tx or ["popen"] * parallel * (len(rigs) or len(builtin_names("rigs")))
+    arguments = [*(f"--rig={rig}" for rig in rigs), *(f"--tx={spec}" for spec in gateways)]
+    arguments += [f"--limits={limits}"] * (limits is not None) + [
+        "--require-hardware"
+    ] * require_hardware
+    return run_with_evidence(
+        out or resume, options | {"resume": resume}, [*arguments, *pytest_arguments]
+    )

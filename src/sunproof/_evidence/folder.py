@@ -1,27 +1,37 @@
 """The folder of a run. Every write to it either succeeds or raises EvidenceError."""
 
+import hashlib
 import json
+import os
 import re
+import secrets
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
+from typing import IO
 
 from sunproof._settings import FORMAT_VERSION, read_text, validate
 from sunproof.errors import EvidenceError, InputError
 
-from .record import RECORD_NAME, Record
+from .record import RECORD_NAME, Origin, Record
+
+_OF_A_RUN = ("data", "wire", "manifest.json", "report.pdf", "report.html", "results.csv")
 
 
 def default_folder(parent: Path) -> Path:
-    return unused(parent / "sunproof-runs" / f"{datetime.now(UTC):%Y%m%dT%H%M%SZ}")
+    """With a random end, since two runs may start in the same second."""
+    return parent / "sunproof-runs" / f"{datetime.now(UTC):%Y%m%dT%H%M%SZ}-{secrets.token_hex(2)}"
 
 
 def require_no_run_in(folder: Path) -> None:
     if (folder / RECORD_NAME).exists():
         raise InputError(f"{folder}: already holds a run; choose another folder")
+    for name in _OF_A_RUN:
+        if (folder / name).exists():
+            raise InputError(f"{folder}: already holds '{name}'; choose another folder")
 
 
 def unused(path: Path) -> Path:
@@ -55,8 +65,29 @@ def save(record: Record, folder: Path) -> None:
     path = folder / RECORD_NAME
     draft = path.with_suffix(".partial")
     with writing(path):
-        draft.write_text(record.model_dump_json(by_alias=True, indent=1), encoding="utf-8")
+        with draft.open("w", encoding="utf-8") as stream:
+            stream.write(record.model_dump_json(by_alias=True, indent=1))
+            if record.origin is Origin.HARDWARE:
+                reach_the_disk(stream)
         draft.replace(path)
+
+
+def reach_the_disk(stream: IO[str]) -> None:
+    """So that it outlasts a power cut."""
+    stream.flush()
+    os.fsync(stream.fileno())
+
+
+def inside(folder: Path, name: str) -> Path:
+    """A file that a record or a worker names, which must not lead out of the folder."""
+    if not (folder / name).resolve().is_relative_to(folder.resolve()):
+        raise InputError(f"{folder}: '{name}' lies outside it")
+    return folder / name
+
+
+def digest(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def load(folder: Path) -> Record:

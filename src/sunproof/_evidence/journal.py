@@ -1,17 +1,18 @@
-"""Writes down one rig's steps and raw data as they happen."""
+"""Writes down one rig's steps and raw data as they happen, or takes them from earlier evidence."""
 
 import csv
-import hashlib
-import shutil
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
 from sunproof._clock import Clock
+from sunproof.errors import MeasurementError
 
-from .folder import file_name, unused, writing
-from .record import InputFile, Origin, RigRecord, Step
+from .folder import file_name, inside, reach_the_disk, unused, writing
+from .record import Origin, RigRecord, Step
+from .table import SIMULATED_LINE, Table
 
 AddRows = Callable[[Iterable[Sequence[object]]], None]
 
@@ -22,21 +23,47 @@ class Audience(Protocol):
     wants_plots: bool
 
     def step(self, title: str) -> AbstractContextManager[object]: ...
+
     def progress(self, title: str, status: str) -> None: ...
+
     def file_written(self, path: Path) -> None: ...
 
 
+@dataclass(frozen=True)
+class Earlier:
+    """The same rig and condition in the run that this one resumes, or judges anew."""
+
+    run_folder: Path
+    record: RigRecord
+    is_resumed: bool
+
+    def path(self, name: str) -> Path:
+        return inside(self.run_folder, f"{self.record.data}/{name}")
+
+
 class Journal:
-    def __init__(self, run_folder: Path, record: RigRecord, clock: Clock, audience: Audience):
+    def __init__(
+        self,
+        run_folder: Path,
+        record: RigRecord,
+        clock: Clock,
+        audience: Audience,
+        earlier: Earlier | None = None,
+    ) -> None:
         self._run_folder = run_folder
-        self._folder = unused(run_folder / "data" / file_name(record.name.replace(".", "-")))
+        self._folder = run_folder / record.data
         self._record = record
         self._clock = clock
         self._audience = audience
+        self._earlier = earlier
         self._open_steps: list[Step] = []
-        self._copies: dict[Path, Path] = {}
+        self.before_closing_table: Callable[[], None] = lambda: None
         self.wants_plots = audience.wants_plots
-        self.simulated = record.origin is Origin.SIMULATED
+        self.is_live = earlier is None or earlier.is_resumed
+
+    @property
+    def simulated(self) -> bool:
+        return self._record.origin is Origin.SIMULATED
 
     @contextmanager
     def step(self, title: str) -> Iterator[None]:
@@ -58,58 +85,81 @@ class Journal:
     def table(self, name: str, columns: Sequence[str]) -> Iterator[AddRows]:
         """A CSV file whose rows reach the disk as they are added, so that a crash loses none."""
         path = self._new_path(name)
+        with writing(path):
+            stream = path.open("x", encoding="utf-8", newline="")
+        writer = csv.writer(stream)
 
         def add(rows: Iterable[Sequence[object]]) -> None:
-            with writing(path), path.open("a", encoding="utf-8", newline="") as stream:
-                csv.writer(stream).writerows(rows)
+            try:
+                writer.writerows(rows)
+                reach_the_disk(stream) if self._record.origin is Origin.HARDWARE else stream.flush()
+            except OSError:
+                with writing(path):
+                    raise
 
-        add([["# SIMULATED: measured on a twin"], columns] if self.simulated else [columns])
         try:
+            add([[SIMULATED_LINE], columns] if self.simulated else [columns])
             yield add
+            self.before_closing_table()
+            self._record.tables.append(path.name)
         finally:
+            with writing(path):
+                stream.close()
             self._enter(path)
 
+    def must_take(self, name: str, *, resumable: bool = False) -> bool:
+        """Whether a table is yet to be measured. Only long ones are taken over by a resumed run."""
+        earlier, name = self._earlier, file_name(name)
+        resumed = resumable and earlier and name in earlier.record.tables
+        return self.is_live and not resumed and name not in self._record.tables
+
+    def read(self, name: str) -> Table:
+        name = file_name(name)
+        if name not in self._record.tables:
+            if not (self._earlier and name in self._earlier.record.tables):
+                raise MeasurementError(f"the evidence holds no finished table {name}")
+            self._take_over(self._earlier.path(name))
+        table = Table(self._folder / name)
+        if table.simulated:
+            self._record.origin = Origin.SIMULATED
+        return table
+
+    def holds(self, name: str) -> bool:
+        """Whether the table can be read. A resumed run takes over the rows of an unfinished one."""
+        earlier = self._earlier
+        if name in self._record.tables or not earlier:
+            return name in self._record.tables
+        # The last rows from a sensor that was found frozen are not to be believed.
+        doubted = any("frozen" in test.message for test in earlier.record.tests)
+        if earlier.is_resumed and not doubted and earlier.path(name).exists():
+            self._take_over(earlier.path(name))
+        return name in self._record.tables or name in earlier.record.tables
+
     def attach(self, name: str, content: bytes) -> None:
-        self._enter(self._write(self._new_path(name), content))
-
-    def keep_input(self, key: str, name: str, content: bytes) -> None:
-        """Keep the content of a file that the run depends on."""
-        self._enter_input(key, name, self._write(self._input_path(name), content), ())
-
-    def copy_input(self, key: str, original: Path, understood: Iterable[str] = ()) -> None:
-        if original not in self._copies:
-            copy = self._copies[original] = self._input_path(original.name)
-            with writing(copy):
-                shutil.copyfile(original, copy)
-        self._enter_input(key, original.name, self._copies[original], understood)
+        path = self._new_path(name)
+        with writing(path):
+            path.write_bytes(content)
+        self._enter(path)
 
     def attach_input(self, key: str) -> None:
         self._enter(self._run_folder / self._record.inputs[key].copy_at)
 
-    def _enter_input(self, key: str, name: str, copy: Path, understood: Iterable[str]) -> None:
-        with writing(copy), copy.open("rb") as stream:
-            digest = hashlib.file_digest(stream, "sha256").hexdigest()
-        self._record.inputs[key] = InputFile(
-            name=name, copy_at=self._relative(copy), sha256=digest, understood=list(understood)
-        )
-
-    def _input_path(self, name: str) -> Path:
-        return unused(self._folder / "inputs" / file_name(name))
+    def _take_over(self, source: Path) -> None:
+        path = self._folder / source.name
+        if not source.is_file():
+            raise MeasurementError(f"the evidence has lost {source.name}")
+        with writing(path):
+            content = source.read_bytes()
+            path.write_bytes(content[: content.rfind(b"\n") + 1])  # a crash may tear the last row
+        self._record.tables.append(path.name)
+        self._enter(path)
 
     def _new_path(self, name: str) -> Path:
         return unused(self._folder / file_name(name))
 
-    def _write(self, path: Path, content: bytes) -> Path:
-        with writing(path):
-            path.write_bytes(content)
-        return path
-
     def _enter(self, path: Path) -> None:
         if not self._open_steps:
-            with self.step(path.name):
+            with self.step(f"Keep {path.name}"):
                 return self._enter(path)
-        self._open_steps[-1].files.append(self._relative(path))
+        self._open_steps[-1].files.append(path.relative_to(self._run_folder).as_posix())
         return self._audience.file_written(path)
-
-    def _relative(self, path: Path) -> str:
-        return path.relative_to(self._run_folder).as_posix()

@@ -50,6 +50,10 @@ class Origin(StrEnum):
     SIMULATED = "simulated"
 
 
+def least_direct(origins: Iterable[Origin]) -> Origin:
+    return max(origins, key=list(Origin).index)
+
+
 class _Entry(BaseModel):
     model_config = ConfigDict(populate_by_name=True)
 
@@ -116,6 +120,10 @@ class Outcome(_Entry):
     message: str = ""
     steps: list[Step] = []
 
+    @property
+    def function(self) -> str:
+        return self.test.partition("[")[0]
+
 
 class Instrument(_Entry):
     driver: str
@@ -133,7 +141,7 @@ class Certificate(_Entry):
 
 
 class Event(_Entry):
-    """A departure from an undisturbed run. `kind` is "retry", "break" or "operator"."""
+    """A departure from a plain run: "retry", "break", "cool-down" or "operator"."""
 
     time: datetime
     kind: str
@@ -166,6 +174,13 @@ class RigRecord(_Entry):
     decision_rule: str
     # The lamp level, height and tilt, as the limits file's condition gives them.
     condition: dict[str, str] = {}
+    # The measurements that the limits name.
+    plan: list[str] = []
+    # Its folder of raw data, and the tables there that were finished.
+    data: str = ""
+    tables: list[str] = []
+    # If a worker measured it: the worker's computer and software.
+    worker: dict[str, str] = {}
     inputs: dict[str, InputFile] = {}
     instruments: dict[str, Instrument] = {}
     # For each calibrated role; null where the rig file states no certificate.
@@ -177,6 +192,11 @@ class RigRecord(_Entry):
     measurements: list[Measurement] = []
     warnings: list[str] = []
     problems: list[str] = []
+
+    @property
+    def earned_verdict(self) -> Verdict:
+        verdicts = [it.verdict for it in self.measurements] + [it.verdict for it in self.tests]
+        return overall(verdicts + [Verdict.COULD_NOT_MEASURE] * bool(self.problems))
 
 
 class Record(_Entry):

@@ -50,7 +50,7 @@ def steps(by_name: Mapping[str, Trace]) -> Figure:
         rise = trace.values.magnitude - trace.values.magnitude[0]
         axes.plot(magnitude(trace.time, "s"), rise / (rise[-1] or 1), ".-", label=name)
     axes.axhline(0.95, color="0.5", linewidth=0.8)
-    axes.set(xlabel="time (s)", ylabel="share of the step", xscale="symlog")
+    axes.set(xlabel="time (s)", ylabel="share of the step", xscale="symlog", xlim=(0, None))
     axes.legend()
     return figure
 

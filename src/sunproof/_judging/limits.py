@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
+from sunproof._beside import Beside
 from sunproof._settings import (
     FormatVersion,
     Length,
@@ -55,6 +56,8 @@ class Limits:
     decision_rule: str = "simple"
     path: Path | None = None
     text: str = ""
+    # The files that it names, by those names.
+    named: dict[str, Path] = field(default_factory=dict)
     # The area to report on when no table names one.
     default_area: str | None = None
     # The whole plan is carried out under each condition, with that condition's own limits.
@@ -73,23 +76,31 @@ class Limits:
 
 def load_limits(path: Path, standard: str | None = None) -> Limits:
     """Read and check a limits file. `standard` applies if the file names none."""
-    text = read_text(path)
+    return parse_limits(read_text(path), path, standard, Beside(path.parent))
+
+
+def parse_limits(text: str, path: Path, standard: str | Standard | None, beside: Beside) -> Limits:
+    """A standard that is given whole, as evidence keeps it, takes the place of the one named."""
     tables, rest = _split_tables(parse_toml(text, path), _Header)
-    header = validate(_Header, rest, path, folder=path.parent)
-    try:
-        named = find_standard(header.standard, path.parent) if header.standard is not None else None
-    except InputError as error:
-        raise InputError(f"{path}: standard: {error}") from error
-    chosen = find_standard(standard) if standard else named or find_standard(DEFAULT_STANDARD)
-    if named and named.name != chosen.name:
-        raise InputError(f"{path}: is for {named.name}, but {chosen.name} was asked for")
+    header = validate(_Header, rest, path, folder=beside)
+    chosen = (
+        standard
+        if isinstance(standard, Standard)
+        else _choose(header.standard, standard, path, beside)
+    )
     limits = Limits(
-        chosen, _build(tables, chosen, path), header.procedure, header.decision_rule, path, text
+        chosen,
+        _build(tables, chosen, path),
+        header.procedure,
+        header.decision_rule,
+        path,
+        text,
+        beside.named,
     )
     conditions = {}
     for name, written in header.conditions.items():
         own, settings = _split_tables(written, Condition)
-        condition = validate(Condition, settings, path, "conditions", name, folder=path.parent)
+        condition = validate(Condition, settings, path, "conditions", name, folder=beside)
         if not (_NAME.fullmatch(name) and condition.model_fields_set):
             raise InputError(f"{path}: conditions.{name}: needs a plain name, and something to set")
         by_name = limits.by_name | _build(own, chosen, f"{path}: conditions.{name}")
@@ -111,6 +122,17 @@ def _split_tables(
         if key not in settings.model_fields and (isinstance(value, dict) or key in UNITS)
     }
     return tables, {key: value for key, value in document.items() if key not in tables}
+
+
+def _choose(stated: str | None, asked: str | None, path: Path, beside: Beside) -> Standard:
+    try:
+        named = None if stated is None else find_standard(stated, beside)
+    except InputError as error:
+        raise InputError(f"{path}: standard: {error}") from error
+    chosen = find_standard(asked) if asked else named or find_standard(DEFAULT_STANDARD)
+    if named and named.name != chosen.name:
+        raise InputError(f"{path}: is for {named.name}, but {chosen.name} was asked for")
+    return chosen
 
 
 def _build(tables: dict[str, Any], standard: Standard, path: Path | str) -> dict[str, Limit]:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, PrivateAttr, model_validator
 
+from sunproof._beside import Beside
 from sunproof._builtin import builtin_folder
 from sunproof._settings import (
     Area,
@@ -118,7 +119,7 @@ class Standard(Settings):
         return [*self.classes, None].index(grade)
 
 
-def _load(path: Path) -> Standard:
+def load_standard(path: Path) -> Standard:
     text = read_text(path)
     standard = validate(Standard, parse_toml(text, path), path)
     standard._text = text
@@ -128,13 +129,13 @@ def _load(path: Path) -> Standard:
 @cache
 def _builtin() -> dict[str, Standard]:
     paths = sorted((builtin_folder("limits") / "standards").glob("*.toml"))
-    return {standard.name: standard for standard in map(_load, paths)}
+    return {standard.name: standard for standard in map(load_standard, paths)}
 
 
-def find_standard(name: str, folder: Path = Path()) -> Standard:
+def find_standard(name: str, folder: Path | Beside = Path()) -> Standard:
     """A built-in standard by its name, or a .toml file, which may be relative to `folder`."""
     if name.lower().endswith(".toml"):
-        standard = _load(folder / name)
+        standard = load_standard(folder / name)
         builtin = _builtin().get(standard.name.lower())
         if builtin and builtin.model_dump(exclude={"sources"}) != standard.model_dump(
             exclude={"sources"}

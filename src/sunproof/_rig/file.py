@@ -1,62 +1,23 @@
 """A rig file, read and checked in full before any instrument is touched."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from pydantic import ConfigDict
-
+from sunproof._beside import Beside
 from sunproof._builtin import TWIN_PREFIX, builtin_names, locate
-from sunproof._driver import Driver
-from sunproof._evidence.record import Certificate, Origin
-from sunproof._settings import FormatVersion, Settings, parse_toml, read_text, validate
+from sunproof._evidence.record import Certificate, Origin, least_direct
+from sunproof._settings import parse_toml, read_text, validate
 from sunproof._suggest import suggest
-from sunproof._twin.settings import TwinSettings
-from sunproof._uncertainty.stated import Stated
 from sunproof.errors import InputError
-from sunproof.roles._calibrations import Calibrations
-from sunproof.units import same_kind
 
-from .certificates import StatedCertificate
-from .devices import Device
+from .binding import Binding, bind
+from .checks import check_roles
 from .inputs import named_files
-from .plane import Plane
-from .recorded import Recorded
-from .roles import ROLES, find_driver
-from .site import StatedSite
-
-
-class _RoleTable(Settings):
-    model_config = ConfigDict(extra="allow")  # the rest are the driver's options
-
-    driver: str
-    address: str
-
-
-class RigTables(Settings):
-    format_version: FormatVersion = 1
-    name: str | None = None
-    extends: str | None = None
-    limits: str | None = None
-    lamp_id: str | None = None
-    certificates: dict[str, StatedCertificate] = {}  # noqa: RUF012
-    roles: dict[str, _RoleTable] = {}  # noqa: RUF012
-    calibration: Calibrations = Calibrations()
-    site: StatedSite | None = None
-    plane: Plane | None = None
-    device: Device | None = None
-    devices: dict[str, Device] = {}  # noqa: RUF012
-    uncertainty: Stated = Stated()
-    recorded: Recorded = Recorded()
-    twin: TwinSettings | None = None
-
-
-@dataclass(frozen=True)
-class Binding:
-    driver_name: str
-    driver: type[Driver[Any]]
-    address: str
-    options: Settings
+from .roles import ROLES
+from .shared import is_served_twin
+from .tables import RigTables
 
 
 @dataclass(frozen=True)
@@ -65,21 +26,35 @@ class RigFile:
     path: Path
     # The text of each file it was made from, by name: itself, then the twin it extends.
     texts: dict[str, str]
+    # The files that it names, by those names.
+    named: dict[str, Path]
     tables: RigTables
     bindings: dict[str, Binding]
+    # What earlier evidence says of the same rig.
+    at_best: Origin = Origin.HARDWARE
 
-    @property
+    @cached_property
     def origin(self) -> Origin:
         # Data that a twin made stays simulated when it is played back.
-        if self.tables.twin or any(it.simulated for _, _, it in named_files(self.tables)):
+        served = any(is_served_twin(it.address) for it in self.bindings.values())
+        if (
+            self.tables.twin
+            or self.tables.simulated
+            or served
+            or any(it.simulated for _, _, it in named_files(self.tables))
+        ):
             return Origin.SIMULATED
-        return Origin.RECORDED if self.tables.recorded.model_fields_set else Origin.HARDWARE
+        return least_direct(
+            [self.at_best, *[Origin.RECORDED] * bool(self.tables.recorded.model_fields_set)]
+        )
 
     @property
     def certificates(self) -> dict[str, Certificate | None]:
         """For each role that measures, and any other that has one."""
         stated = self.tables.certificates
-        measuring = dict.fromkeys(role for role in self.bindings if ROLES[role].measures)
+        measuring = dict.fromkeys(
+            role for role in self.tables.roles if role in ROLES and ROLES[role].measures
+        )
         return measuring | {role: Certificate(**dict(it)) for role, it in stated.items()}
 
     @property
@@ -92,20 +67,33 @@ def load_rig(name: str, folder: Path = Path()) -> RigFile:
     """`name` is a built-in twin, such as twin:xenon, or a path from `folder`."""
     path = locate(name, "rigs", folder)
     texts = {path.name: read_text(path)}
-    document = parse_toml(texts[path.name], path)
-    if base := document.get("extends"):
+    if base := parse_toml(texts[path.name], path).get("extends"):
         if base not in builtin_names("rigs"):
             advice = suggest(str(base), builtin_names("rigs"))
             raise InputError(f"{path}: extends: only a built-in twin can be extended; {advice}")
-        texts[f"{base}.toml"] = text = read_text(locate(base, "rigs"))
-        document = _merged(parse_toml(text, base), document)
-    tables = validate(RigTables, document, path, folder=path.parent)
+        texts[f"{base}.toml"] = read_text(locate(base, "rigs"))
+    rig = with_drivers(parse_rig(texts, path, Beside(path.parent)))
+    return replace(rig, name=name) if name.startswith(TWIN_PREFIX) else rig
+
+
+def parse_rig(texts: dict[str, str], path: Path, beside: Beside) -> RigFile:
+    """As yet without drivers, which reading old evidence does not need."""
+    tables = validate(RigTables, merged_document(texts, path), path, folder=beside)
     if not (tables.roles or tables.recorded.model_fields_set):
         raise InputError(f"{path}: has neither [roles] nor [recorded] tables, so measures nothing")
-    bindings = {role: _bind(role, table, tables, path) for role, table in tables.roles.items()}
-    _check_across_tables(tables, path)
-    title = name if name.startswith(TWIN_PREFIX) else tables.name or path.stem
-    return RigFile(title, path, texts, tables, bindings)
+    return RigFile(tables.name or path.stem, path, texts, beside.named, tables, {})
+
+
+def with_drivers(rig: RigFile) -> RigFile:
+    tables, path = rig.tables, rig.path
+    bindings = {role: bind(role, table, path) for role, table in tables.roles.items()}
+    check_roles(tables, bindings, path)
+    return replace(rig, bindings=bindings)
+
+
+def merged_document(texts: dict[str, str], path: Path) -> dict[str, Any]:
+    own, *bases = (parse_toml(text, path) for text in texts.values())
+    return _merged(bases[0], own) if bases else own
 
 
 def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
@@ -113,40 +101,9 @@ def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     for key, value in changes.items():
         # A table that names a file replaces a curve written out, rather than adding to it.
         blend = isinstance(value, dict) and isinstance(base.get(key), dict) and "file" not in value
+        if blend and "driver" in value:  # nor does another driver take the first one's options
+            blend = value["driver"] == base[key].get("driver")
         merged[key] = _merged(base[key], value) if blend else value
+        if value is False and key in base and not isinstance(base[key], bool):
+            del merged[key]
     return merged
-
-
-def _bind(role: str, table: _RoleTable, tables: RigTables, path: Path) -> Binding:
-    try:
-        if role not in ROLES:
-            raise InputError(f"unknown role; {suggest(role, ROLES)}")
-        driver = find_driver(table.driver, role)
-        if ROLES[role].sensor and getattr(tables.calibration, role) is None:
-            raise InputError(f"needs a [calibration.{role}] table")
-        # A twin's clock does not wait, which would be unsafe for a real instrument.
-        served = tables.twin.addresses if tables.twin else ()
-        if served and table.address not in served:
-            raise InputError(f"a twin has only its own instruments: {', '.join(served)}")
-        if not served and table.address.startswith(TWIN_PREFIX):
-            raise InputError('a twin\'s address needs a twin, such as extends = "twin:xenon"')
-    except InputError as error:
-        raise InputError(f"{path}: roles.{role}: {error}") from error
-    options = validate(driver.options_model, table.model_extra, path, "roles", role)
-    return Binding(table.driver, driver, table.address, options)
-
-
-def _check_across_tables(tables: RigTables, path: Path) -> None:
-    for role in tables.certificates.keys() - ROLES.keys():
-        raise InputError(f"{path}: certificates.{role}: unknown role; {suggest(role, ROLES)}")
-    cell = tables.calibration.reference_cell
-    if "reference_cell" in tables.roles and cell:
-        absolute = same_kind(cell.responsivity.curve.values, "A/(W/m2)")
-        for key in ("shunt",) if absolute else ("shunt", "calibrated_current"):
-            if getattr(cell, key) is None:
-                raise InputError(f"{path}: calibration.reference_cell.{key}: is required")
-    first_at: dict[str, str] = {}
-    for role, table in tables.roles.items():
-        other = first_at.setdefault(table.address, role)
-        if tables.roles[other].driver != table.driver:
-            raise InputError(f"{path}: roles.{role}: has the address of {other} but another driver")

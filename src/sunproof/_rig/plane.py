@@ -43,6 +43,18 @@ class Plane(Settings):
         y = magnitude(self.first_cell.y, "mm") + row * magnitude(self.cell_size[1], "mm")
         return quantity(x, "mm"), quantity(y, "mm")
 
+    def cell_at(self, x: Quantity, y: Quantity) -> str | None:
+        """The cell whose centre this is."""
+        width, height = self.cell_size
+        place = (
+            magnitude((x - self.first_cell.x) / width, ""),
+            magnitude((y - self.first_cell.y) / height, ""),
+        )
+        column, row = map(round, place)
+        centred = abs(column - place[0]) + abs(row - place[1]) < 1e-6
+        inside = 0 <= column < self.columns and 0 <= row < self.rows
+        return f"{self.labels[0][column]}{row + 1}" if centred and inside else None
+
     def serpentine(self) -> Iterator[str]:
         """Every cell, each next to the one before."""
         columns, rows = self.labels

@@ -1,48 +1,139 @@
-"""A rig in use: instruments are connected when first needed, and left safe."""
+"""A rig in use: it is locked and made safe, connected as needed, and left safe."""
 
-from collections.abc import Collection
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from sunproof._clock import Clock, WallClock
-from sunproof._driver import Driver, Wiring
 from sunproof._evidence.record import Instrument
 from sunproof._twin.twin import Twin
+from sunproof._wire import ReplayedWire, Wire
+from sunproof._wiring import Wiring
 from sunproof.datasets import SpectralCurve
-from sunproof.errors import InstrumentError, MeasurementError
+from sunproof.driver import Driver
+from sunproof.errors import InstrumentError, MeasurementError, WrongInstrumentError
+from sunproof.roles import Lamp
 
+from .binding import Binding
 from .file import RigFile
+from .guards import guard
 from .plane import Plane
 from .roles import ROLES
+from .shared import LampMemory, RigLock
+from .watchdog import Watchdog
 
 
 class Rig:
-    def __init__(self, file: RigFile) -> None:
+    def __init__(self, file: RigFile, wire: Callable[[Clock], Wire] = Wire) -> None:
         self.file = file
-        self.twin = Twin(file.tables.twin) if file.tables.twin else None
-        self.clock: Clock = self.twin.clock if self.twin else WallClock()
+        self.twin = Twin(file.tables.twin) if file.tables.twin and file.bindings else None
+        self.clock = wire(self.twin.clock if self.twin else WallClock())
+        self.wiring = Wiring(self.clock, self.twin.serve if self.twin else str)
+        if file.tables.plane:
+            self.wiring.cell_at = file.tables.plane.cell_at
         self.instruments: dict[str, Instrument] = {}
+        self.on_identity: Callable[[str], None] = lambda _identity: None
         # A lamp that stays lit from one condition to the next allows no second dark spectrum.
         self.dark_spectra: dict[str, SpectralCurve] = {}
-        self._wiring = Wiring(self.clock, self.twin.stand_ins if self.twin else {})
+        # Whether there are instruments that outlast this process.
+        self._is_real = not (self.twin or isinstance(self.clock, ReplayedWire))
         self._drivers: dict[str, Driver[Any]] = {}
         self._roles: dict[str, Any] = {}
+        self._memories: dict[str, LampMemory] = {}
         self._failures: dict[str, InstrumentError] = {}
+        self._stopped_by: InstrumentError | None = None
+        self.is_started = False
+        self._lock: RigLock | None = None
+        self._watchdog: Watchdog | None = None
+
+    def lock(self, purpose: str, wait_seconds: float = 0) -> None:
+        if self._is_real:
+            bindings = self.file.bindings.values()
+            addresses = [
+                f"{it.address}:{self.file.name}" if it.is_manual else it.address for it in bindings
+            ]
+            self._lock = RigLock(addresses, purpose, wait_seconds)
+
+    def start(self, purpose: str, wait_seconds: float, watchdog_log: Path) -> list[str]:
+        """Undo whatever a killed run left, and check every stated serial number, before anything
+        is lit. Returns the roles that could not be made safe.
+        """
+        self.is_started = True
+        self.clock.now()  # begins the wire log
+        bindings = [self.file.bindings[role] for role in ROLES if self.has(role)]
+        # A twin is safe when it is made.
+        acting = [it for it in bindings if it.has_safe_state and not (it.is_manual or self.twin)]
+        try:
+            self.lock(purpose, wait_seconds)
+            if self._is_real and acting:
+                self._watchdog = Watchdog(acting, self.file.tables.safety, watchdog_log)
+                self.clock.show_life = self._watchdog.show_life
+        except InstrumentError as error:
+            self._stopped_by = error
+            raise
+        problems = [problem for it in acting for problem in self._recover(it)]
+        for binding in bindings:
+            if binding.is_manual or binding.table.serial is not None:
+                try:
+                    self.identify(binding.role)
+                except InstrumentError as error:
+                    self._stopped_by = self._stopped_by or (error if binding.is_manual else None)
+        self.require_running()
+        return problems
+
+    def require_running(self) -> None:
+        if self._stopped_by:
+            raise self._stopped_by
 
     def has(self, role: str) -> bool:
-        return role in self.file.bindings
+        return role in self.file.tables.roles
+
+    def identify(self, role: str) -> Driver[Any]:
+        """The role's driver, connected but not set up. One that failed is not tried again."""
+        if role not in self._drivers and role not in self._failures:
+            binding = self.file.bindings[role]
+            try:
+                self._drivers[role], identity = binding.connect(self.wiring)
+            except InstrumentError as error:
+                self._failures[role] = type(error)(f"{role}: {error}")
+                if isinstance(error, WrongInstrumentError):
+                    self._stopped_by = self._failures[role]
+            else:
+                self.instruments[role] = Instrument(
+                    driver=binding.table.driver, address=binding.address, identity=identity
+                )
+                self._memories[role] = LampMemory(
+                    self.clock.clock,
+                    binding.address if self._is_real and binding.capability is Lamp else None,
+                )
+                self.on_identity(identity)
+        if role in self._failures:
+            raise self._failures[role]
+        return self._drivers[role]
 
     def role(self, name: str) -> Any:
-        """The role's instrument or sensor. One that failed to connect is not tried again."""
-        if not self.has(name):
-            raise MeasurementError(f"the rig has no {name}; add [roles.{name}] to its file")
-        if name not in self._roles and name not in self._failures:
-            try:
-                self._roles[name] = self._connect(name)
-            except InstrumentError as error:
-                self._failures[name] = InstrumentError(f"{name}: {error}")
-        if name in self._failures:
-            raise self._failures[name]
+        """The role's instrument or sensor."""
+        if name not in self._roles:
+            if not self.has(name):
+                raise MeasurementError(f"the rig has no {name}; add [roles.{name}] to its file")
+            if not self.file.bindings:
+                raise MeasurementError(
+                    f"this needs the {name} itself, and not what it once measured"
+                )
+            self.require_running()
+            driver, binding, sensor = (
+                self.identify(name),
+                self.file.bindings[name],
+                ROLES[name].sensor,
+            )
+            driver._attempt(driver.prepare)
+            guarded = guard(driver, binding, self.wiring, self._memories[name])
+            self._roles[name] = (
+                sensor(guarded, getattr(self.file.tables.calibration, name)) if sensor else guarded
+            )
+        self.require_running()
         return self._roles[name]
 
     def plane(self) -> Plane:
@@ -50,38 +141,69 @@ class Rig:
             raise MeasurementError("the rig has no test plane; add [plane] to its file")
         return self.file.tables.plane
 
-    def make_safe(self, *, but: Collection[str] = ()) -> list[str]:
-        """Try every connected instrument, whatever the others do; return what went wrong."""
-        problems = []
-        for role in ROLES:
-            if role in self._drivers and role not in but:
-                try:
-                    self._drivers[role]._make_safe()
-                except (Exception, KeyboardInterrupt) as error:
-                    cause = str(error) or "interrupted"
-                    problems.append(f"the {role} MAY NOT BE SAFE, check it by hand: {cause}")
-        return problems
+    def confirm_readings(self) -> None:
+        for confirm in self.wiring.confirmations:
+            confirm()
+
+    def pause(self) -> list[str]:
+        """Between tests: stop all but the lamp, which could not restrike while it is hot."""
+        return self._for_each(lambda it, driver: None if it.role == "lamp" else driver.make_safe())
 
     def close(self) -> list[str]:
-        """Make everything safe and disconnect; return what went wrong."""
-        problems = self.make_safe()
+        """Reach every safe state and disconnect; return what went wrong."""
+        problems = self._for_each(self._reach_safe_state)
         self._drivers.clear()
         self._roles.clear()
-        links, self._wiring.links = self._wiring.links.values(), {}
-        with ThreadPoolExecutor(len(links) or 1) as pool:  # pyserial pauses as it closes a socket
-            list(pool.map(lambda link: link.close(), links))
+        self.wiring.confirmations.clear()
+        self._stopped_by = self._stopped_by or InstrumentError("the rig has been shut down")
+        self._disconnect()
+        watchdog, self._watchdog, self.clock.show_life = self._watchdog, None, None
+        problems += watchdog.dismiss() if watchdog else []
+        self.release()
+        return problems + list(filter(None, [self.clock.failure]))
+
+    def release(self) -> None:
+        """Let go of the instruments, as they are."""
+        self._disconnect()
+        if self._lock:
+            self._lock.release()
+        self.clock.close()
+
+    def _disconnect(self) -> None:
+        links, self.wiring.links = self.wiring.links.values(), {}
+        for link in links:
+            link.close()
         if self.twin:
             self.twin.stop()
-        return problems
 
-    def _connect(self, role: str) -> object:
-        binding = self.file.bindings[role]
-        address = self.twin.serve(binding.address) if self.twin else binding.address
-        driver = binding.driver(address, binding.options, self._wiring)
-        identity = driver._connect()
-        self._drivers[role] = driver
-        self.instruments[role] = Instrument(
-            driver=binding.driver_name, address=binding.address, identity=identity
-        )
-        sensor = ROLES[role].sensor
-        return sensor(driver, getattr(self.file.tables.calibration, role)) if sensor else driver
+    def _recover(self, binding: Binding) -> list[str]:
+        try:
+            driver: Any = self.identify(binding.role)
+            if binding.capability is Lamp and driver.is_on():
+                self._memories[binding.role].note_lit()
+            driver._attempt(lambda: self._reach_safe_state(binding, driver))
+        except InstrumentError as error:
+            return [f"the {binding.role} could not be made safe at the start: {error}"]
+        return []
+
+    def _reach_safe_state(self, binding: Binding, driver: Driver[Any]) -> None:
+        binding.reach_safe_state(driver)
+        self._memories[binding.role].note_dark()
+
+    def _for_each(self, act: Callable[[Binding, Any], None]) -> list[str]:
+        """Each gets its first try before any gets a second, so that a dead one delays no other."""
+        left = [self.file.bindings[role] for role in ROLES if role in self._drivers]
+        left = [binding for binding in left if binding.has_safe_state]
+        for binding in list(left):
+            with suppress(Exception, KeyboardInterrupt), self._drivers[binding.role]._once():
+                act(binding, self._drivers[binding.role])
+                left.remove(binding)
+        problems = []
+        for binding in left:
+            driver = self._drivers[binding.role]
+            try:
+                driver._attempt(partial(act, binding, driver))
+            except (Exception, KeyboardInterrupt) as error:
+                cause = str(error) or "interrupted"
+                problems.append(f"the {binding.role} MAY NOT BE SAFE, check it by hand: {cause}")
+        return problems

@@ -25,6 +25,7 @@ class LampBank:
         self._wander_period = magnitude(settings.wander_period, "s")
         self._drift = magnitude(settings.drift_per_hour, "") / 3600
         self._flash = settings.flash
+        self._dimmed = 1.0
         self.struck_at: dict[int, float] = {}
 
     def switch(self, relay: int, on: bool) -> None:
@@ -32,6 +33,16 @@ class LampBank:
             self.struck_at.setdefault(relay, self._clock.seconds())
         else:
             self.struck_at.pop(relay, None)
+
+    def light(self, share: float) -> None:
+        """All at once, as a supply or an LED engine does; 0 is off."""
+        self._dimmed = share or 1
+        for relay in range(len(self._shares)):
+            self.switch(relay, share > 0)
+
+    @property
+    def is_lit(self) -> bool:
+        return bool(self.struck_at) and bool(self._shares.any())
 
     def output(self, times: Floats, aperture: float = math.inf) -> Floats:
         """The share of full output, with the ripple that is left after averaging for `aperture`."""
@@ -41,7 +52,7 @@ class LampBank:
                 age = np.maximum(times - struck, 0)
                 warmth = 1 - (1 - _OUTPUT_WHEN_STRUCK) * np.exp(-age / self._time_constant)
                 level += self._shares[relay] * warmth * (times >= struck) * (1 + self._drift * age)
-        level *= 1 + self._wander * np.sin(2 * np.pi * times / self._wander_period)
+        level *= self._dimmed * (1 + self._wander * np.sin(2 * np.pi * times / self._wander_period))
         if math.isfinite(aperture):
             ripple = self._ripple * np.sinc(_RIPPLE_HZ * aperture)
             level *= 1 + ripple * np.sin(2 * np.pi * _RIPPLE_HZ * times)

@@ -55,9 +55,14 @@ class Rooftop:
         return float(self._sensitivity * warm * self._thermopile(_CHP1_TIME_CONSTANT_S))
 
     def second_pyrheliometer_volts(self, _aperture: float) -> float:
-        settings = self._settings
-        felt = self._thermopile(magnitude(settings.second_time_constant, "s"))
-        return float(magnitude(settings.second_sensitivity, "V/(W/m2)") * felt)
+        volts = magnitude(self._settings.second_sensitivity, "V/(W/m2)")
+        return float(volts * self.second_pyrheliometer())
+
+    def second_pyrheliometer(self) -> float:
+        return self._thermopile(magnitude(self._settings.second_time_constant, "s"))
+
+    def horizontal_irradiance(self) -> float:
+        return self.global_volts(horizontal=True) / _PYRANOMETER_VOLTS_PER_W_M2
 
     def pyrheliometer_celsius(self) -> float:
         return float(self._air + _SUN_WARMING_K * self.dni(self._now)[0] / 1000)

@@ -1,69 +1,106 @@
-"""Serves instruments on loopback. One thread serves them all, so the world needs no locks."""
+"""Serves instruments on loopback."""
 
 import selectors
 import socket
 import threading
-from collections.abc import Mapping
+import time
+from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import Protocol
 
 LOOPBACK = "127.0.0.1"
+_POLL_SECONDS = 0.02
 
 
 class WireInstrument(Protocol):
-    def feed(self, received: bytes) -> bytes:
-        """Take whatever bytes arrived; return whatever is sent back."""
+    def feed(self, received: bytes) -> bytes | list[bytes]:
+        """Take whatever bytes arrived; return what is sent back, at once or in pieces."""
 
 
 class Server:
-    """Each instrument has a port and one client: a new connection drops the old one."""
+    """One thread serves all its instruments. Servers that share a world share a lock.
 
-    def __init__(self, instruments: Mapping[str, WireInstrument]) -> None:
-        self._instruments = instruments
+    Each instrument has a port and one client: a new connection drops the old one.
+    """
+
+    def __init__(self, lock: AbstractContextManager[object] | None = None) -> None:
+        self._lock = lock or nullcontext()
+        self._instruments: dict[int, WireInstrument] = {}
+        self._listeners: dict[int, socket.socket] = {}
+        self._clients: dict[int, socket.socket] = {}
         self._selector = selectors.DefaultSelector()
-        self._clients: dict[str, socket.socket] = {}
-        self._listeners = {name: socket.create_server((LOOPBACK, 0)) for name in instruments}
-        for name, listener in self._listeners.items():
-            self._selector.register(listener, selectors.EVENT_READ, name)
+        self._bell = socket.socketpair()
+        self._selector.register(self._bell[0], selectors.EVENT_READ)
         self._stopping = False
         self._thread = threading.Thread(target=self._serve, name="sunproof twin", daemon=True)
         self._thread.start()
 
-    def port(self, name: str) -> int:
-        return int(self._listeners[name].getsockname()[1])
+    def add(self, instrument: WireInstrument, *, dials: bool = False) -> int:
+        """Its port. One that `dials` connects to that port, for its driver to listen on."""
+        listener = socket.create_server((LOOPBACK, 0))
+        port = int(listener.getsockname()[1])
+        if dials:
+            listener.close()
+        else:
+            self._listeners[port] = listener
+            self._selector.register(listener, selectors.EVENT_READ, port)
+        self._instruments[port] = instrument
+        self._bell[1].send(b".")
+        return port
 
     def stop(self) -> None:
         self._stopping = True
+        self._bell[1].send(b".")
         self._thread.join()
-        for connection in (*self._clients.values(), *self._listeners.values()):
+        for connection in (*self._clients.values(), *self._listeners.values(), *self._bell):
             connection.close()
         self._selector.close()
 
     def _serve(self) -> None:
         # What was sent just before stopping, such as "output off", is still carried out.
-        while (ready := self._selector.select(0.02)) or not self._stopping:
+        while (
+            ready := self._selector.select(0 if self._stopping else _POLL_SECONDS)
+        ) or not self._stopping:
             for key, _ in ready:
-                if key.fileobj is self._listeners[key.data]:
-                    self._accept(key.data)
+                if key.data is None:
+                    self._bell[0].recv(4096)
                 elif key.fileobj is self._clients.get(key.data):
                     self._answer(key.data)
+                elif key.fileobj is self._listeners.get(key.data):
+                    self._adopt(key.data, self._listeners[key.data].accept()[0])
+            if not ready:
+                for port in set(self._instruments) - set(self._listeners) - set(self._clients):
+                    self._dial(port)
 
-    def _accept(self, name: str) -> None:
-        self._drop(name)
-        client = self._clients[name] = self._listeners[name].accept()[0]
+    def _dial(self, port: int) -> None:
+        with suppress(OSError):
+            client = socket.create_connection((LOOPBACK, port), _POLL_SECONDS)
+            if client.getsockname() == client.getpeername():  # TCP lets a socket reach itself
+                client.close()
+            else:
+                self._adopt(port, client)
+
+    def _adopt(self, port: int, client: socket.socket) -> None:
+        self._drop(port)
+        self._clients[port] = client
         client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         client.settimeout(10)
-        self._selector.register(client, selectors.EVENT_READ, name)
+        self._selector.register(client, selectors.EVENT_READ, port)
 
-    def _answer(self, name: str) -> None:
+    def _answer(self, port: int) -> None:
+        client = self._clients[port]
         try:
-            received = self._clients[name].recv(65536)
-            self._clients[name].sendall(self._instruments[name].feed(received))
+            if not (received := client.recv(65536)):
+                raise ConnectionError
+            with self._lock:
+                reply = self._instruments[port].feed(received)
+            for index, piece in enumerate([reply] if isinstance(reply, bytes) else reply):
+                if index:
+                    time.sleep(_POLL_SECONDS / 4)
+                client.sendall(piece)
         except OSError:
-            received = b""
-        if not received:
-            self._drop(name)
+            self._drop(port)
 
-    def _drop(self, name: str) -> None:
-        if client := self._clients.pop(name, None):
+    def _drop(self, port: int) -> None:
+        if client := self._clients.pop(port, None):
             self._selector.unregister(client)
             client.close()

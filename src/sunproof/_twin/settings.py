@@ -129,6 +129,53 @@ class RooftopSettings(Settings):
     filter_shift: Annotated[Quantity, of_kind("nm", lowest="any")] = quantity(0, "nm")
 
 
+class FaultSettings(Settings):
+    instrument: str
+    kind: Literal[
+        "late",
+        "split",
+        "garbled",
+        "missing",
+        "dropped",
+        "bad-crc",
+        "exception",
+        "overflow",
+        "status",
+        "frozen",
+        "stall",
+    ]
+    # Replies before it begins, and how many it affects; without a count, all the rest.
+    after: int = Field(default=0, ge=0)
+    count: int | None = Field(default=None, ge=1)
+
+
+# Besides those of any link, and for an instrument that has no link, instead of them.
+_OWN_FAULTS = {
+    ("bad-crc", "exception"): ("relays", "load", "cell", "smart-bus"),
+    ("exception",): ("smart-gateway",),
+    ("overflow",): (
+        "daq",
+        "multimeter",
+        "34461a",
+        "source-meter",
+        "2450",
+        "power-meter",
+        "pm100",
+        "cell",
+    ),
+    ("status",): ("source-meter", "smart-bus", "smart-gateway", "verasol", "arc-supply"),
+    ("stall",): ("stage", "mount", "zaber"),
+    ("dropped", "frozen", "overflow"): ("spectrometer", "infrared", "ni-9205"),
+}
+_OF_ANY_LINK = ("late", "split", "garbled", "missing", "dropped", "frozen")
+
+
+def possible_faults(address: str) -> list[str]:
+    name = address.removeprefix("twin:")
+    own = [kind for kinds, names in _OWN_FAULTS.items() if name in names for kind in kinds]
+    return own if "dropped" in own else [*_OF_ANY_LINK, *own]
+
+
 class TwinSettings(Settings):
     seed: int = Field(ge=0)
     start: AwareDatetime
@@ -136,20 +183,38 @@ class TwinSettings(Settings):
     rooftop: RooftopSettings | None = None
     indoor: IndoorSettings | None = None
     daq_model: Literal["DAQ970A", "34970A"] = "DAQ970A"
+    faults: tuple[FaultSettings, ...] = ()
 
     @model_validator(mode="after")
     def _is_one_world(self) -> Self:
         if (self.simulator, self.rooftop, self.indoor).count(None) != 2:
             raise ValueError("needs one of a simulator, a rooftop and an indoor table")
+        for fault in self.faults:
+            if fault.instrument not in self.addresses:
+                raise ValueError(f"a fault's instrument is one of {', '.join(self.addresses)}")
+            if fault.kind not in (possible := possible_faults(fault.instrument)):
+                raise ValueError(
+                    f"{fault.instrument} can have only the faults {', '.join(possible)}"
+                )
         return self
 
     @property
     def addresses(self) -> tuple[str, ...]:
         names = ["daq", "tracker", "power-meter", "relays", "cell", "spectrometer", "infrared"]
+        names += ["pm100", "eko", "smart-bus", "smart-gateway"]
         if self.simulator:
             names = ["daq", "relays", "stage", "mount", "multimeter", "spectrometer", "infrared"]
-            names += ["source-meter"] if self.simulator.cells else []
+            names += ["arc-supply", "verasol", "sinus", "pico", "zaber", "34461a", "ni-9205"]
+            names += ["source-meter", "2450"] if self.simulator.cells else []
             names += ["load"] if self.simulator.module else []
         if self.indoor:
-            names = ["daq", "led-driver", "relays", "stage", "spectrometer", "source-meter"]
+            names = [
+                "daq",
+                "led-driver",
+                "relays",
+                "stage",
+                "spectrometer",
+                "source-meter",
+                "supply",
+            ]
         return tuple(f"twin:{name}" for name in names)

@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-import numpy as np
-
 from sunproof._evidence import plots
 from sunproof._rig.devices import MeasuredModule
 from sunproof.datasets import IVCurve
@@ -15,7 +13,7 @@ from sunproof.metrology import (
     split_sweeps,
     without_clipped,
 )
-from sunproof.units import Quantity, magnitude, quantity
+from sunproof.units import Quantity, magnitude
 
 from ._module import sweep_module
 from ._once import once
@@ -128,18 +126,20 @@ class CellBench(SimulatorBench):
     @once
     def measure_cell_temperature(self) -> Quantity:
         """A few readings, under the warmed-up lamp."""
-        thermometer = self._rig.role("cell_thermometer")
-        self.warm_up()
-        with (
-            self.step("Measure the cell's temperature"),
-            self._journal.table("cell-temperature.csv", ["temperature [degC]"]) as add,
-        ):
-            rows = [
-                [magnitude(thermometer.read_temperature(), "°C")]
-                for _ in range(_TEMPERATURE_READINGS)
-            ]
-            add(rows)
-        return quantity(np.ravel(rows), "°C")
+        if self._journal.must_take(name := "cell-temperature.csv"):
+            thermometer = self._rig.role("cell_thermometer")
+            self.warm_up()
+            with (
+                self.step("Measure the cell's temperature"),
+                self._journal.table(name, ["temperature [degC]"]) as add,
+            ):
+                add(
+                    [
+                        [magnitude(thermometer.read_temperature(), "°C")]
+                        for _ in range(_TEMPERATURE_READINGS)
+                    ]
+                )
+        return self._journal.read(name)["temperature"]
 
 
 def _as_sweep(stated: MeasuredModule) -> ModuleSweep:

@@ -9,7 +9,6 @@ from sunproof import metrology
 from sunproof._evidence.journal import Journal
 from sunproof._judging.procedure import Procedure
 from sunproof._judging.reference import Reference
-from sunproof._numbers import Floats
 from sunproof._rig.devices import Device
 from sunproof._rig.rig import Rig
 from sunproof.datasets import IVCurve, SpectralCurve
@@ -75,56 +74,49 @@ class CellProcedures:
             raise MeasurementError("the rig needs the device's area")
         return self.device.area
 
-    def measure_currents(self, spectrum: SpectralCurve, reference: Reference) -> CellCurrents:
-        meter: SourceMeter = self._rig.role("source_meter")
-        area, cell = self.area(), self._expose(spectrum, reference)
-        rows = []
-        columns = ("reference before [mA]", "device [mA]", "reference after [mA]")
-        with self._journal.step("Measure Isc"), self._journal.table("isc.csv", columns) as add:
-            for _ in range(self._plan.jsc.readings):
-                # Reading the reference on both sides cancels a steady drift of the lamp.
-                trio = (
-                    cell.read_current(),
-                    meter.measure_current(quantity(0, "V")),
-                    cell.read_current(),
-                )
-                rows.append([magnitude(current, "mA") for current in trio])
-                add(rows[-1:])
-        before, device, after = np.array(rows).T
-        pair = quantity(device, "mA"), quantity((before + after) / 2, "mA")
-        return CellCurrents(*pair, self.calibrated_current(reference), area, self._position_factors)
+    def measure_currents(
+        self, spectrum: SpectralCurve, reference: Reference, name: str = "isc.csv"
+    ) -> CellCurrents:
+        area, journal = self.area(), self._journal
+        if journal.must_take(name):
+            meter: SourceMeter = self._rig.role("source_meter")
+            cell = self._expose(spectrum, reference)
+            columns = ("reference before [mA]", "device [mA]", "reference after [mA]")
+            with journal.step("Measure Isc"), journal.table(name, columns) as add:
+                for _ in range(self._plan.jsc.readings):
+                    # Reading the reference on both sides cancels a steady drift of the lamp.
+                    trio = (
+                        cell.read_current(),
+                        meter.measure_current(quantity(0, "V")),
+                        cell.read_current(),
+                    )
+                    add([[magnitude(current, "mA") for current in trio]])
+        table = journal.read(name)
+        beside = (table["reference before"] + table["reference after"]) / 2
+        return CellCurrents(
+            table["device"],
+            beside,
+            self.calibrated_current(reference),
+            area,
+            self._position_factors,
+        )
 
     def sweep(self, spectrum: SpectralCurve) -> Sweeps:
-        meter: SourceMeter = self._rig.role("source_meter")
-        top, plan, reference = self.device.max_voltage, self._plan.iv, self._plan.reference
-        if top is None:
-            raise MeasurementError("a sweep needs the device's max_voltage, a little above its Voc")
-        area, cell = self.area(), self._expose(spectrum, reference)
-        rising = np.linspace(-_REVERSE_SHARE, 1, plan.points) * magnitude(top, "V")
-        volts = np.concatenate([rising, rising[::-1]]) if plan.both_ways else rising
-        rows = []
-        columns = ("voltage [V]", "current [mA]", "reference [mA]", "clipped")
-        with (
-            self._journal.step("Sweep"),
-            self._journal.table("iv.csv", columns) as add,
-            meter.sweeping() as at,
-        ):
-            for voltage in volts.round(6):
-                current = at(quantity(voltage, "V"), plan.dwell)
-                milliamps = np.nan if current is None else magnitude(current, "mA")
-                rows.append((voltage, milliamps, magnitude(cell.read_current(), "mA")))
-                add([(*rows[-1], int(current is None))])
-                self._journal.progress(f"{len(rows)} of {volts.size} points")
-        sweeps = [
-            part[~np.isnan(part[:, 1])].T for part in np.split(np.array(rows), 1 + plan.both_ways)
+        area = self.area()
+        if self._journal.must_take("iv.csv"):
+            self._take_sweep(spectrum)
+        table = self._journal.read("iv.csv")
+        clipped = table.numbers("clipped") > 0
+        parts = [
+            (table.numbers("sweep") == it) & ~clipped for it in np.unique(table.numbers("sweep"))
         ]
         return Sweeps(
-            curves=tuple(IVCurve(quantity(v, "V"), quantity(i, "mA")) for v, i, _ in sweeps),
-            reference_cell=tuple(quantity(seen, "mA") for _, _, seen in sweeps),
-            calibrated_current=self.calibrated_current(reference),
+            curves=tuple(IVCurve(table["voltage"][it], table["current"][it]) for it in parts),
+            reference_cell=tuple(table["reference"][it] for it in parts),
+            calibrated_current=self.calibrated_current(self._plan.reference),
             area=area,
             position_factors=self._position_factors,
-            clipped=int(np.isnan(rows).sum()),
+            clipped=int(clipped.sum()),
         )
 
     def compare_lamps(self) -> list[LampComparison]:
@@ -132,9 +124,11 @@ class CellProcedures:
         plan, cells, found = self._plan.iv, self.responsivities(), []
         for lamp in plan.lamps:
             with self._simulator.at_level(lamp):
-                spectrum = self._simulator.measure_spectrum(None)
+                spectrum = self._simulator.measure_spectrum(None, lamp)
                 for reference in plan.references or (self._plan.reference,):
-                    currents = self.measure_currents(spectrum, reference)
+                    currents = self.measure_currents(
+                        spectrum, reference, f"isc-{lamp}-{reference.name}.csv"
+                    )
                     found.append(
                         LampComparison(
                             lamp, reference.name, spectrum, reference.spectrum, cells, currents
@@ -144,29 +138,41 @@ class CellProcedures:
 
     def log_linearity(self, spectrum: SpectralCurve) -> LinearityLog:
         """The reference cell beside the spectrometer, from a fifth of the working level upwards."""
-        lamp = self._rig.role("lamp")
+        if self._journal.must_take("linearity.csv"):
+            self._take_linearity(spectrum)
+        table = self._journal.read("linearity.csv")
+        return LinearityLog(table["reference"], table["spectrometer"])
+
+    def _take_sweep(self, spectrum: SpectralCurve) -> None:
+        meter: SourceMeter = self._rig.role("source_meter")
+        top, plan, journal = self.device.max_voltage, self._plan.iv, self._journal
+        if top is None:
+            raise MeasurementError("a sweep needs the device's max_voltage, a little above its Voc")
+        cell = self._expose(spectrum, self._plan.reference)
+        rising = np.linspace(-_REVERSE_SHARE, 1, plan.points) * magnitude(top, "V")
+        volts = np.concatenate([rising, rising[::-1]]) if plan.both_ways else rising
+        columns = ("voltage [V]", "current [mA]", "reference [mA]", "clipped", "sweep")
+        with journal.step("Sweep"), journal.table("iv.csv", columns) as add, meter.sweeping() as at:
+            for index, voltage in enumerate(volts.round(6)):
+                current = at(quantity(voltage, "V"), plan.dwell)
+                milliamps = np.nan if current is None else magnitude(current, "mA")
+                beside = magnitude(cell.read_current(), "mA")
+                add([(voltage, milliamps, beside, int(current is None), 1 + index // plan.points)])
+                journal.progress(f"{index + 1} of {volts.size} points")
+
+    def _take_linearity(self, spectrum: SpectralCurve) -> None:
+        lamp, journal = self._rig.role("lamp"), self._journal
         if not isinstance(lamp, DimmableLamp):
             raise MeasurementError("the linearity check needs a lamp whose current can be set")
-        cell, response = (
-            self._expose(spectrum, self._plan.reference),
-            self.responsivities().reference_cell,
-        )
-        working, rows = lamp.current(), []
+        cell = self._expose(spectrum, self._plan.reference)
+        working, response = lamp.current(), self.responsivities().reference_cell
         columns = ("lamp current [mA]", "reference [mA]", "spectrometer [relative]")
-        with (
-            self._journal.step("Check linearity"),
-            self._journal.table("linearity.csv", columns) as add,
-        ):
+        with journal.step("Check linearity"), journal.table("linearity.csv", columns) as add:
             for share in _LINEARITY_SHARES:
                 self._set_current(lamp, min(share * working, lamp.max_current))
                 seen = self._simulator.weighted_light(response)
-                rows.append(
-                    (magnitude(lamp.current(), "mA"), magnitude(cell.read_current(), "mA"), seen)
-                )
-                add(rows[-1:])
+                add([(magnitude(lamp.current(), "mA"), magnitude(cell.read_current(), "mA"), seen)])
             self._set_current(lamp, working)
-        _, currents, light = np.array(rows).T
-        return LinearityLog(quantity(currents, "mA"), quantity(light, ""))
 
     def _expose(self, spectrum: SpectralCurve, reference: Reference) -> ReferenceCell:
         """Connect the device, put it in its place and, if the lamp can be set, bring F to 1."""
@@ -215,15 +221,22 @@ class CellProcedures:
         """S of eq. 7, several times over: the reference cell in its place and the device's."""
         if self.device.offset is None:
             return None
-        cell: ReferenceCell = self._rig.role("reference_cell")
-        readings = []
-        with (
-            self._journal.step("Swap positions"),
-            self._journal.table("swap.csv", ("place", "reference [mA]")) as add,
-        ):
-            for swapped in (False, *(True, False) * _SWAPS):
-                self._simulator.place_cells(self.device.offset if swapped else None)
-                readings.append(magnitude(cell.read_current(), "mA"))
-                add([("device" if swapped else "reference", readings[-1])])
-        own: Floats = np.array(readings[::2])
-        return quantity((own[:-1] + own[1:]) / 2 / readings[1::2], "")
+        journal = self._journal
+        if journal.must_take("swap.csv"):
+            cell: ReferenceCell = self._rig.role("reference_cell")
+            with (
+                journal.step("Swap positions"),
+                journal.table("swap.csv", ("place", "reference [mA]")) as add,
+            ):
+                for swapped in (False, *(True, False) * _SWAPS):
+                    self._simulator.place_cells(self.device.offset if swapped else None)
+                    add(
+                        [
+                            (
+                                "device" if swapped else "reference",
+                                magnitude(cell.read_current(), "mA"),
+                            )
+                        ]
+                    )
+        readings = journal.read("swap.csv").numbers("reference")
+        return quantity((readings[:-1:2] + readings[2::2]) / 2 / readings[1::2], "")

@@ -1,7 +1,5 @@
 """A module's curve, taken with a bank of resistors as Colarossi et al. took theirs."""
 
-import numpy as np
-
 from sunproof._evidence.journal import Journal
 from sunproof._judging.procedure import Sweep
 from sunproof._rig.rig import Rig
@@ -18,6 +16,18 @@ _COLUMNS = ("voltage [V]", "current [A]", "irradiance [W/m2]", "temperature [deg
 def sweep_module(
     rig: Rig, simulator: SimulatorProcedures, plan: Sweep, journal: Journal
 ) -> ModuleSweep:
+    if journal.must_take("module.csv"):
+        _take(rig, simulator, plan, journal)
+    table = journal.read("module.csv")
+    irradiance = magnitude(table["irradiance"], "W/m2")
+    simulator.require_lit(irradiance.min())
+    # The lamps wander during the sweep, so each current is brought to the mean irradiance.
+    curve = IVCurve(table["voltage"], table["current"] * irradiance.mean() / irradiance)
+    celsius = magnitude(table["temperature"], "°C").mean()
+    return ModuleSweep(curve, quantity(irradiance.mean(), "W/m2"), quantity(celsius, "°C"))
+
+
+def _take(rig: Rig, simulator: SimulatorProcedures, plan: Sweep, journal: Journal) -> None:
     load: Load = rig.role("load")
     detector: Radiometer = rig.role("detector")
     thermometer: Thermometer = rig.role("cell_thermometer")
@@ -25,25 +35,20 @@ def sweep_module(
     simulator.warm_up()
     simulator.go_to(plan.point)
     rig.clock.sleep(magnitude(detector.settling_time, "s"))
-    rows = []
     with journal.step("Sweep the module"), journal.table("module.csv", _COLUMNS) as add:
         try:
             for resistance in load.resistances(plan.points):
                 load.set_resistance(resistance)
                 rig.clock.sleep(magnitude(plan.dwell, "s"))
-                rows.append(
-                    (
-                        magnitude(voltmeter.read_voltage(), "V"),
-                        magnitude(shunt.read_current(), "A"),
-                        magnitude(detector.read_irradiance(), "W/m2"),
-                        magnitude(thermometer.read_temperature(), "°C"),
-                    )
+                add(
+                    [
+                        (
+                            magnitude(voltmeter.read_voltage(), "V"),
+                            magnitude(shunt.read_current(), "A"),
+                            magnitude(detector.read_irradiance(), "W/m2"),
+                            magnitude(thermometer.read_temperature(), "°C"),
+                        )
+                    ]
                 )
-                add(rows[-1:])
         finally:
             load.set_resistance(None)
-    volts, amps, irradiance, celsius = np.array(rows).T
-    simulator.require_lit(irradiance.min())
-    # The lamps wander during the sweep, so each current is brought to the mean irradiance.
-    curve = IVCurve(quantity(volts, "V"), quantity(amps * irradiance.mean() / irradiance, "A"))
-    return ModuleSweep(curve, quantity(irradiance.mean(), "W/m2"), quantity(celsius.mean(), "°C"))

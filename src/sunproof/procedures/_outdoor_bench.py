@@ -103,8 +103,7 @@ class OutdoorBench(BenchBase):
         known = self._tables.calibration.multispectral
         if known is None:
             raise MeasurementError("the rig needs [calibration.multispectral]")
-        self.attach("sensors.json", known.sensors.text)
-        return known.sensors.sensors, known.responsivity.curve
+        return known.sensors, known.responsivity.curve
 
     def plot_cell_factors(self, zenith: Quantity, factors: metrology.CellFactors) -> None:
         self._plot("cell-factors", sky_plots.cell_factors, zenith, factors)

@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cached_property
 
 import numpy as np
 
 from sunproof._evidence.journal import Journal
 from sunproof._judging.procedure import Procedure
 from sunproof._rig.rig import Rig
-from sunproof.datasets import Spectra, TimeSeries, Trace
+from sunproof.datasets import Spectra, SpectralCurve, TimeSeries, Trace
 from sunproof.metrology import join_spectra
 from sunproof.roles import FiberRadiometer, Radiometer
 from sunproof.units import magnitude, quantity
@@ -19,7 +18,7 @@ from ._results import DniLog, OffPointing, SkyLog
 from ._timing import paced
 from ._tracking import Tracking
 
-_STEP_RESPONSE, _STEP_INTERVAL = quantity(60, "s"), quantity(0.05, "s")
+_STEP_SECONDS, _STEP_GROWTH = 60, 0.05
 # What a sky log reads, if the rig has it, by its name in the log.
 _SKY_ROLES = {"bni": "pyrheliometer", "gni": "normal_pyranometer", "ghi": "pyranometer"}
 
@@ -30,10 +29,7 @@ class RooftopProcedures:
         self._plan = plan
         self._journal = journal
         self._warn = warn
-
-    @cached_property
-    def tracking(self) -> Tracking:
-        return Tracking(self._rig, self._journal)
+        self.tracking = Tracking(rig, journal)
 
     @property
     def tests_a_fiber(self) -> bool:
@@ -41,6 +37,52 @@ class RooftopProcedures:
 
     def log_dni(self) -> DniLog:
         """Its test series is the fiber's power, or the other pyrheliometer's irradiance."""
+        if self._journal.must_take("dni.csv", resumable=True):
+            self._take_dni()
+        table = self._journal.read("dni.csv")
+        time, temperature = (
+            table.times(),
+            table["temperature"] if "temperature" in table.names else None,
+        )
+        series = TimeSeries(time, table["reference"]), TimeSeries(time, table["test"])
+        return DniLog(
+            *series, temperature, site=self.tracking.site, tracking=table.numbers("tracking") > 0
+        )
+
+    def log_steps(self) -> dict[str, Trace]:
+        """Each radiometer's signal from the moment that the shutter opens."""
+        if self._journal.is_live:
+            reference: Radiometer = self._rig.role("pyrheliometer")
+            read = self._under_test()
+            self._rig.role("shutter")
+            self._on_the_sun()
+            self._take_step("test", read)
+            self._take_step("reference", lambda: magnitude(reference.read_irradiance(), "W/m2"))
+        return {
+            name: self._journal.read(f"step-{name}.csv").trace("signal")
+            for name in ("test", "reference")
+        }
+
+    def point_off(self) -> OffPointing:
+        if self._journal.must_take("acceptance.csv"):
+            read, role = self._under_test(), self._rig.role(self._plan.dni.test)
+            settling = 0 if self.tests_a_fiber else magnitude(role.settling_time, "s")
+            self._on_the_sun()
+            self.tracking.sweep(read, settling, self._plan.acceptance)
+        table = self._journal.read("acceptance.csv")
+        return OffPointing(table["offset"], table["signal"])
+
+    def log_sky(self) -> SkyLog:
+        """Spectra facing the sun, with whichever of the other sensors the rig has."""
+        if self._journal.must_take("sky.csv", resumable=True):
+            self._take_sky()
+        table, light = self._journal.read("sky.csv"), self._journal.read("sky-spectra.csv")
+        nm = light.names[1:]
+        values = quantity(np.column_stack([light.numbers(it) for it in nm]), "W/m2/nm")
+        spectra = Spectra(quantity(np.array(nm, dtype=float), "nm"), values, light.times())
+        return SkyLog(spectra, self.tracking.site, {it: table[it] for it in table.names[1:]})
+
+    def _take_dni(self) -> None:
         rig, plan, thermometer = self._rig, self._plan.dni, "pyrheliometer_thermometer"
         reference: Radiometer = rig.role("pyrheliometer")
         read, unit = self._under_test(), "W" if self.tests_a_fiber else "W/m2"
@@ -49,7 +91,6 @@ class RooftopProcedures:
         count = plan.averages if self.tests_a_fiber else 1
         ages = -constant * np.log((np.arange(count) + 0.5) / count)
         self._on_the_sun()
-        times, rows = [], []
         columns = ["time", "reference [W/m2]", f"test [{unit}]", "tracking", "temperature [degC]"]
         with (
             self._journal.step("Sample both radiometers"),
@@ -60,100 +101,60 @@ class RooftopProcedures:
                 for age in ages:
                     rig.clock.sleep(due - age - rig.clock.seconds())
                     samples.append(read())
-                times.append(self.tracking.now())
-                row = [magnitude(reference.read_irradiance(), "W/m2"), float(np.mean(samples))]
-                row.append(int(self.tracking.tracker.is_tracking()))
+                row = [f"{self.tracking.now()}Z", magnitude(reference.read_irradiance(), "W/m2")]
+                row += [np.mean(samples), int(self.tracking.tracker.is_tracking())]
                 if rig.has(thermometer):
                     row.append(magnitude(rig.role(thermometer).read_temperature(), "°C"))
-                rows.append(row)
-                add([[f"{times[-1]}Z", *row]])
+                add([row])
                 self._journal.progress(f"{elapsed:.0f} of {magnitude(plan.duration, 's'):g} s")
-        time, readings = np.array(times), np.array(rows).T
-        return DniLog(
-            TimeSeries(time, quantity(readings[0], "W/m2")),
-            TimeSeries(time, quantity(readings[1], unit)),
-            quantity(readings[3], "°C") if rig.has(thermometer) else None,
-            site=self.tracking.site,
-            tracking=readings[2] > 0,
-        )
 
-    def log_steps(self) -> dict[str, Trace]:
-        """Each radiometer's signal from the moment that the shutter opens."""
-        reference: Radiometer = self._rig.role("pyrheliometer")
-        sensors: dict[str, Callable[[], float]] = {
-            "test": self._under_test(),
-            "reference": lambda: magnitude(reference.read_irradiance(), "W/m2"),
-        }
-        self._rig.role("shutter")
-        self._on_the_sun()
-        traces, clock = {}, self._rig.clock
-        for name, read in sensors.items():
-            with (
-                self._journal.step(f"Uncover the {name} radiometer"),
-                self._journal.table(f"step-{name}.csv", ("time [s]", "signal [relative]")) as add,
-            ):
-                with self._covered():
-                    clock.sleep(magnitude(_STEP_RESPONSE, "s"))
-                    dark = read()
-                opened, rows = clock.seconds(), [(0.0, dark)]
-                while rows[-1][0] < magnitude(_STEP_RESPONSE, "s"):
-                    # Quickly at first, where a fast sensor's whole rise is.
-                    clock.sleep(rows[-1][0] * magnitude(_STEP_INTERVAL, "s"))
-                    signal = read()
-                    rows.append((max(clock.seconds() - opened, rows[-1][0] + 1e-6), signal))
-                add(rows)
-            seconds, signals = np.array(rows).T
-            traces[name] = Trace(quantity(signals, ""), quantity(seconds, "s"))
-        return traces
+    def _take_step(self, name: str, read: Callable[[], float]) -> None:
+        clock, columns = self._rig.clock, ("time [s]", "signal [relative]")
+        with (
+            self._journal.step(f"Uncover the {name} radiometer"),
+            self._journal.table(f"step-{name}.csv", columns) as add,
+        ):
+            with self._covered():
+                clock.sleep(_STEP_SECONDS)
+                add([(elapsed := 0.0, read())])
+            opened = clock.seconds()
+            while elapsed < _STEP_SECONDS:
+                # Quickly at first, where a fast sensor's whole rise is.
+                clock.sleep(elapsed * _STEP_GROWTH)
+                signal = read()
+                add([(elapsed := max(clock.seconds() - opened, elapsed + 1e-6), signal)])
 
-    def point_off(self) -> OffPointing:
-        read, role = self._under_test(), self._rig.role(self._plan.dni.test)
-        settling = 0 if self.tests_a_fiber else magnitude(role.settling_time, "s")
-        self._on_the_sun()
-        return self.tracking.sweep(read, settling, self._plan.acceptance)
-
-    def log_sky(self) -> SkyLog:
-        """Spectra facing the sun, with whichever of the other sensors the rig has."""
-        rig, plan = self._rig, self._plan.sky
-        spectrometers = [
+    def _take_sky(self) -> None:
+        rig, plan, journal = self._rig, self._plan.sky, self._journal
+        meters = [
             rig.role(it) for it in ("spectrometer", *filter(rig.has, ["infrared_spectrometer"]))
         ]
         rig.role("shutter")
         self._on_the_sun()
-        times, spectra, rows = [], [], []
-        with self._journal.step("Log the sky"):
+
+        def spectrum() -> SpectralCurve:
+            parts = [
+                it.to_irradiance(it.read_counts(), dark)
+                for it, dark in zip(meters, darks, strict=True)
+            ]
+            return join_spectra(*parts) if parts[1:] else parts[0]
+
+        with journal.step("Log the sky"):
             with self._covered():
-                darks = [it.read_counts(10) for it in spectrometers]
-            rig.clock.sleep(magnitude(_STEP_RESPONSE, "s"))  # for the thermopiles to recover
-            headings = list(self._read_sky())
-            with self._journal.table(
-                "sky.csv", ["time", *(f"{name} [{unit}]" for name, unit in headings)]
-            ) as add:
+                darks = [it.read_counts(10) for it in meters]
+            rig.clock.sleep(_STEP_SECONDS)  # for the thermopiles to recover
+            nm = map(str, magnitude(spectrum().wavelength, "nm").round(4))
+            with (
+                journal.table(
+                    "sky.csv", ["time", *(f"{name} [{unit}]" for name, unit in self._read_sky())]
+                ) as add,
+                journal.table("sky-spectra.csv", ["time", *nm]) as add_spectra,
+            ):
                 for elapsed in paced(rig.clock, plan.duration, plan.interval):
-                    times.append(self.tracking.now())
-                    parts = [
-                        it.to_irradiance(it.read_counts(), dark)
-                        for it, dark in zip(spectrometers, darks, strict=True)
-                    ]
-                    spectra.append(join_spectra(*parts) if parts[1:] else parts[0])
-                    rows.append(list(self._read_sky().values()))
-                    add([[f"{times[-1]}Z", *rows[-1]]])
-                    self._journal.progress(f"{elapsed:.0f} of {magnitude(plan.duration, 's'):g} s")
-            nm, values = (
-                spectra[0].wavelength,
-                np.array([magnitude(it.values, "W/m2/nm") for it in spectra]),
-            )
-            with self._journal.table(
-                "sky-spectra.csv", ["time", *map(str, magnitude(nm, "nm").round(4))]
-            ) as add:
-                add([f"{time}Z", *row.round(6)] for time, row in zip(times, values, strict=True))
-        readings = {
-            name: quantity(it, unit)
-            for (name, unit), it in zip(headings, np.array(rows).T, strict=True)
-        }
-        return SkyLog(
-            Spectra(nm, quantity(values, "W/m2/nm"), np.array(times)), self.tracking.site, readings
-        )
+                    time = f"{self.tracking.now()}Z"
+                    add_spectra([[time, *magnitude(spectrum().values, "W/m2/nm").round(6)]])
+                    add([[time, *self._read_sky().values()]])
+                    journal.progress(f"{elapsed:.0f} of {magnitude(plan.duration, 's'):g} s")
 
     def _read_sky(self) -> dict[tuple[str, str], float]:
         rig, readings = self._rig, {}
@@ -173,6 +174,8 @@ class RooftopProcedures:
 
     def _on_the_sun(self) -> None:
         self.tracking.acquire()
+        if self._rig.has("shutter"):
+            self._rig.role("shutter").switch_off()
         if self._rig.has("pyrheliometer"):
             self._rig.clock.sleep(magnitude(self._rig.role("pyrheliometer").settling_time, "s"))
 

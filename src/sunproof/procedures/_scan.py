@@ -1,17 +1,26 @@
-"""Mapping the test plane with a detector on a stage."""
+"""Mapping the test plane with a detector on a stage. A resumed scan has several parts."""
+
+from collections.abc import Callable
+from itertools import count, takewhile
 
 import numpy as np
 
 from sunproof._evidence.journal import Journal
+from sunproof._evidence.table import Table
 from sunproof._grid import locate_cell
 from sunproof._numbers import Floats
 from sunproof._rig.rig import Rig
 from sunproof.datasets import IrradianceMap, MapMethod
+from sunproof.errors import DataError
 from sunproof.metrology import remove_drift
-from sunproof.roles import Radiometer, Stage
+from sunproof.roles import Radiometer
 from sunproof.units import Quantity, magnitude, quantity
 
 _REPEATS_BEFORE, _REPEATS_AFTER = 20, 5
+
+
+def _name(table: str, part: int) -> str:
+    return f"{table}{f'-part-{part}' * (part > 1)}.csv"
 
 
 class Scanner:
@@ -19,55 +28,92 @@ class Scanner:
 
     def __init__(self, rig: Rig, journal: Journal) -> None:
         self._monitored = rig.has("monitor")
-        roles = ("detector", "monitor") if self._monitored else ("detector",)
-        self._sensors: list[Radiometer] = [rig.role(role) for role in roles]
-        self._columns = [f"{role} [W/m2]" for role in roles]
-        self._stage: Stage = rig.role("stage")
+        self._roles = ("detector", "monitor") if self._monitored else ("detector",)
+        self._rig = rig
         self._plane = rig.plane()
-        self._clock = rig.clock
         self._journal = journal
 
-    def scan(self) -> IrradianceMap:
-        plane = self._plane
-        readings = np.full((plane.rows, plane.columns, len(self._sensors)), np.nan)
-        with self._journal.step("Scan the plane"):
-            before = self._repeat("before", _REPEATS_BEFORE)
-            with self._journal.table(
-                "map.csv", ("cell", "x [mm]", "y [mm]", *self._columns)
-            ) as add:
-                for done, cell in enumerate(plane.serpentine(), 1):
-                    x, y = self._settle_at(cell)
-                    readings[locate_cell(cell, *plane.labels)] = row = self._read()
-                    add([(cell, magnitude(x, "mm"), magnitude(y, "mm"), *row)])
-                    self._journal.progress(f"{done} of {plane.rows * plane.columns} cells")
-            after = None if self._monitored else self._repeat("after", _REPEATS_AFTER)
-        steps = np.arange(before.size)
+    def scan(self, warm_up: Callable[[], None]) -> IrradianceMap:
+        journal = self._journal
+        parts = len(list(takewhile(journal.holds, (_name("map", it) for it in count(1)))))
+        done = {
+            cell
+            for part in range(parts)
+            for cell in journal.read(_name("map", part + 1)).text("cell")
+        }
+        left = [cell for cell in self._plane.serpentine() if cell not in done]
+        if journal.is_live and (left or not (self._monitored or self._finished(parts))):
+            parts += 1
+            self._take(left, parts, warm_up)
+        return self._field(parts or 1)
+
+    def _finished(self, part: int) -> bool:
+        return not self._journal.must_take(_name("map-centre-after", part), resumable=True)
+
+    def _take(self, cells: list[str], part: int, warm_up: Callable[[], None]) -> None:
+        sensors: list[Radiometer] = [self._rig.role(role) for role in self._roles]
+        stage, journal = self._rig.role("stage"), self._journal
+        columns, total = (
+            [f"{role} [W/m2]" for role in self._roles],
+            self._plane.rows * self._plane.columns,
+        )
+
+        def settle_at(cell: str | None) -> list[float]:
+            stage.move_to(*(position := self._plane.position(cell)))
+            self._rig.clock.sleep(magnitude(sensors[0].settling_time, "s"))
+            return [magnitude(it, "mm") for it in position]
+
+        def read() -> list[float]:
+            return [magnitude(sensor.read_irradiance(), "W/m2") for sensor in sensors]
+
+        def repeat(when: str, times: int) -> None:
+            settle_at(None)
+            with journal.table(_name(f"map-centre-{when}", part), columns) as add:
+                add([read() for _ in range(times)])
+
+        warm_up()
+        with journal.step("Scan the plane"):
+            repeat("before", _REPEATS_BEFORE)
+            with journal.table(_name("map", part), ("cell", "x [mm]", "y [mm]", *columns)) as add:
+                for done, cell in enumerate(cells, 1 + total - len(cells)):
+                    add([(cell, *settle_at(cell), *read())])
+                    journal.progress(f"{done} of {total} cells")
+            if not self._monitored:
+                repeat("after", _REPEATS_AFTER)
+
+    def _field(self, parts: int) -> IrradianceMap:
+        plane, read, numbers = self._plane, self._journal.read, range(1, parts + 1)
+        centres = [read(_name("map-centre-before", part)) for part in numbers]
+        levels = np.array([self._ratios(it).mean() for it in centres])
+        readings = np.full((plane.rows, plane.columns, len(self._roles)), np.nan)
+        for part, level in zip(numbers, levels, strict=True):
+            table = read(_name("map", part))
+            rows = np.column_stack([magnitude(table[role], "W/m2") for role in self._roles])
+            # A lamp that was struck anew has another level; the centre ties the parts together.
+            rows[:, 0] *= 1 if part == 1 else levels[0] / level
+            for cell, row in zip(table.text("cell"), rows, strict=True):
+                readings[locate_cell(cell, *plane.labels)] = row
+        if np.isnan(readings).any():
+            raise DataError("the scan does not cover the plane")
+        before = magnitude(self._corrected(*(centres[0][it] for it in self._roles)), "W/m2")
+        steps, drift = np.arange(before.size), None
         scatter = before - np.polyval(np.polyfit(steps, before, 1), steps)
+        if not self._monitored:
+            # Nothing shows how the lamp drifted up to a break, so the step across it stands for
+            # that.
+            after = self._ratios(read(_name("map-centre-after", parts))).mean()
+            drift = quantity(max(np.append(levels[1:], after) / levels - 1, key=abs), "")
         method = MapMethod(
             monitored=self._monitored,
             noise=quantity(scatter.std(ddof=2), "W/m2"),
             noise_readings=before.size,
-            drift=None if after is None else quantity(after.mean() / before.mean() - 1, ""),
+            drift=drift,
         )
-        return IrradianceMap(self._corrected(readings), *plane.labels, method)
+        values = self._corrected(*(quantity(it, "W/m2") for it in np.moveaxis(readings, -1, 0)))
+        return IrradianceMap(values, *plane.labels, method)
 
-    def _repeat(self, when: str, count: int) -> Floats:
-        self._settle_at(None)
-        rows = [self._read() for _ in range(count)]
-        with self._journal.table(f"map-centre-{when}.csv", self._columns) as add:
-            add(rows)
-        repeats: Floats = magnitude(self._corrected(np.array(rows)), "W/m2")
-        return repeats
+    def _ratios(self, table: Table) -> Floats:
+        return table.numbers("detector") / (table.numbers("monitor") if self._monitored else 1)
 
-    def _settle_at(self, cell: str | None) -> tuple[Quantity, Quantity]:
-        position = self._plane.position(cell)
-        self._stage.move_to(*position)
-        self._clock.sleep(magnitude(self._sensors[0].settling_time, "s"))
-        return position
-
-    def _read(self) -> list[float]:
-        return [magnitude(sensor.read_irradiance(), "W/m2") for sensor in self._sensors]
-
-    def _corrected(self, readings: Floats) -> Quantity:
-        detector, monitor = (quantity(readings[..., index], "W/m2") for index in (0, -1))
-        return remove_drift(detector, monitor) if self._monitored else detector
+    def _corrected(self, detector: Quantity, monitor: Quantity | None = None) -> Quantity:
+        return detector if monitor is None else remove_drift(detector, monitor)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from sunproof.metrology import join_spectra
 from sunproof.metrology._curves import arrays, response_to
 from sunproof.roles import FastRadiometer, Radiometer, Spectroradiometer
 from sunproof.roles._calibrations import Point
-from sunproof.units import magnitude, quantity
+from sunproof.units import magnitude
 
 from ._once import once
 from ._scan import Scanner
@@ -46,6 +47,8 @@ class SimulatorProcedures:
 
     @once
     def warm_up(self) -> None:
+        if not self._journal.is_live:
+            return
         read = None if self._plan.flash else light_meter(self._rig, self._plan.reference)
         self.go_to(None)
         if self._limits.ask_for(*NEED_SPECTRUM) and not (
@@ -59,57 +62,69 @@ class SimulatorProcedures:
             self._wait(read)
 
     def scan_plane(self) -> IrradianceMap:
-        scanner = Scanner(self._rig, self._journal)
-        self.warm_up()
-        field = scanner.scan()
+        field = Scanner(self._rig, self._journal).scan(self.warm_up)
         self.require_lit(float(magnitude(field.values, "W/m2").mean()))
         return field
 
     def log_irradiance(self, point: str | None) -> Trace:
-        detector: Radiometer = self._rig.role("detector")
-        plan, place = self._plan.lti, point or "centre"
-        self.warm_up()
-        rows = []
-        with (
-            self._journal.step(f"Log irradiance at {place}"),
-            self._journal.table(f"lti-{place}.csv", TRACE_COLUMNS) as add,
-        ):
-            self.go_to(point)
-            self._rig.clock.sleep(magnitude(detector.settling_time, "s"))
-            for elapsed in paced(self._rig.clock, plan.duration, plan.interval):
-                rows.append((round(elapsed, 6), magnitude(detector.read_irradiance(), "W/m2")))
-                add(rows[-1:])
-                self._journal.progress(f"{elapsed:.0f} of {magnitude(plan.duration, 's'):g} s")
-        seconds, values = np.array(rows).T
-        self.require_lit(values.mean())
-        return Trace(quantity(values, "W/m2"), quantity(seconds, "s"))
-
-    def sample_ripple(self) -> Trace:
-        detector: FastRadiometer = self._rig.role("fast_detector")
-        plan = self._plan.sti
-        self.warm_up()
-        with (
-            self._journal.step("Sample fast"),
-            self._journal.table("sti.csv", TRACE_COLUMNS) as add,
-        ):
-            self.go_to(plan.point)
-            trace = detector.sample_irradiance(plan.duration, plan.sample_rate)
-            assert trace.time is not None
-            values = magnitude(trace.values, "W/m2")
-            add(zip(magnitude(trace.time, "s").round(9), values, strict=True))
-        self.require_lit(values.max() if self._plan.flash else values.mean())
+        plan, journal, place = self._plan.lti, self._journal, point or "centre"
+        if journal.must_take(name := f"lti-{place}.csv", resumable=True):
+            detector: Radiometer = self._rig.role("detector")
+            total = magnitude(plan.duration, "s")
+            self.warm_up()
+            with (
+                journal.step(f"Log irradiance at {place}"),
+                journal.table(name, TRACE_COLUMNS) as add,
+            ):
+                self.go_to(point)
+                self._rig.clock.sleep(magnitude(detector.settling_time, "s"))
+                for elapsed in paced(self._rig.clock, plan.duration, plan.interval):
+                    add([(round(elapsed, 6), magnitude(detector.read_irradiance(), "W/m2"))])
+                    journal.progress(f"{elapsed:.0f} of {total:g} s")
+        trace = journal.read(name).trace("irradiance")
+        self.require_lit(magnitude(trace.values, "W/m2").mean())
         return trace
 
-    def measure_spectrum(self, point: str | None) -> SpectralCurve:
-        darks, place, parts = self._darks(), point or "centre", []
+    def sample_ripple(self) -> Trace:
+        plan, journal = self._plan.sti, self._journal
+        if journal.must_take("sti.csv"):
+            detector: FastRadiometer = self._rig.role("fast_detector")
+            self.warm_up()
+            with journal.step("Sample fast"), journal.table("sti.csv", TRACE_COLUMNS) as add:
+                self.go_to(plan.point)
+                burst = detector.sample_irradiance(plan.duration, plan.sample_rate)
+                assert burst.time is not None
+                add(
+                    zip(
+                        magnitude(burst.time, "s").round(9),
+                        magnitude(burst.values, "W/m2"),
+                        strict=True,
+                    )
+                )
+        trace, known = (
+            journal.read("sti.csv").trace("irradiance"),
+            self._rig.file.tables.calibration.fast_detector,
+        )
+        values = magnitude(trace.values, "W/m2")
+        self.require_lit(values.max() if self._plan.flash else values.mean())
+        return replace(trace, response_time=known.response_time if known else None)
+
+    def measure_spectrum(self, point: str | None, level: str | None = None) -> SpectralCurve:
+        """`level` names the tables, if the lamp is at another than its usual one."""
+        journal, parts = self._journal, []
+        darks, place = self._darks(), "-".join(filter(None, [point or "centre", level]))
         self.warm_up()
-        with self._journal.step(f"Measure the spectrum at {place}"):
-            self.go_to(point)
+        with journal.step(f"Measure the spectrum at {place}"):
             for role, dark in darks.items():
-                spectrometer: Spectroradiometer = self._rig.role(role)
-                counts = spectrometer.read_counts(self._plan.spectrum.averages)
-                self.save_curve(f"{role}-{place}-counts.csv", "counts [count]", counts)
-                parts.append(spectrometer.to_irradiance(counts, dark))
+                if journal.must_take(name := f"{role}-{place}-counts.csv"):
+                    self.go_to(point)
+                    self.save_curve(
+                        name,
+                        "counts [count]",
+                        self._rig.role(role).read_counts(self._plan.spectrum.averages),
+                    )
+                calibration = getattr(self._rig.file.tables.calibration, role)
+                parts.append(calibration.to_irradiance(journal.read(name).curve("counts"), dark))
                 self.save_curve(f"{role}-{place}.csv", "spectral irradiance [W/m2/nm]", parts[-1])
         spectrum = join_spectra(*parts) if len(parts) > 1 else parts[0]
         nm = magnitude(spectrum.wavelength, "nm")
@@ -144,6 +159,8 @@ class SimulatorProcedures:
             raise MeasurementError("a device's offset needs calibration.reference_cell.position")
 
     def _change_level(self, level: str | None) -> None:
+        if not self._journal.is_live:
+            return
         with self._journal.step(f"Change to the {level or 'usual'} lamp level"):
             self._rig.role("lamp").set_level(level)
             self._wait(light_meter(self._rig, self._plan.reference))
@@ -160,6 +177,8 @@ class SimulatorProcedures:
         """By the role of each spectrometer that the rig has."""
         rig, darks = self._rig, self._rig.dark_spectra
         roles = ["spectrometer", *filter(rig.has, ["infrared_spectrometer"])]
+        if not self._journal.is_live:
+            return {role: self._journal.read(f"{role}-dark.csv").curve("counts") for role in roles}
         spectrometers: dict[str, Spectroradiometer] = {role: rig.role(role) for role in roles}
         if not darks and (not rig.has("lamp") or rig.role("lamp").is_on()):
             raise MeasurementError(

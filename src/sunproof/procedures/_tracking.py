@@ -1,10 +1,11 @@
 """A sun tracker: acquiring the sun, checking its settings, and pointing off on purpose."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
-from sunproof._evidence.journal import Journal
+from sunproof._evidence.journal import AddRows, Journal
 from sunproof._judging.procedure import Acceptance
 from sunproof._rig.rig import Rig
 from sunproof.errors import MeasurementError
@@ -13,7 +14,7 @@ from sunproof.metrology._sun import separation
 from sunproof.roles import Tracker
 from sunproof.units import Quantity, magnitude, quantity
 
-from ._results import OffPointing, TrackerLog
+from ._results import TrackerLog
 from ._timing import paced
 
 # Half of a CHP1's 1° slope angle.
@@ -29,9 +30,16 @@ class Tracking:
     def __init__(self, rig: Rig, journal: Journal) -> None:
         self._rig = rig
         self._journal = journal
-        self.tracker: Tracker = rig.role("tracker")
-        stated = rig.file.tables.site
-        self.site = stated.place if stated else Site(*self.tracker.site())
+
+    @property
+    def tracker(self) -> Tracker:
+        tracker: Tracker = self._rig.role("tracker")
+        return tracker
+
+    @cached_property
+    def site(self) -> Site:
+        stated = self._rig.file.tables.site
+        return stated.place if stated else self._settings()[0]
 
     def now(self) -> np.datetime64:
         return np.datetime64(self._rig.clock.now().replace(tzinfo=None), "us")
@@ -45,53 +53,61 @@ class Tracking:
         """Its readings once it says that it is tracking, however far from the sun that is."""
         if self._rig.file.tables.site is None:
             raise MeasurementError("checking a tracker needs the rig's own [site]")
-        rows = []
-        with (
-            self._journal.step("Check the tracker"),
-            self._journal.table("tracker.csv", ("time", "off the sun [deg]")) as add,
-        ):
-            self._follow()
-            last = self.tracker.pointing()
-            for _ in paced(self._rig.clock, _TIMEOUT, _POLL):
-                self._rig.clock.sleep(1)
-                before, last = last, self.tracker.pointing()
-                if self.tracker.is_tracking() and separation(before, last) < 5 * _ARRIVED_DEGREES:
-                    rows.append(float(separation(last, self._sun())[0]))
-                    add([(f"{self.now()}Z", rows[-1])])
-                if len(rows) == _POINTING_READINGS:
-                    ahead = (self.tracker.time() - self._rig.clock.now()).total_seconds()
-                    return TrackerLog(
-                        quantity(np.array(rows), "deg"),
-                        quantity(ahead, "s"),
-                        Site(*self.tracker.site()),
-                        self.site,
-                    )
-        raise MeasurementError(f"the tracker has not settled on a track after {_TIMEOUT:~P}")
+        if self._journal.must_take("tracker.csv"):
+            with (
+                self._journal.step("Check the tracker"),
+                self._journal.table("tracker.csv", ("time", "off the sun [deg]")) as add,
+            ):
+                self._log_pointing(add)
+        site, clock_error = self._settings()
+        return TrackerLog(
+            self._journal.read("tracker.csv")["off the sun"], clock_error, site, self.site
+        )
 
-    def sweep(self, read: Callable[[], float], settling: float, plan: Acceptance) -> OffPointing:
+    def sweep(self, read: Callable[[], float], settling: float, plan: Acceptance) -> None:
         """From the sun, point above and below it, and come back to tracking it."""
         reach, step = magnitude(plan.span, "deg"), magnitude(plan.step, "deg")
-        offsets = np.linspace(-reach, reach, 2 * round(reach / step) + 1)
-        rows = []
+        columns = ("offset [deg]", "signal [relative]")
         with (
             self._journal.step("Point off the sun"),
-            self._journal.table("acceptance.csv", ("offset [deg]", "signal [relative]")) as add,
+            self._journal.table("acceptance.csv", columns) as add,
         ):
             try:
-                for offset in offsets:
+                for offset in np.linspace(-reach, reach, 2 * round(reach / step) + 1):
                     azimuth, zenith = (angle[0] for angle in self._sun())
                     target = azimuth, zenith + quantity(offset, "deg")
                     self.tracker.point_at(*target)
                     self._wait_for(target, _ARRIVED_DEGREES)
                     self._rig.clock.sleep(settling)
                     # The sun has moved meanwhile.
-                    rows.append((magnitude(target[1] - self._sun()[1][0], "deg"), read()))
-                    add(rows[-1:])
+                    add([(magnitude(target[1] - self._sun()[1][0], "deg"), read())])
             finally:
                 self.tracker.track_sun()
         self.acquire()
-        angles, signal = np.array(rows).T
-        return OffPointing(quantity(angles, "deg"), quantity(signal, ""))
+
+    def _settings(self) -> tuple[Site, Quantity]:
+        """The tracker's own site, and how far its clock is ahead."""
+        if self._journal.must_take(name := "tracker-settings.csv", resumable=True):
+            place = [magnitude(angle, "deg") for angle in self.tracker.site()]
+            ahead = (self.tracker.time() - self._rig.clock.now()).total_seconds()
+            with self._journal.table(
+                name, ("latitude [deg]", "longitude [deg]", "clock [s]")
+            ) as add:
+                add([(*place, ahead)])
+        table = self._journal.read(name)
+        return Site(table["latitude"][0], table["longitude"][0]), table["clock"][0]
+
+    def _log_pointing(self, add: AddRows) -> None:
+        self._follow()
+        last, taken = self.tracker.pointing(), 0
+        for _ in paced(self._rig.clock, _TIMEOUT, _POLL):
+            self._rig.clock.sleep(1)
+            before, last = last, self.tracker.pointing()
+            if self.tracker.is_tracking() and separation(before, last) < 5 * _ARRIVED_DEGREES:
+                add([(f"{self.now()}Z", float(separation(last, self._sun())[0]))])
+                if (taken := taken + 1) == _POINTING_READINGS:
+                    return
+        raise MeasurementError(f"the tracker has not settled on a track after {_TIMEOUT:~P}")
 
     def _sun(self) -> _Direction:
         return sun_position(np.array([self.now()]), self.site)

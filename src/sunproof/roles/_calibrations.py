@@ -1,6 +1,5 @@
 """The [calibration] tables of a rig file: what turns each sensor's signal into a quantity."""
 
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -8,6 +7,7 @@ import numpy as np
 from pydantic import Field, PlainValidator, ValidationInfo, model_validator
 
 from sunproof import metrology
+from sunproof._beside import Beside
 from sunproof._builtin import builtin_folder
 from sunproof._sensor_file import load_sensors
 from sunproof._settings import (
@@ -18,7 +18,6 @@ from sunproof._settings import (
     Sensitivity,
     Settings,
     of_kind,
-    read_text,
 )
 from sunproof.datasets import SpectralCurve
 from sunproof.errors import DataError
@@ -53,7 +52,8 @@ class LoadCalibration(Settings):
 
 
 class DetectorCalibration(Settings):
-    sensitivity: Sensitivity
+    # None for a sensor that gives W/m² itself.
+    sensitivity: Sensitivity | None = None
     response_time: Duration
     area: Area | None = None
 
@@ -88,22 +88,15 @@ class OutdoorCellCalibration(Settings):
     per_kelvin: Annotated[StatedCurve, stated_curve(read_calibration, "/K")] | None = None
 
 
-@dataclass(frozen=True)
-class SensorFile:
-    sensors: metrology.SensorSet
-    text: str
-
-
-def _sensor_file(written: object, info: ValidationInfo) -> SensorFile:
-    name, folder = str(written), (info.context or {}).get("folder") or Path()
-    path = (
-        builtin_folder("rigs") / "rooftop-sensors.json" if name == "twin:rooftop" else folder / name
-    )
-    return SensorFile(load_sensors(path), read_text(path))
+def _sensor_file(written: object, info: ValidationInfo) -> metrology.SensorSet:
+    name, folder = str(written), (info.context or {}).get("folder") or Beside(Path())
+    builtin = builtin_folder("rigs") / "rooftop-sensors.json"
+    path = folder.find(name, builtin) if name == "twin:rooftop" else folder / name
+    return load_sensors(path)
 
 
 class MultispectralCalibration(Settings):
-    sensors: Annotated[SensorFile, PlainValidator(_sensor_file)]
+    sensors: Annotated[metrology.SensorSet, PlainValidator(_sensor_file)]
     # Of each channel, per W/m² that its filter passes.
     sensitivities: tuple[Sensitivity, ...] = ()
     # Of the cell whose absorption rate is wanted.
@@ -153,6 +146,19 @@ class ReferenceCellCalibration(Settings):
 class SpectrometerCalibration(Settings):
     integration_time: Duration
     factors: Annotated[StatedCurve, stated_curve(read_calibration, COUNT_RATE_TO_IRRADIANCE)]
+
+    def to_irradiance(self, counts: SpectralCurve, dark: SpectralCurve) -> SpectralCurve:
+        factors = self.factors.curve
+        nm, calibrated_nm = magnitude(counts.wavelength, "nm"), magnitude(factors.wavelength, "nm")
+        factor = np.interp(
+            nm, calibrated_nm, magnitude(factors.values, COUNT_RATE_TO_IRRADIANCE), left=0, right=0
+        )
+        covered = factor > 0
+        if covered.sum() < 2:
+            raise DataError("the spectrometer's calibration covers none of its wavelengths")
+        signal = magnitude(counts.values, "count") - magnitude(dark.values, "count")
+        irradiance = factor * signal / magnitude(self.integration_time, "s")
+        return SpectralCurve(quantity(nm[covered], "nm"), quantity(irradiance[covered], "W/m2/nm"))
 
 
 class Calibrations(Settings):

@@ -106,6 +106,16 @@ class Voltmeter(ABC):
     def read_voltage(self) -> Quantity: ...
 
 
+class IrradianceMeter(ABC):
+    @abstractmethod
+    def read_irradiance(self) -> Quantity: ...
+
+
+class TemperatureMeter(ABC):
+    @abstractmethod
+    def read_temperature(self) -> Quantity: ...
+
+
 class Ohmmeter(ABC):
     @abstractmethod
     def read_resistance(self) -> Quantity: ...

@@ -1,5 +1,7 @@
 """Sensors: an instrument's reading, with a calibration applied."""
 
+from typing import Any
+
 import numpy as np
 
 from sunproof import metrology
@@ -8,7 +10,6 @@ from sunproof.errors import DataError
 from sunproof.units import Quantity, magnitude, quantity
 
 from ._calibrations import (
-    COUNT_RATE_TO_IRRADIANCE,
     DetectorCalibration,
     MountCalibration,
     MultispectralCalibration,
@@ -24,9 +25,9 @@ _RESPONSE_TIMES_TO_SETTLE = 3
 
 
 class Radiometer:
-    """A pyranometer, pyrheliometer or shunted cell on a voltmeter."""
+    """A pyranometer, pyrheliometer or shunted cell: on a voltmeter, or giving W/m² itself."""
 
-    def __init__(self, meter: Voltmeter, calibration: DetectorCalibration) -> None:
+    def __init__(self, meter: Any, calibration: DetectorCalibration) -> None:
         self._meter = meter
         self._calibration = calibration
 
@@ -37,6 +38,8 @@ class Radiometer:
         return quantity(_RESPONSE_TIMES_TO_SETTLE * seconds, "s")
 
     def read_irradiance(self) -> Quantity:
+        if self._calibration.sensitivity is None:
+            return quantity(magnitude(self._meter.read_irradiance(), "W/m2"), "W/m2")
         return _irradiance(self._meter.read_voltage(), self._calibration)
 
 
@@ -71,13 +74,15 @@ class ReferenceCell:
 
 
 class Thermometer:
-    """A thermistor on an ohmmeter."""
+    """A thermistor on an ohmmeter, or a sensor that gives a temperature itself."""
 
-    def __init__(self, meter: Ohmmeter, calibration: ThermistorCalibration) -> None:
+    def __init__(self, meter: Any, calibration: ThermistorCalibration) -> None:
         self._meter = meter
         self._coefficients = calibration.steinhart_hart
 
     def read_temperature(self) -> Quantity:
+        if not self._meter._offers(Ohmmeter, self._meter.options):
+            return quantity(magnitude(self._meter.read_temperature(), "°C"), "°C")
         return metrology.thermistor_temperature(self._meter.read_resistance(), self._coefficients)
 
 
@@ -93,17 +98,7 @@ class Spectroradiometer:
 
     def to_irradiance(self, counts: SpectralCurve, dark: SpectralCurve) -> SpectralCurve:
         """Spectral irradiance, at those wavelengths only that the calibration covers."""
-        factors = self._calibration.factors.curve
-        nm, calibrated_nm = magnitude(counts.wavelength, "nm"), magnitude(factors.wavelength, "nm")
-        factor = np.interp(
-            nm, calibrated_nm, magnitude(factors.values, COUNT_RATE_TO_IRRADIANCE), left=0, right=0
-        )
-        covered = factor > 0
-        if covered.sum() < 2:
-            raise DataError("the spectrometer's calibration covers none of its wavelengths")
-        signal = magnitude(counts.values, "count") - magnitude(dark.values, "count")
-        irradiance = factor * signal / magnitude(self._calibration.integration_time, "s")
-        return SpectralCurve(quantity(nm[covered], "nm"), quantity(irradiance[covered], "W/m2/nm"))
+        return self._calibration.to_irradiance(counts, dark)
 
 
 class MultispectralRadiometer:
@@ -141,5 +136,6 @@ class Mount:
 
 
 def _irradiance(voltage: Quantity, calibration: DetectorCalibration) -> Quantity:
+    assert calibration.sensitivity is not None
     sensitivity = magnitude(calibration.sensitivity, "V/(W/m2)")
     return quantity(magnitude(voltage, "V") / sensitivity, "W/m2")

@@ -72,7 +72,8 @@ class Daq(ScpiInstrument):
         if not self._scan:
             raise RefusedError(-221)
         return ",".join(
-            f"{self._measure(number):+.8E}" + (f",{number}" if self._with_channel else "")
+            f"{self.shown(self._measure(number)):+.8E}"
+            + (f",{number}" if self._with_channel else "")
             for number in self._scan
         )
 

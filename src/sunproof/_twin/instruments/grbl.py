@@ -16,6 +16,8 @@ _G_CODES = {0, 4, 21, 53, 90, 91}
 
 
 class Grbl:
+    fault: str | None = None
+
     def __init__(self, carriage: Carriage, clock: Clock) -> None:
         self._carriage = carriage
         self._clock = clock
@@ -99,6 +101,9 @@ class Grbl:
             if not (-self._carriage.travel[0] <= x <= 0 and -self._carriage.travel[1] <= y <= 0):
                 self._locked = self._awaiting_reset = True
                 return ["ALARM:2", "[MSG:Reset to continue]"]
+            if self.fault == "stall":  # a driver that detects it holds the feed
+                self._held = True
+                return ["ok"]
             self._carriage.move_to(*(round(mm * _STEPS_PER_MM) / _STEPS_PER_MM for mm in (x, y)))
         return ["ok"]
 

@@ -1,4 +1,4 @@
-"""A Keysight 34465A with the DIG option."""
+"""A Keysight 34465A with the DIG option, or a 34461A, which cannot pace its samples."""
 
 import math
 from collections.abc import Callable
@@ -8,7 +8,7 @@ import numpy as np
 from sunproof._clock import Clock
 from sunproof._numbers import Floats
 
-from .scpi import MAINS_HZ, ScpiInstrument, at_least, choice, clipped, number, switch
+from .scpi import MAINS_HZ, Handler, ScpiInstrument, at_least, choice, clipped, number, switch
 
 _RANGES = (0.1, 1, 10, 100, 1000)
 _NPLCS = (0.001, 0.002, 0.006, 0.02, 0.06, 0.2, 1, 10, 100)
@@ -18,14 +18,24 @@ _NOISE_SHARE_OF_RANGE_AT_ONE_CYCLE = 1e-6
 
 class Multimeter(ScpiInstrument):
     def __init__(
-        self, volts: Callable[[Floats, float], Floats], clock: Clock, noise: np.random.Generator
+        self,
+        volts: Callable[[Floats, float], Floats],
+        clock: Clock,
+        noise: np.random.Generator,
+        *,
+        paced: bool = True,
     ) -> None:
         self._volts = volts
         self._clock = clock
         self._noise = noise
         dc = "[SENSe:]VOLTage[:DC]:"
+        pacing: dict[str, Handler] = {
+            "SAMPle:SOURce": self.setting("_pacing", lambda t: choice(t, "IMMediate", "TIMer")),
+            "SAMPle:TIMer": self.setting("_timer", lambda text: number(text, 20e-6, 3600)),
+            "SAMPle:TIMer?": lambda _: f"{max(self._timer, self._busy):+.8E}",
+        }
         super().__init__(
-            "Keysight Technologies,34465A,SIMULATED,0",
+            f"Keysight Technologies,{'34465A' if paced else '34461A'},SIMULATED,0",
             {
                 "[SENSe:]FUNCtion": self.setting("_function", lambda t: choice(t, "VOLTage[:DC]")),
                 dc + "RANGe": self.setting("_range", lambda text: at_least(text, _RANGES)),
@@ -33,9 +43,7 @@ class Multimeter(ScpiInstrument):
                 dc + "ZERO:AUTO": self.setting("_auto_zero", switch),
                 dc + "NPLCycles": self.setting("_nplc", lambda text: at_least(text, _NPLCS)),
                 "SAMPle:COUNt": self.setting("_count", lambda text: int(number(text, 1, 1e6))),
-                "SAMPle:SOURce": self.setting("_pacing", lambda t: choice(t, "IMMediate", "TIMer")),
-                "SAMPle:TIMer": self.setting("_timer", lambda text: number(text, 20e-6, 3600)),
-                "SAMPle:TIMer?": lambda _: f"{max(self._timer, self._busy):+.8E}",
+                **(pacing if paced else {}),
                 "READ?": self._read,
             },
         )
@@ -55,4 +63,6 @@ class Multimeter(ScpiInstrument):
         volts = self._volts(times[-_MEMORY:], self._nplc / MAINS_HZ)
         scale = at_least(str(np.abs(volts).max()), _RANGES) if self._auto_range else self._range
         spread = _NOISE_SHARE_OF_RANGE_AT_ONE_CYCLE * scale / math.sqrt(self._nplc)
-        return ",".join(f"{clipped(v, scale):+.8E}" for v in self._noise.normal(volts, spread))
+        return ",".join(
+            f"{self.shown(clipped(v, scale)):+.8E}" for v in self._noise.normal(volts, spread)
+        )

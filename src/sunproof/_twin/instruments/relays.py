@@ -1,24 +1,23 @@
-"""An eight-relay Waveshare board, speaking Modbus RTU."""
+"""An eight-relay Waveshare board."""
 
 import struct
 from collections.abc import Callable
 
-from .rtu import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ILLEGAL_VALUE, RtuDevice, exception
+from .rtu import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ILLEGAL_VALUE, exception
 
 _RELAYS, _ALL = 8, 0xFF
 _READ_COILS, _WRITE_COIL = 1, 5
 _ON, _OFF, _TOGGLE = 0xFF00, 0x0000, 0x5500
 
 
-class RelayBoard(RtuDevice):
+class RelayBoard:
     """`closed` is shared with whatever the relays switch, which `on_switch` may be told too."""
 
     def __init__(self, closed: set[int], on_switch: Callable[[int, bool], None] | None = None):
         self._closed = closed
         self._on_switch = on_switch
-        super().__init__()
 
-    def answer(self, function: int, address: int, value: int) -> bytes:
+    def answer(self, function: int, address: int, value: int, fault: str | None) -> bytes:
         closed = self._closed
         if function == _READ_COILS:
             if not address < address + value <= _RELAYS:

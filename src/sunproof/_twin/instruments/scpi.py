@@ -4,6 +4,8 @@ import math
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from functools import cache
 
 OVERFLOW = 9.9e37
 MAINS_HZ = 50
@@ -27,11 +29,30 @@ class RefusedError(Exception):
         self.code = code
 
 
+@dataclass(frozen=True)
+class _Setting:
+    instrument: object
+    name: str
+    read: Callable[[str], object]
+
+    def __call__(self, text: str) -> None:
+        setattr(self.instrument, self.name, self.read(text))
+
+    def query(self, _: str) -> str:
+        value = getattr(self.instrument, self.name)
+        return (
+            f"{value:+.6E}"
+            if isinstance(value, float)
+            else str(int(value) if isinstance(value, bool) else value)
+        )
+
+
 class ScpiInstrument(ABC):
     """`commands` is keyed as manuals print headers: "[SENSe:]VOLTage[:DC]:NPLCycles"."""
 
     reply_ending = "\n"
     no_error = '+0,"No error"'
+    fault: str | None = None
 
     def __init__(self, identity: str, commands: Mapping[str, Handler]) -> None:
         self._pending = ""
@@ -41,9 +62,12 @@ class ScpiInstrument(ABC):
             "*OPC?": lambda _: "1",
             "*CLS": lambda _: self._errors.clear(),
             "*RST": lambda _: self.reset(),
-            "SYSTem:ERRor?": self._next_error,
+            "STATus:PRESet": lambda _: None,
+            "SYSTem:ERRor[:NEXT]?": self._next_error,
         }
-        self._commands = [(_pattern(key), act) for key, act in {**common, **commands}.items()]
+        queries = {f"{key}?": it.query for key, it in commands.items() if isinstance(it, _Setting)}
+        self._commands = {**common, **queries, **commands}
+        self._spellings: dict[str, Handler] = {}
         self.reset()
 
     @abstractmethod
@@ -55,7 +79,8 @@ class ScpiInstrument(ABC):
         return "".join(reply + self.reply_ending for reply in replies).encode()
 
     def setting(self, name: str, read: Callable[[str], object]) -> Handler:
-        return lambda text: setattr(self, name, read(text))
+        """Its header can be queried too."""
+        return _Setting(self, name, read)
 
     def _run_line(self, line: str) -> str:
         replies, path = [], ""
@@ -74,10 +99,15 @@ class ScpiInstrument(ABC):
         return ";".join(reply for reply in replies if reply is not None)
 
     def _handler(self, header: str) -> Handler:
-        for pattern, handler in self._commands:
-            if pattern.fullmatch(header):
-                return handler
-        raise RefusedError(-113)
+        if header not in self._spellings:
+            key = next((it for it in self._commands if _pattern(it).fullmatch(header)), None)
+            if key is None:
+                raise RefusedError(-113)
+            self._spellings[header] = self._commands[key]
+        return self._spellings[header]
+
+    def shown(self, reading: float) -> float:
+        return OVERFLOW if self.fault == "overflow" else reading
 
     def _next_error(self, _: str) -> str:
         if not self._errors:
@@ -118,6 +148,7 @@ def clipped(value: float, full_scale: float) -> float:
     return math.copysign(OVERFLOW, value) if abs(value) > 1.2 * full_scale else value
 
 
+@cache
 def _pattern(header: str) -> re.Pattern[str]:
     escaped = re.sub(r"([*?])", r"\\\1", header)
     optional_tails = re.sub("[a-z]+", lambda tail: f"(?:{tail[0]})?", escaped)

@@ -9,6 +9,7 @@ from sunproof._clock import Clock
 from sunproof._numbers import Floats
 
 from .. import curves
+from ..faults import Schedule
 from ..indoor import Indoor
 from ..rooftop import Rooftop
 from ..simulator import Simulator
@@ -53,6 +54,8 @@ class Spectrometer:
         )
         self._dark_per_second = noise.uniform(200, 2000, self._nm.size)
         self._seconds = self._next_seconds = 0.1
+        self._last = np.zeros_like(self._nm)
+        self.schedule = Schedule(())
 
     def from_serial_number(self, serial: str | None = None) -> Self:
         if serial not in (None, self.serial_number):
@@ -73,6 +76,11 @@ class Spectrometer:
     ) -> Floats:
         if correct_dark_counts or correct_nonlinearity:
             raise SeaBreezeError("This device does not support that correction.")
+        fault = self.schedule.next()
+        if fault == "dropped":
+            raise SeaBreezeError("Data transfer error")
+        if fault:
+            return self._last if fault == "frozen" else np.full_like(self._nm, self.max_intensity)
         # The first spectrum after a change still has the old integration time.
         seconds, self._seconds = self._seconds, self._next_seconds
         self._clock.sleep(seconds)
@@ -82,7 +90,8 @@ class Spectrometer:
         signal = (irradiance * seen * self._efficiency + self._dark_per_second) * seconds
         spread = np.sqrt(_READ_NOISE_COUNTS**2 + np.abs(signal) / _ELECTRONS_PER_COUNT)
         counts = self._noise.normal(_OFFSET_COUNTS + signal, spread)
-        return np.clip(counts.round(), 0, self.max_intensity)
+        self._last = np.clip(counts.round(), 0, self.max_intensity)
+        return self._last
 
     def close(self) -> None:
         pass

@@ -74,4 +74,4 @@ class Tracker:
         if command == "TI":
             return f"{self._clock.now() + timedelta(seconds=world.clock_error):%Y %j %H %M %S}"
         site = "{:.4f} {:.4f} 1013".format(*world.site)
-        return {"VE": "SIMULATED", "FU": self.function, "LL": site}.get(command)
+        return {"VE": "SIMULATED", "FU": self.function, "LL": site, "AD": "0 0"}.get(command)

@@ -1,0 +1,83 @@
+"""Wavelabs SINUS LED solar simulator. The vendor's program connects to sunproof."""
+
+import re
+from itertools import count
+from xml.etree import ElementTree
+
+from pydantic import Field
+
+from sunproof._settings import Duration, Settings
+from sunproof.driver import Driver, repeatable
+from sunproof.errors import InstrumentError
+from sunproof.units import quantity
+
+from ._documents import DocumentLink, DocumentOptions
+from ._lamps import LevelledLamp
+
+_ACCEPTED = ("0", "-4001")
+
+
+class Level(Settings):
+    # It must last as long as the run.
+    recipe: str = Field(pattern=r"^[^\x00-\x1f]+$")
+
+
+class Options(DocumentOptions, Level):
+    timeout: Duration = quantity(30, "s")
+    levels: dict[str, Level] = {}  # noqa: RUF012
+
+
+class WavelabsSinus(LevelledLamp[Level], Driver[Options]):
+    options_model = Options
+
+    def connect(self) -> str:
+        self._link = self._wiring.link(
+            self.address,
+            lambda: DocumentLink(
+                self.address, self.options, self._wiring, document=rb"<WLRC.*?</WLRC>", listens=True
+            ),
+        )
+        self._sequence = count()
+        self.is_on()
+        return "Wavelabs SINUS"
+
+    @repeatable
+    def switch_on(self) -> None:
+        if self.is_on():
+            self.switch_off()
+        self._ask("ActivateRecipe", sRecipe=self._level.recipe)
+        self._ask("StartRecipe", sAutomationID="sunproof")
+        if not self.is_on():
+            raise self._error(f"the recipe {self._level.recipe!r} is not running; lengthen it")
+
+    @repeatable
+    def switch_off(self) -> None:
+        try:
+            self._ask("CancelRecipe")
+        except InstrumentError:  # it may refuse when there is nothing to cancel
+            if self.is_on():
+                raise
+        if self.is_on():
+            raise self._error("the recipe is still running")
+
+    @repeatable
+    def is_on(self) -> bool:
+        reply = self._ask("GetRunStatus")
+        if reply.get("sStatus") not in ("running", "finished"):
+            raise self._link.distrust(str(reply))
+        return reply["sStatus"] == "running"
+
+    def _ask(self, command: str, **attributes: str) -> dict[str, str]:
+        """The reply's attributes, at whatever depth."""
+        request = ElementTree.Element("WLRC")
+        ElementTree.SubElement(request, command, {"iSeq": str(next(self._sequence)), **attributes})
+        text = self._link.ask(ElementTree.tostring(request, encoding="unicode"))
+        try:
+            reply = {k: v for it in ElementTree.fromstring(text).iter() for k, v in it.items()}
+        except ElementTree.ParseError:
+            reply = {}
+        if not re.fullmatch("-?[0-9]+", reply.get("iEC", "")):
+            raise self._link.distrust(text)
+        if reply["iEC"] not in _ACCEPTED:
+            raise self._error(f"refused {command}: {reply.get('sError') or reply['iEC']}")
+        return reply

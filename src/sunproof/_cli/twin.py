@@ -1,0 +1,73 @@
+"""sunproof twin: serve a twin's instruments on loopback, for other programs and for runs."""
+
+import json
+import signal
+import time
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+import click
+import tomli_w
+
+from sunproof._evidence.folder import writing
+from sunproof._rig.file import RigFile, load_rig, merged_document
+from sunproof._rig.shared import file_lock
+from sunproof._twin.twin import Twin
+from sunproof.errors import InputError
+
+
+@click.command()
+@click.argument("name", metavar="RIG")
+@click.option(
+    "--json", "as_json", is_flag=True, help="Print each role's driver and address, on one line."
+)
+@click.option(
+    "--write-rig",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="A new rig file with those addresses; put it beside RIG.",
+)
+def twin(name: str, as_json: bool, write_rig: Path | None) -> int:
+    """Serve the instruments of RIG in real time, until Ctrl-C."""
+    rig = load_rig(name)
+    if rig.tables.twin is None:
+        raise InputError(
+            f'{name}: is not a twin; a twin is built in, or has extends = "twin:xenon"'
+        )
+    if write_rig and write_rig.exists():
+        raise InputError(f"{write_rig}: exists already; choose another name")
+    world = Twin(rig.tables.twin, real_time=True)
+    wired = {role: it for role, it in rig.bindings.items() if it.address in world.instruments}
+    addresses = {role: world.serve(it.address) for role, it in wired.items()}
+    with ExitStack() as stack, suppress(KeyboardInterrupt):
+        stack.callback(world.stop)
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        for address in set(addresses.values()):  # by which a run knows that it is no hardware
+            stack.enter_context(file_lock(address, "twin"))
+        if write_rig:
+            _write_rig(rig, addresses, write_rig)
+        roles = {
+            role: {"driver": it.table.driver, "address": addresses[role]}
+            for role, it in wired.items()
+        }
+        lines = [f"{role:<28}{it['driver']:<20}{it['address']}" for role, it in roles.items()]
+        click.echo(json.dumps(roles) if as_json else "\n".join(lines))
+        left_out = ", ".join(role for role in rig.bindings if role not in wired)
+        click.echo(
+            "SIMULATED; Ctrl-C stops it"
+            + f". Not served, having no wire: {left_out}" * bool(left_out),
+            err=True,
+        )
+        while True:
+            time.sleep(0.5)
+    return 0
+
+
+def _write_rig(rig: RigFile, addresses: dict[str, str], path: Path) -> None:
+    document = merged_document(rig.texts, rig.path)
+    document = {key: it for key, it in document.items() if key not in ("twin", "extends")}
+    roles = {role: document["roles"][role] | {"address": it} for role, it in addresses.items()}
+    with writing(path):
+        path.write_text(
+            tomli_w.dumps(document | {"simulated": True, "roles": roles}), encoding="utf-8"
+        )

@@ -1,0 +1,130 @@
+"""What allure-pytest does not write: errors of a whole run, environment, categories and history."""
+
+import json
+import time
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+from . import summary
+from .folder import load, writing
+from .record import Origin, Record
+
+_STATUSES = ("failed", "broken", "skipped", "passed", "unknown")
+_RUNS_REMEMBERED, _FOLDERS_SEARCHED = 20, 100
+_CATEGORIES = [
+    {"name": name, "matchedStatuses": statuses, "messageRegex": f"(?s).*({words}).*"}
+    for name, statuses, words in (
+        ("Out of limits", ["failed"], ": FAIL"),
+        ("Not measured", ["failed"], "NOT MEASURED"),
+        ("Inconclusive", ["broken"], "InconclusiveError"),
+        ("Interrupted", ["broken", "skipped"], "SessionInterruptedError|INTERRUPTED|not run: "),
+        ("Could not measure", ["broken"], r"sunproof\.errors\.|COULD NOT MEASURE|crashed"),
+    )
+]
+
+
+def add_errors(results: Path, errors: Mapping[str, str]) -> list[Path]:
+    paths, now = [], round(1000 * time.time())
+    for name, message in errors.items():
+        result = {"uuid": str(uuid4()), "name": name, "fullName": name, "historyId": name}
+        paths.append(results / f"{result['uuid']}-result.json")
+        outcome = {
+            "status": "broken",
+            "statusDetails": {"message": message},
+            "start": now,
+            "stop": now,
+        }
+        _write(paths[-1], json.dumps(result | outcome))
+    return paths
+
+
+def describe(results: Path, record: Record, run_folder: Path) -> None:
+    facts = {
+        "verdict": summary.label(record.verdict),
+        "origin": summary.origin_label(record.origin),
+    }
+    facts |= {
+        "run": record.id,
+        "rigs": ", ".join(rig.name for rig in record.rigs),
+        **record.software,
+    }
+    # JSON's escapes are those of Java's properties too.
+    _write(
+        results / "environment.properties",
+        "".join(f"{k}={json.dumps(v)[1:-1]}\n" for k, v in facts.items()),
+    )
+    _write(results / "categories.json", json.dumps(_CATEGORIES))
+    if results.parent == run_folder:
+        _write_history(results, list(islice(_earlier_runs(record, results), _RUNS_REMEMBERED)))
+
+
+def _earlier_runs(record: Record, results: Path) -> Iterator[tuple[Record, list[Any]]]:
+    """The latest first: runs in the folders beside this one, of the same rigs and origins."""
+
+    def rigs(run: Record) -> set[tuple[str, Origin]]:
+        return {(it.name, it.origin) for it in run.rigs}
+
+    found = []
+    with suppress(OSError):
+        beside = sorted(
+            results.parent.parent.glob(f"*/{results.name}"), key=lambda it: -it.stat().st_mtime
+        )
+        for folder in beside[:_FOLDERS_SEARCHED]:
+            with suppress(ValueError):
+                earlier = load(folder.parent)
+                is_measured = not earlier.derived.keys() - {"resumes"}
+                if (
+                    earlier.started < record.started
+                    and rigs(earlier) == rigs(record)
+                    and is_measured
+                ):
+                    found.append((earlier, folder))
+    for earlier, folder in sorted(found, key=lambda it: it[0].started, reverse=True):
+        with suppress(OSError, ValueError):
+            yield earlier, [json.loads(it.read_bytes()) for it in folder.glob("*-result.json")]
+
+
+def _write_history(results: Path, runs: list[tuple[Record, list[Any]]]) -> None:
+    items: dict[str, list[Any]] = {}
+    for _, outcomes in runs:
+        for it in outcomes:
+            start, stop = it.get("start", 0), it.get("stop", 0)
+            items.setdefault(it.get("historyId", ""), []).append(
+                {
+                    "uid": it.get("uuid"),
+                    "status": it.get("status"),
+                    "time": {"start": start, "stop": stop, "duration": stop - start},
+                }
+            )
+    history = {key: {"statistic": _count(past), "items": past} for key, past in items.items()}
+    trend = [
+        {
+            "buildOrder": len(runs) - index,
+            "reportName": f"{run.started:%Y-%m-%d %H:%M}",
+            "data": _count(outcomes),
+        }
+        for index, (run, outcomes) in enumerate(runs)
+    ]
+    _write(results / "history" / "history.json", json.dumps(history))
+    _write(results / "history" / "history-trend.json", json.dumps(trend))
+    _write(
+        results / "executor.json",
+        json.dumps(
+            {"name": "sunproof", "buildOrder": len(runs) + 1, "buildName": results.parent.name}
+        ),
+    )
+
+
+def _count(outcomes: list[Any]) -> dict[str, int]:
+    counts = Counter(it.get("status") for it in outcomes)
+    return {status: counts[status] for status in _STATUSES} | {"total": len(outcomes)}
+
+
+def _write(path: Path, text: str) -> None:
+    with writing(path):
+        path.write_text(text, encoding="utf-8")

@@ -1,0 +1,52 @@
+"""Copies of the files that a run depends on."""
+
+import re
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+
+from .folder import digest, file_name, unused, writing
+from .record import InputFile
+
+BEFORE_BREAK = "before-break"
+_PASSWORD = re.compile(
+    r"""(password["']?\s*=\s*)("{3}.*?"{3}|'{3}.*?'{3}|"(\\.|[^"])*"|'[^']*')""", re.S
+)
+
+
+def masked(text: str) -> str:
+    return _PASSWORD.sub(r'\1"***"', text)
+
+
+class Inputs:
+    """Of one rig. A file is copied once, however often it is named."""
+
+    def __init__(self, run_folder: Path, folder: str) -> None:
+        self.entries: dict[str, InputFile] = {}
+        self._run_folder = run_folder
+        self._folder = run_folder / folder / "inputs"
+        self._copies: dict[Path, InputFile] = {}
+
+    def keep(self, key: str, name: str, text: str) -> None:
+        path = unused(self._folder / file_name(name))
+        with writing(path):
+            path.write_bytes(masked(text).encode())
+            self.entries[key] = self._entry(name, path)
+
+    def copy(self, original: Path, understood: Iterable[str] = ()) -> InputFile:
+        if original not in self._copies:
+            path = unused(self._folder / file_name(original.name))
+            with writing(path):
+                shutil.copyfile(self._where_now(original), path)
+                self._copies[original] = self._entry(original.name, path)
+        return self._copies[original].model_copy(update={"understood": list(understood)})
+
+    def _where_now(self, original: Path) -> Path:
+        """A resumed run has read its inputs from the run that it then set aside."""
+        if not original.is_relative_to(self._run_folder / "data"):
+            return original
+        return self._run_folder / BEFORE_BREAK / original.relative_to(self._run_folder)
+
+    def _entry(self, name: str, path: Path) -> InputFile:
+        copy_at = path.relative_to(self._run_folder).as_posix()
+        return InputFile(name=name, copy_at=copy_at, sha256=digest(path))

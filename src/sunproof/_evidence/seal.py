@@ -1,0 +1,129 @@
+"""A folder's manifest of hashes, and its Ed25519 signature."""
+
+import base64
+import hashlib
+import json
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
+from cryptography.hazmat.primitives import serialization
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
+
+from sunproof._settings import FormatVersion, Settings, read_text, validate
+from sunproof.errors import InputError
+
+from .folder import digest, writing
+
+MANIFEST_NAME, SIGNATURE_NAME = "manifest.json", "manifest.sig"
+PASSPHRASE = "SUNPROOF_KEY_PASSPHRASE"
+# Where `sunproof report` writes after the run.
+_LATER_REPORTS = "reports/"
+
+
+class _Manifest(Settings):
+    format_version: FormatVersion
+    sha256: dict[str, str]
+
+
+@dataclass
+class SealCheck:
+    faults: list[str] = field(default_factory=list)
+    unsealed: list[str] = field(default_factory=list)
+    # "valid", "invalid", "not checked" or "none".
+    signature: str = "none"
+
+
+def seal(folder: Path, key: Ed25519PrivateKey | None) -> None:
+    with writing(folder / MANIFEST_NAME):
+        hashes = {name: digest(path) for name, path in _files(folder).items()}
+        content = json.dumps({"format_version": 1, "sha256": hashes}, indent=1).encode()
+        if key:
+            (folder / SIGNATURE_NAME).write_bytes(base64.b64encode(key.sign(content)) + b"\n")
+        (folder / MANIFEST_NAME).write_bytes(content)
+
+
+def check_seal(folder: Path, key: Ed25519PublicKey | None = None) -> SealCheck:
+    found, path = SealCheck(), folder / MANIFEST_NAME
+    if not path.is_file():
+        found.faults.append(f"missing: {MANIFEST_NAME}; the run did not finish, or it was removed")
+        return found
+    if (folder / SIGNATURE_NAME).is_file():
+        found.signature = _signature(folder, key) if key else "not checked"
+    if key and found.signature != "valid":
+        found.faults.append(
+            "the folder is not signed"
+            + " with this key, or its manifest was changed" * (found.signature != "none")
+        )
+    try:
+        sealed = validate(_Manifest, json.loads(read_text(path)), MANIFEST_NAME).sha256
+    except ValueError as error:
+        found.faults.append(f"changed: {MANIFEST_NAME} ({error})")
+        return found
+    present = _files(folder)
+    for name in sorted(sealed.keys() | present.keys()):
+        if name not in present:
+            found.faults.append(f"missing: {name}")
+        elif name not in sealed:
+            (found.unsealed if name.startswith(_LATER_REPORTS) else found.faults).append(
+                f"added: {name}"
+            )
+        elif not _is_intact(present[name], sealed[name]):
+            found.faults.append(f"changed: {name}")
+    return found
+
+
+def load_private_key(path: Path) -> Ed25519PrivateKey:
+    try:
+        key = serialization.load_pem_private_key(read_text(path).encode(), passphrase())
+    except TypeError:
+        raise InputError(f"{path}: set {PASSPHRASE} if, and only if, the key has one") from None
+    except (ValueError, UnsupportedAlgorithm) as error:
+        if isinstance(error, InputError):
+            raise
+        key = None
+    if not isinstance(key, Ed25519PrivateKey):
+        raise InputError(f"{path}: is not an Ed25519 private key, or its passphrase is wrong")
+    return key
+
+
+def load_public_key(path: Path) -> Ed25519PublicKey:
+    text = read_text(path)
+    try:
+        key = serialization.load_pem_public_key(text.encode())
+    except (ValueError, UnsupportedAlgorithm):
+        key = None
+    if not isinstance(key, Ed25519PublicKey):
+        raise InputError(f"{path}: is not an Ed25519 public key in PEM form")
+    return key
+
+
+def passphrase() -> bytes | None:
+    return os.environ.get(PASSPHRASE, "").encode() or None
+
+
+def fingerprint(key: Ed25519PublicKey) -> str:
+    return hashlib.sha256(key.public_bytes_raw()).hexdigest()[:32]
+
+
+def _signature(folder: Path, key: Ed25519PublicKey) -> str:
+    try:
+        signature = base64.b64decode((folder / SIGNATURE_NAME).read_bytes())
+        key.verify(signature, (folder / MANIFEST_NAME).read_bytes())
+    except (InvalidSignature, ValueError, OSError):
+        return "invalid"
+    return "valid"
+
+
+def _is_intact(path: Path, sha256: str) -> bool:
+    try:
+        return path.is_file() and not path.is_symlink() and digest(path) == sha256
+    except OSError:
+        return False
+
+
+def _files(folder: Path) -> dict[str, Path]:
+    paths = (it for it in sorted(folder.rglob("*")) if it.is_symlink() or not it.is_dir())
+    named = {path.relative_to(folder).as_posix(): path for path in paths}
+    return {name: it for name, it in named.items() if name not in (MANIFEST_NAME, SIGNATURE_NAME)}

@@ -1,0 +1,70 @@
+"""What must hold between the tables of a rig file."""
+
+from pathlib import Path
+
+from sunproof._builtin import TWIN_PREFIX
+from sunproof._suggest import suggest
+from sunproof.errors import InputError, MeasurementError
+from sunproof.roles import IrradianceMeter
+from sunproof.roles._calibrations import DetectorCalibration
+from sunproof.units import same_kind
+
+from .binding import Binding
+from .roles import ROLES
+from .tables import RigTables
+
+
+def check_roles(tables: RigTables, bindings: dict[str, Binding], path: Path) -> None:
+    for binding in bindings.values():
+        try:
+            _check_role(binding, tables)
+        except (InputError, MeasurementError) as error:
+            raise InputError(f"{path}: roles.{binding.role}: {error}") from error
+    _check_across_tables(tables, bindings, path)
+
+
+def _check_role(binding: Binding, tables: RigTables) -> None:
+    role, calibration = binding.role, getattr(tables.calibration, binding.role, None)
+    if ROLES[role].sensor and calibration is None:
+        raise InputError(f"needs a [calibration.{role}] table")
+    if isinstance(calibration, DetectorCalibration):
+        in_volts = binding.capability is not IrradianceMeter
+        if in_volts != (calibration.sensitivity is not None):
+            raise InputError(
+                f"calibration.{role}.sensitivity: "
+                + (
+                    "is required"
+                    if in_volts
+                    else "does not apply, since the sensor gives W/m² itself"
+                )
+            )
+    # A twin's clock does not wait, which would be unsafe for a real instrument.
+    served = tables.twin.addresses if tables.twin else ()
+    if served and not binding.is_manual and binding.address not in served:
+        raise InputError(f"a twin has only its own instruments: {', '.join(served)}")
+    if not served and binding.address.startswith(TWIN_PREFIX):
+        raise InputError('a twin\'s address needs a twin, such as extends = "twin:xenon"')
+    if role == "stage" and tables.plane:
+        for corner in tables.plane.corners:
+            binding.limits.check_place(role, *tables.plane.position(corner))
+    if role == "source_meter":
+        for device in filter(None, [tables.device, *tables.devices.values()]):
+            if device.max_voltage is not None:
+                binding.limits.check_output(role, device.max_voltage)
+
+
+def _check_across_tables(tables: RigTables, bindings: dict[str, Binding], path: Path) -> None:
+    for role in tables.certificates.keys() - ROLES.keys():
+        raise InputError(f"{path}: certificates.{role}: unknown role; {suggest(role, ROLES)}")
+    cell = tables.calibration.reference_cell
+    if "reference_cell" in tables.roles and cell:
+        absolute = same_kind(cell.responsivity.curve.values, "A/(W/m2)")
+        for key in ("shunt",) if absolute else ("shunt", "calibrated_current"):
+            if getattr(cell, key) is None:
+                raise InputError(f"{path}: calibration.reference_cell.{key}: is required")
+    first_at: dict[str, str] = {}
+    for role, table in tables.roles.items():
+        other = first_at.setdefault(table.address or role, role)
+        on_one_bus = all(hasattr(bindings[it].options, "device_id") for it in (role, other))
+        if tables.roles[other].driver != table.driver and not on_one_bus:
+            raise InputError(f"{path}: roles.{role}: has the address of {other} but another driver")

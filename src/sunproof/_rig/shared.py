@@ -1,0 +1,128 @@
+"""What runs on one computer tell each other: who has an instrument, and when a lamp went dark."""
+
+import getpass
+import hashlib
+import os
+import re
+import socket
+import tempfile
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import UTC, datetime
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from sunproof._clock import Clock
+from sunproof.errors import InstrumentError
+
+_LIT = "lit"
+
+
+def shared_file(address: str, suffix: str) -> Path:
+    """One for each instrument, however its address is spelt. Any user may write it."""
+    folder = Path(os.environ.get("SUNPROOF_SHARED") or Path(tempfile.gettempdir()) / "sunproof")
+    if not folder.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        with suppress(OSError):
+            folder.chmod(0o777)
+    plain = address.lower().replace("localhost", "127.0.0.1")
+    if net := re.search(r"(?:://|tcpip\d*::)([^:]+)::?(\d+)", plain):
+        plain = f"{net[1]}:{net[2]}"
+    elif port := re.fullmatch(r"(?:asrl)?(?:com)?(.*?)(?:::instr)?", plain):
+        plain = port[1]
+    return folder / f"{hashlib.sha256(plain.encode()).hexdigest()[:24]}.{suffix}"
+
+
+def file_lock(address: str, suffix: str) -> FileLock:
+    """The system releases it when its holder dies."""
+    return FileLock(shared_file(address, suffix), mode=0o666, thread_local=False)
+
+
+def is_served_twin(address: str) -> bool:
+    with suppress(OSError):
+        if shared_file(address, "twin").exists():
+            try:
+                with file_lock(address, "twin").acquire(0):
+                    return False
+            except Timeout:
+                return True
+    return False
+
+
+def _replace(path: Path, text: str) -> None:
+    """A new file, since the old one may be another user's, or a link to elsewhere."""
+    path.unlink(missing_ok=True)
+    with path.open("x", encoding="utf-8") as stream:
+        stream.write(text)
+
+
+class RigLock:
+    """Of every instrument in a rig, so that two rig files that share one exclude each other too."""
+
+    def __init__(self, addresses: Iterable[str], purpose: str, wait_seconds: float) -> None:
+        self._held: list[FileLock] = []
+        deadline, address = time.monotonic() + wait_seconds, ""
+        try:
+            # In one order for all, or two that wait could wait for each other.
+            for _, address in sorted({shared_file(it, "lock"): it for it in addresses}.items()):
+                lock = file_lock(address, "lock")
+                lock.acquire(max(deadline - time.monotonic(), 0))
+                self._held.append(lock)
+                _replace(shared_file(address, "holder"), _this_process(purpose))
+        except OSError as error:
+            self.release()
+            if not isinstance(error, Timeout):
+                raise InstrumentError(
+                    f"cannot lock the rig: {error}; set SUNPROOF_SHARED to a folder that can be "
+                    f"written"
+                ) from error
+            holder = "another run"
+            with suppress(OSError):
+                holder = shared_file(address, "holder").read_text(encoding="utf-8") or holder
+            raise InstrumentError(f"{address} is in use by {holder}; --wait waits for it") from None
+
+    def release(self) -> None:
+        while self._held:
+            self._held.pop().release()
+
+
+def _this_process(purpose: str) -> str:
+    user = "an unknown user"
+    with suppress(OSError, KeyError):
+        user = getpass.getuser()
+    since = f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S} UTC"
+    return f"process {os.getpid()} of {user} on {socket.gethostname()} since {since} ({purpose})"
+
+
+class LampMemory:
+    """When a lamp last went dark. With an address, that outlasts the run."""
+
+    def __init__(self, clock: Clock, address: str | None) -> None:
+        self._clock = clock
+        self._address = address
+        self._lines = ["", ""]
+        if address:
+            with suppress(OSError):
+                self._lines = [*shared_file(address, "lamp").read_text().split("\n"), ""][:2]
+
+    def note_lit(self) -> None:
+        self._save(_LIT, self._lines[1])
+
+    def note_dark(self, *, in_part: bool = False) -> None:
+        if self._lines[0] == _LIT:
+            self._save(_LIT if in_part else "", str(self._clock.now()))
+
+    def seconds_dark(self) -> float | None:
+        try:
+            since = datetime.fromisoformat(self._lines[1])
+        except ValueError:
+            return None
+        return max((self._clock.now() - since).total_seconds(), 0)
+
+    def _save(self, *lines: str) -> None:
+        self._lines = list(lines)
+        if self._address:
+            with suppress(OSError):
+                _replace(shared_file(self._address, "lamp"), "\n".join(lines))

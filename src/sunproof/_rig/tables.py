@@ -1,0 +1,35 @@
+"""The tables that a rig file may have."""
+
+from sunproof._settings import FormatVersion, Settings
+from sunproof._twin.settings import TwinSettings
+from sunproof._uncertainty.stated import Stated
+from sunproof.roles._calibrations import Calibrations
+
+from .binding import RoleTable
+from .certificates import StatedCertificate
+from .devices import Device
+from .plane import Plane
+from .recorded import Recorded
+from .safety import Safety
+from .site import StatedSite
+
+
+class RigTables(Settings):
+    format_version: FormatVersion = 1
+    name: str | None = None
+    extends: str | None = None
+    limits: str | None = None
+    lamp_id: str | None = None
+    certificates: dict[str, StatedCertificate] = {}  # noqa: RUF012
+    roles: dict[str, RoleTable] = {}  # noqa: RUF012
+    calibration: Calibrations = Calibrations()
+    safety: Safety = Safety()
+    # For a rig file that names the addresses of a served twin.
+    simulated: bool = False
+    site: StatedSite | None = None
+    plane: Plane | None = None
+    device: Device | None = None
+    devices: dict[str, Device] = {}  # noqa: RUF012
+    uncertainty: Stated = Stated()
+    recorded: Recorded = Recorded()
+    twin: TwinSettings | None = None

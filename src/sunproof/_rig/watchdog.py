@@ -1,0 +1,179 @@
+"""A second process, which makes a rig safe when its run is killed, and ends a run that hangs.
+
+The run sends its roles and then signs of life down a pipe, which the system closes if it dies.
+"""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from sunproof._clock import WallClock
+from sunproof._wire import Wire
+from sunproof._wiring import Wiring
+from sunproof.errors import InstrumentError, WrongInstrumentError
+from sunproof.roles import Lamp
+from sunproof.units import magnitude
+
+from .binding import Binding, RoleTable, bind
+from .safety import Safety
+from .shared import LampMemory, file_lock
+
+_ALIVE, _DONE, _READY = b".", b"!", b"ready"
+_BEAT_SECONDS = 0.2
+_GRACE_SECONDS = 20
+_PERSISTENCE_SECONDS = 60
+
+
+class Watchdog:
+    """The run's end. It returns once the other process is on guard."""
+
+    def __init__(self, bindings: Sequence[Binding], safety: Safety, log: Path) -> None:
+        self._log = log
+        self._last_beat = 0.0
+        orders = {
+            "run": os.getpid(),
+            "log": str(log.absolute()),
+            "roles": {it.role: it.table.model_dump(mode="json") for it in bindings},
+            "hung_after": magnitude(safety.hung_after, "s"),
+            "longest_run": None
+            if safety.longest_run is None
+            else magnitude(safety.longest_run, "s"),
+        }
+        # In a group of its own, so that what kills the run's spares it.
+        apart: dict[str, Any] = {"start_new_session": True}
+        if sys.platform == "win32":
+            apart = {
+                "creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
+            }
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", f"from {__name__} import watch; watch()"],
+            bufsize=0,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            **apart,
+        )
+        assert self._process.stdout is not None
+        self._send(json.dumps(orders).encode() + b"\n")
+        with self._process.stdout as said:
+            if (first := said.readline().strip()) != _READY:
+                self.dismiss()
+                raise InstrumentError(
+                    f"the watchdog did not start: {first.decode(errors='replace')}"
+                )
+
+    def show_life(self) -> None:
+        if time.monotonic() - self._last_beat > _BEAT_SECONDS:
+            self._last_beat = time.monotonic()
+            self._send(_ALIVE)
+
+    def dismiss(self) -> list[str]:
+        """What it had to do, or that it was not there to the end."""
+        died = self._process.poll() is not None
+        self._send(_DONE)
+        assert self._process.stdin is not None
+        self._process.stdin.close()
+        self._process.wait()
+        done = self._log.read_text(encoding="utf-8").splitlines() if self._log.exists() else []
+        return [f"watchdog: {line}" for line in done] + ["the watchdog died during the run"] * died
+
+    def _send(self, message: bytes) -> None:
+        assert self._process.stdin is not None
+        with suppress(OSError, ValueError):
+            self._process.stdin.write(message)
+
+
+class _Pipe(threading.Thread):
+    def __init__(self) -> None:
+        super().__init__(daemon=True)
+        self.last_heard, self.dismissed = time.monotonic(), False
+
+    def run(self) -> None:
+        while not self.dismissed and (heard := os.read(sys.stdin.fileno(), 4096)):
+            self.last_heard, self.dismissed = time.monotonic(), _DONE in heard
+
+
+def watch() -> None:
+    """The watchdog's end."""
+    for stop in (signal.SIGINT, signal.SIGTERM):  # a service manager sends these to both processes
+        signal.signal(stop, signal.SIG_IGN)
+    try:
+        orders = json.loads(sys.stdin.buffer.readline())
+        bindings = [bind(role, RoleTable(**it), Path()) for role, it in orders["roles"].items()]
+        # The last run's watchdog may still be at work, and must not switch this run's lamp off.
+        guards = [file_lock(it, "guard") for it in sorted({it.address for it in bindings})]
+        for lock in {it.lock_file: it for it in guards}.values():
+            lock.acquire(2 * _PERSISTENCE_SECONDS)
+    except Exception as error:
+        sys.exit(print(error))
+    print(_READY.decode(), flush=True)
+    log, pipe = Path(orders["log"]), _Pipe()
+    pipe.start()
+    _stand_guard(pipe, orders, log)
+    if not pipe.dismissed:
+        _note(log, "the run ended without making the rig safe")
+        threads = [
+            threading.Thread(
+                target=_make_safe, args=([it for it in bindings if it.address == address], log)
+            )
+            for address in dict.fromkeys(it.address for it in bindings)
+        ]
+        for thread in threads:
+            thread.start()
+        for thread in threads:
+            thread.join()
+    os._exit(0)  # nothing is left to save, and the run is waiting
+
+
+def _stand_guard(pipe: _Pipe, orders: dict[str, Any], log: Path) -> None:
+    began = time.monotonic()
+    while pipe.is_alive():
+        pipe.join(_BEAT_SECONDS)
+        now, longest = time.monotonic(), orders["longest_run"]
+        hung = now - pipe.last_heard > orders["hung_after"]
+        if pipe.is_alive() and (hung or (longest and now - began > longest)):
+            _note(
+                log,
+                f"stopped the run, which passed safety.{'hung_after' if hung else 'longest_run'}",
+            )
+            for stop in (signal.SIGTERM, getattr(signal, "SIGKILL", signal.SIGTERM)):
+                if pipe.is_alive():
+                    with suppress(OSError):
+                        os.kill(orders["run"], stop)
+                    pipe.join(min(_GRACE_SECONDS, max(orders["hung_after"], 5)))
+            return
+
+
+def _make_safe(bindings: Sequence[Binding], log: Path) -> None:
+    """Those of one instrument, taking turns until each is done or the time is up."""
+    deadline, left = time.monotonic() + _PERSISTENCE_SECONDS, list(bindings)
+    while left:
+        binding, wiring = left.pop(0), Wiring(Wire(WallClock()))
+        try:
+            driver, _ = binding.connect(wiring)
+            binding.reach_safe_state(driver)
+            if binding.capability is Lamp:
+                LampMemory(wiring.wire, binding.address).note_dark()
+            _note(log, f"the {binding.role} is safe")
+        except Exception as error:
+            if time.monotonic() < deadline and not isinstance(error, WrongInstrumentError):
+                left.append(binding)
+                time.sleep(_BEAT_SECONDS)
+            else:
+                _note(log, f"the {binding.role} MAY NOT BE SAFE, check it by hand: {error}")
+        for link in wiring.links.values():
+            link.close()
+
+
+def _note(log: Path, text: str) -> None:
+    with suppress(OSError), log.open("a", encoding="utf-8") as stream:
+        stream.write(f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} {text}\n")

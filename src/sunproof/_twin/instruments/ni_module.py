@@ -1,0 +1,68 @@
+"""An NI-9205 with the fast detector on its first input, behind the interface of nidaqmx."""
+
+from collections.abc import Callable
+from types import SimpleNamespace
+from typing import Any, Self
+
+import numpy as np
+
+from sunproof._clock import Clock
+from sunproof._numbers import Floats
+
+from ..faults import Schedule
+
+_NOISE_SHARE, _STEPS = 5e-5, 2**15
+_TIMEBASE_HZ = 80e6
+
+
+class DaqError(Exception):
+    pass
+
+
+class NiModule:
+    """It is the package, its Task, and the task's channels and timing, all in one."""
+
+    errors = SimpleNamespace(Error=DaqError)
+    constants = SimpleNamespace(TerminalConfiguration={it: it for it in ("DIFF", "RSE", "NRSE")})
+    devices = (SimpleNamespace(product_type="NI 9205 SIMULATED", serial_num=0),)
+
+    def __init__(
+        self, volts: Callable[[Floats, float], Floats], clock: Clock, noise: np.random.Generator
+    ) -> None:
+        self._volts = volts
+        self._clock = clock
+        self._noise = noise
+        self._last: list[float] = []
+        self.ai_channels = self.timing = self
+        self.schedule = Schedule(())
+
+    def Task(self) -> Self:  # noqa: N802
+        return self
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        pass
+
+    def add_ai_voltage_chan(
+        self, physical_channel: str, *, terminal_config: Any, min_val: float, max_val: float
+    ) -> None:
+        self._range = max_val
+
+    def cfg_samp_clk_timing(self, rate: float, *, samps_per_chan: int) -> None:
+        self.samp_clk_rate = _TIMEBASE_HZ / round(_TIMEBASE_HZ / rate)
+
+    def read(self, number_of_samples_per_channel: int, *, timeout: float) -> list[float]:
+        fault, seconds = (
+            self.schedule.next(),
+            np.arange(number_of_samples_per_channel) / self.samp_clk_rate,
+        )
+        if fault == "dropped":
+            raise DaqError("Device identifier is invalid.")
+        volts = self._volts(self._clock.seconds() + seconds, 1e-6) + 100 * (fault == "overflow")
+        self._clock.sleep(seconds[-1])
+        if fault != "frozen" or len(self._last) != seconds.size:
+            shares = self._noise.normal(volts / self._range, _NOISE_SHARE).clip(-1, 1)
+            self._last = ((shares * _STEPS).round() / _STEPS * self._range).tolist()
+        return self._last
