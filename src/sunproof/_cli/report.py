@@ -1,0 +1,44 @@
+"""sunproof report: the report of a run that has been made."""
+
+from itertools import count
+from pathlib import Path
+
+import click
+
+from sunproof._report.write import write_reports
+
+_REFUSED = 1
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path))
+@click.option(
+    "--details",
+    type=click.Path(dir_okay=False, path_type=Path),
+    metavar="FILE",
+    help="Laboratory, customer, item and signatory. Default: DIR/report.toml, if there is one.",
+)
+@click.option(
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="The folder for the report. Default: a new one in DIR/reports.",
+)
+@click.option("--final", is_flag=True, help="Exit with status 1 if only a draft can be given.")
+def report(folder: Path, details: Path | None, out: Path | None, final: bool) -> int:
+    """Write the report of the run in DIR as PDF/A, HTML and CSV: final if it may be."""
+    written = write_reports(folder, out or _next_folder(folder), details=details, more_reasons=())
+    for path in (written.pdf, written.html, written.csv):
+        click.echo(path)
+    if written.final:
+        click.echo("Final report, ready to be signed.")
+        return 0
+    click.echo("A final report is refused, because:" if final else "Draft only, because:")
+    for reason in written.reasons:
+        click.echo(f"  {reason}")
+    return _REFUSED if final else 0
+
+
+def _next_folder(folder: Path) -> Path:
+    numbered = (folder / "reports" / str(number) for number in count(1))
+    return next(path for path in numbered if not path.exists())

@@ -1,0 +1,65 @@
+"""Why a run cannot have a final report."""
+
+from collections.abc import Iterator
+
+from sunproof._evidence.record import Measurement, Origin, Record, RigRecord, Verdict
+
+from .details import Details
+from .wording import day
+
+
+def refusals(record: Record, details: Details) -> list[str]:
+    reasons = []
+    if is_simulated(record):
+        reasons.append("the data are simulated")
+    if record.verdict.exit_status > 1:
+        reasons.append(f"the run's verdict is '{record.verdict}'")
+    elif record.finished is None:
+        reasons.append("the run did not finish")
+    if not any(_was_made(it) for rig in record.rigs for it in rig.measurements):
+        reasons.append("nothing was measured")
+    for rig in record.rigs:
+        reasons += [f"{rig.name}: {gap}" for gap in _gaps(rig, record)]
+        # Without the condition, so that a rig's conditions do not repeat its certificates.
+        reasons += [f"{rig.rig or rig.name}: {it}" for it in calibration_faults(rig, record)]
+    if details.missing:
+        reasons.append(f"the details do not state {', '.join(details.missing)}")
+    return list(dict.fromkeys(reasons))
+
+
+def is_simulated(record: Record) -> bool:
+    return Origin.SIMULATED in (record.origin, *(rig.origin for rig in record.rigs))
+
+
+def calibration_faults(rig: RigRecord, record: Record) -> Iterator[str]:
+    """A certificate must hold from the first day of measurement to the last."""
+    started = rig.started or record.started
+    first, last = day(started), day(rig.finished or record.finished or started)
+    if bare := [role for role, it in rig.certificates.items() if not (it and it.number)]:
+        yield f"no certificate is stated for {', '.join(bare)}"
+    for role, certificate in rig.certificates.items():
+        if certificate is None:
+            continue
+        if certificate.due is None:
+            yield f"no due date is stated for the calibration of {role}"
+        elif certificate.due < last:
+            yield f"the calibration of {role} was due on {certificate.due}; measured on {last}"
+        if certificate.issued and certificate.issued > first:
+            yield (
+                f"the certificate of {role} was not issued until {certificate.issued}; "
+                f"measured on {first}"
+            )
+
+
+def _gaps(rig: RigRecord, record: Record) -> Iterator[str]:
+    if rig.verdict.exit_status > 1 and rig.verdict is not record.verdict:
+        yield f"its verdict is '{rig.verdict}'"
+    if absent := [it.name for it in rig.measurements if not _was_made(it)]:
+        yield f"not measured: {', '.join(dict.fromkeys(absent))}"
+
+
+def _was_made(measurement: Measurement) -> bool:
+    """A combined class has no value; nor has what the weather left inconclusive."""
+    if measurement.verdict in (Verdict.NOT_MEASURED, Verdict.COULD_NOT_MEASURE):
+        return False
+    return measurement.value is not None or measurement.standard is not None

@@ -1,0 +1,64 @@
+"""A rig's results and their uncertainty budgets."""
+
+from collections.abc import Iterator
+
+from sunproof._evidence.record import Measurement, RigRecord, Uncertainty
+from sunproof._evidence.summary import _cells, _remarks, _unit
+
+from .document import Block, Cell, Paragraph, Table, stated, verdict_cell
+from .wording import listed, title
+
+_COLUMNS = [
+    *(("Quantity", 28), ("Value", 15), ("95 % interval", 16)),
+    *(("Limit", 17), ("Class", 8), ("Verdict", 16)),
+]
+
+
+def results(rig: RigRecord) -> Iterator[Block]:
+    if not rig.measurements:
+        yield Paragraph("Nothing was measured.")
+        return
+    # What the verdict rests on comes first.
+    ordered = sorted(rig.measurements, key=lambda it: it.limit is None)
+    yield Table(_COLUMNS, [_row(it) for it in ordered])
+    shown = [it.uncertainty for it in ordered if it.uncertainty and it.uncertainty.interval]
+    if lacking := [part.name for it in shown for part in it.components if part.standard is None]:
+        yield Paragraph(f"* Leaves out what was not stated: {listed(*lacking)}.", small=True)
+
+
+def budgets(rig: RigRecord) -> Iterator[Block]:
+    """Not of the unjudged parts of a result, such as each band, which would fill pages."""
+    for measurement in rig.measurements:
+        uncertainty = measurement.uncertainty
+        if uncertainty and uncertainty.components and _is_main(measurement):
+            yield _budget(measurement, uncertainty)
+
+
+def _is_main(measurement: Measurement) -> bool:
+    return measurement.limit is not None or "." not in measurement.name
+
+
+def _row(measurement: Measurement) -> list[Cell]:
+    _, value, interval, limit, grade, _ = _cells(measurement)
+    area = measurement.limit.area if measurement.limit else None
+    return [
+        Cell(title(measurement.name), note=_remarks(measurement)),
+        Cell(value, "strong" if measurement.limit else "plain"),
+        Cell(interval) if interval or not value else Cell("none given", "absent"),
+        Cell(limit.replace("<=", "≤").replace(">=", "≥"), note=f"over {area}" if area else ""),
+        Cell(grade),
+        verdict_cell(measurement.verdict),
+    ]
+
+
+def _budget(measurement: Measurement, uncertainty: Uncertainty) -> Table:
+    def size(standard: float | None) -> Cell:
+        return stated(None if standard is None else f"{standard:.2g}{_unit(measurement)}")
+
+    rows = [[Cell(it.name), Cell(it.basis), size(it.standard)] for it in uncertainty.components]
+    combined = "Combined" if uncertainty.complete else "Combined, incomplete"
+    rows.append([Cell(combined, "strong"), Cell(uncertainty.method), size(uncertainty.standard)])
+    if uncertainty.noise_bias is not None:
+        basis = Cell("in the value; not in the interval")
+        rows.append([Cell("Noise bias"), basis, size(uncertainty.noise_bias)])
+    return Table([(title(measurement.name), 35), ("Basis", 45), ("Standard uncertainty", 20)], rows)

@@ -1,0 +1,69 @@
+"""The record's names and times, as a customer would read them."""
+
+import re
+from datetime import UTC, date, datetime
+
+from sunproof._evidence.record import RigRecord
+from sunproof._judging.catalogue import LARGEST_AREA
+
+NOT_STATED = "not stated"
+
+_TITLES = {
+    "nonuniformity": "Non-uniformity",
+    "lti": "Long-term instability",
+    "sti": "Short-term instability",
+    "spc": "Spectral coverage",
+    "spd": "Spectral deviation",
+    "isc": "Short-circuit current",
+    "jsc": "Short-circuit current density",
+    "voc": "Open-circuit voltage",
+    "pmax": "Maximum power",
+    "cct": "Correlated colour temperature",
+    "ape": "Average photon energy",
+}
+_SYMBOLS = {it.lower(): it for it in ("APE", "DNI", "EQE", "Jsc", "PAR", "Pmax", "RMSE")}
+_SYMBOLS |= {"iv": "I-V", "nonuniformity": "non-uniformity"}
+
+
+def title(name: str) -> str:
+    """Non-uniformity, centre, for nonuniformity.centre."""
+    family, _, part = name.partition(".")
+    if family.startswith(LARGEST_AREA):
+        words = f"Cells in largest class {family.removeprefix(LARGEST_AREA)} area"
+    else:
+        words = _TITLES.get(family) or " ".join(_SYMBOLS.get(it, it) for it in family.split("_"))
+    return listed(words[:1].upper() + words[1:], part.replace("_", " "))
+
+
+def standard_title(name: str) -> str:
+    """IEC 60904-9:2020, for iec60904-9:2020. A laboratory's own name is left alone."""
+    known = re.fullmatch(r"(iec|astm|jis)-?(\w?\d.*)", name)
+    return f"{known[1]} {known[2]}".upper() if known else name
+
+
+def standard_of(rig: RigRecord) -> str:
+    """Empty where nothing was classified, as then the standard played no part."""
+    return standard_title(rig.standard) if any(it.standard for it in rig.measurements) else ""
+
+
+def condition(rig: RigRecord) -> str:
+    return listed(*(f"{name} {value}" for name, value in rig.condition.items()))
+
+
+def listed(*parts: str, by: str = ", ") -> str:
+    return by.join(dict.fromkeys(filter(None, parts)))
+
+
+def day(time: datetime) -> date:
+    return time.astimezone(UTC).date()
+
+
+def moment(time: datetime) -> str:
+    return f"{time.astimezone(UTC):%Y-%m-%d %H:%M} UTC"
+
+
+def period(started: datetime, finished: datetime | None) -> str:
+    if finished is None:
+        return f"from {moment(started)}; not finished"
+    end = moment(finished).removeprefix(f"{day(started)} ")
+    return f"{moment(started).removesuffix(' UTC')} to {end}"
