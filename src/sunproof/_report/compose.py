@@ -33,7 +33,7 @@ _BUDGETS = (
     "budgets of a result's unjudged parts, such as single bands, are in the record."
 )
 _TRACEABILITY = (
-    "Instruments are as they identified themselves; certificates as the rig file states."
+    "Instruments are listed as they identified themselves, and certificates as they were stated."
 )
 
 
@@ -85,7 +85,7 @@ def _section(
     yield Heading(heading)
     parts = [(rig, blocks) for rig in record.rigs if (blocks := list(of_rig(rig)))]
     if preface or not parts:
-        yield Paragraph(preface if parts else "The record holds none.")
+        yield Paragraph(preface if parts else "The record holds none.", leads=bool(parts))
     for rig, blocks in parts:
         if len(record.rigs) > 1:
             yield Heading(rig.name, level=2)

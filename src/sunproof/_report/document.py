@@ -40,6 +40,8 @@ class Heading:
 class Paragraph:
     text: str
     small: bool = False
+    # It introduces what follows, and stays on that page.
+    leads: bool = False
     kind: str = "paragraph"
 
 

@@ -60,7 +60,8 @@ def front(record: Record, details: Details, issued: datetime) -> Iterator[Block]
 
 
 def _summary(rig: RigRecord) -> list[Cell]:
-    counts = Counter(it.verdict for it in rig.measurements if it.verdict is not Verdict.NOT_JUDGED)
+    counts = Counter(it.verdict for it in rig.measurements)
+    del counts[Verdict.NOT_JUDGED]
     tally = listed(*(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict]))
     return [
         Cell(rig.name, note=listed(origin_label(rig.origin), condition(rig))),
@@ -82,7 +83,9 @@ def _class_of_rig(rig: RigRecord) -> Cell:
         note = "single classes are in the results" if standard_of(rig) else ""
         return Cell("not classified", "absent", note)
     tone: Tone = "strong" if any(it.grade for it in claims) else "absent"
-    return Cell(listed(*map(_claim, claims)), tone, standard_of(rig))
+    unmet = [it.limit.grade or "" for it in claims if it.limit and it.verdict is not Verdict.PASS]
+    note = listed(standard_of(rig), *(f"{grade} required" for grade in unmet), by="; ")
+    return Cell(listed(*map(_claim, claims)), tone, note)
 
 
 def _claim(measurement: Measurement) -> str:

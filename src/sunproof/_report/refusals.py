@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from sunproof._evidence.record import Measurement, Origin, Record, RigRecord, Verdict
 
 from .details import Details
-from .wording import day
+from .wording import day, listed
 
 
 def refusals(record: Record, details: Details) -> list[str]:
@@ -51,11 +51,17 @@ def calibration_faults(rig: RigRecord, record: Record) -> Iterator[str]:
             )
 
 
+def not_measured(rig: RigRecord) -> str:
+    """Empty if the plan has no gap."""
+    names = listed(*(it.name for it in rig.measurements if not _was_made(it)))
+    return names and f"not measured: {names}"
+
+
 def _gaps(rig: RigRecord, record: Record) -> Iterator[str]:
     if rig.verdict.exit_status > 1 and rig.verdict is not record.verdict:
         yield f"its verdict is '{rig.verdict}'"
-    if absent := [it.name for it in rig.measurements if not _was_made(it)]:
-        yield f"not measured: {', '.join(dict.fromkeys(absent))}"
+    if absent := not_measured(rig):
+        yield absent
 
 
 def _was_made(measurement: Measurement) -> bool:

@@ -1,16 +1,16 @@
 """A rig's results and their uncertainty budgets."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from sunproof._evidence.record import Measurement, RigRecord, Uncertainty
 from sunproof._evidence.summary import _cells, _remarks, _unit
 
-from .document import Block, Cell, Paragraph, Table, stated, verdict_cell
+from .document import Block, Bullets, Cell, Paragraph, Table, stated, verdict_cell
 from .wording import listed, title
 
 _COLUMNS = [
-    *(("Quantity", 28), ("Value", 15), ("95 % interval", 16)),
-    *(("Limit", 17), ("Class", 8), ("Verdict", 16)),
+    *(("Quantity", 25), ("Value", 17), ("95 % interval", 16)),
+    *(("Limit", 17), ("Class", 9), ("Verdict", 16)),
 ]
 
 
@@ -22,16 +22,26 @@ def results(rig: RigRecord) -> Iterator[Block]:
     ordered = sorted(rig.measurements, key=lambda it: it.limit is None)
     yield Table(_COLUMNS, [_row(it) for it in ordered])
     shown = [it.uncertainty for it in ordered if it.uncertainty and it.uncertainty.interval]
-    if lacking := [part.name for it in shown for part in it.components if part.standard is None]:
-        yield Paragraph(f"* Leaves out what was not stated: {listed(*lacking)}.", small=True)
+    if not all(it.complete for it in shown):
+        yield Paragraph(f"* Leaves out what was {_lacking(shown)}.", small=True)
 
 
 def budgets(rig: RigRecord) -> Iterator[Block]:
     """Not of the unjudged parts of a result, such as each band, which would fill pages."""
-    for measurement in rig.measurements:
+    unknown = []
+    for measurement in filter(_is_main, rig.measurements):
         uncertainty = measurement.uncertainty
-        if uncertainty and uncertainty.components and _is_main(measurement):
+        if uncertainty and uncertainty.standard is None:
+            unknown.append(f"{title(measurement.name)}: no budget; {_lacking([uncertainty])}")
+        elif uncertainty and uncertainty.components:
             yield _budget(measurement, uncertainty)
+    if unknown:
+        yield Bullets(unknown)
+
+
+def _lacking(uncertainties: Iterable[Uncertainty]) -> str:
+    names = [part.name for it in uncertainties for part in it.components if part.standard is None]
+    return f"not stated: {listed(*names)}"
 
 
 def _is_main(measurement: Measurement) -> bool:
@@ -40,12 +50,13 @@ def _is_main(measurement: Measurement) -> bool:
 
 def _row(measurement: Measurement) -> list[Cell]:
     _, value, interval, limit, grade, _ = _cells(measurement)
-    area = measurement.limit.area if measurement.limit else None
+    area = (measurement.limit and measurement.limit.area) or ""
+    over = "" if area in measurement.note else f"over {area}"
     return [
         Cell(title(measurement.name), note=_remarks(measurement)),
         Cell(value, "strong" if measurement.limit else "plain"),
         Cell(interval) if interval or not value else Cell("none given", "absent"),
-        Cell(limit.replace("<=", "≤").replace(">=", "≥"), note=f"over {area}" if area else ""),
+        Cell(limit.replace("<=", "≤").replace(">=", "≥"), note=over),
         Cell(grade),
         verdict_cell(measurement.verdict),
     ]

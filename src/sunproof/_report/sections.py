@@ -8,7 +8,7 @@ from sunproof._evidence.summary import origin_label, unconfirmed_note
 
 from .document import Block, Bullets, Cell, Facts, Paragraph, Plot, Table, stated, verdict_cell
 from .pictures import plots_of
-from .refusals import calibration_faults
+from .refusals import calibration_faults, not_measured
 from .wording import condition, listed, moment, period, standard_of, title
 
 
@@ -53,6 +53,9 @@ def departures(rig: RigRecord) -> Iterator[Block]:
         for it in rig.measurements
         if it.withheld and not any(_warns_of_class(line, it.name) for line in rig.warnings)
     ]
+    if absent := not_measured(rig):
+        lines.append(absent)
+    # Their failure is a result, or the gap above, and needs no second telling.
     explained = {it.test for it in rig.measurements if it.verdict.exit_status}
     lines += [
         listed(_procedure(test), test.message or test.verdict, by=": ")

@@ -28,6 +28,7 @@
 #show heading: set text(navy)
 #show heading.where(level: 1): set block(above: 20pt, below: 10pt)
 #show heading.where(level: 2): set text(11pt)
+#show figure: set block(spacing: 16pt)
 #show figure.caption: set text(9pt, grey)
 #set table(stroke: (_, y) => (bottom: 0.4pt + rule), inset: (x: 4pt, y: 3.6pt))
 
@@ -54,9 +55,10 @@
 #let lay-out(it) = if it.kind == "heading" {
   heading(level: it.level, it.text)
 } else if it.kind == "paragraph" {
-  par(if it.small { text(9pt, grey, it.text) } else { wrapped(it.text) })
+  let words = if it.small { text(9pt, grey, it.text) } else { wrapped(it.text) }
+  block(sticky: it.leads, par(words))
 } else if it.kind == "bullets" {
-  text(9.5pt, list(..it.lines.map(wrapped)))
+  block(spacing: 11pt, text(9.5pt, list(..it.lines.map(wrapped))))
 } else if it.kind == "facts" {
   set par(leading: 0.45em)
   block(sticky: true, grid(
@@ -67,12 +69,14 @@
 } else if it.kind == "table" {
   set text(9pt)
   set par(leading: 0.45em)
-  set table.cell(breakable: false)
-  block(breakable: it.rows.len() > 6, table(
+  // What is short stays on one page; what is long must break, or its end would be lost.
+  let length(cells) = cells.map(it => it.text.len() + it.note.len()).sum(default: 0)
+  let cells = it.rows.flatten()
+  block(breakable: it.rows.len() > 12 or length(cells) > 1000, table(
     columns: it.columns.map(((_, share)) => share * 1%),
     fill: (_, y) => if y == 0 { tint },
     table.header(..it.columns.map(((name, _)) => text(navy, weight: "bold", name))),
-    ..it.rows.flatten().map(cell),
+    ..cells.map(it => table.cell(breakable: length((it,)) > 500, cell(it))),
   ))
 } else if it.kind == "plot" {
   figure(image(report.pictures.at(it.file), width: 76%, alt: it.caption), caption: it.caption)
@@ -116,7 +120,7 @@
   set text(9.5pt)
   place(bottom, outline(title: text(11pt)[Contents], depth: 1))
 }
-#context if here().page() == 1 { pagebreak() }
+#pagebreak()
 
 #for it in report.body { lay-out(it) }
 #v(6mm)
