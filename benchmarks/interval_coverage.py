@@ -8,45 +8,20 @@ than the budgets'.
 """
 
 import sys
-import tempfile
 import tomllib
-from contextlib import contextmanager, nullcontext
-from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
+from _station import station
 from pvlib.spectrum import get_reference_spectra
 
 from sunproof import procedures
 from sunproof._builtin import locate
-from sunproof._evidence.record import Outcome
-from sunproof._plan import load_plans
-from sunproof._run import Run
 from sunproof._twin import curves
 
-SILENT = SimpleNamespace(
-    step=lambda _: nullcontext(), progress=lambda *_: None, file_written=lambda _: None
-)
 WARM_UP = '[procedure.warm_up]\nminimum = "9 min"\nwindow = "4 min"\nmax_drift = "5 %"\n'
 XENON = tomllib.loads(locate("twin:xenon", "rigs").read_text(encoding="utf-8"))
 # Fall-off to the corners, and tilt, in %. The less they are, the more cells tie for the extremes.
 FIELDS = [(3, 1), (3, 0), (0.5, 0.3), (8, 5)]
-
-
-@contextmanager
-def station(rig, limits):
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        (folder / "rig.toml").write_text(rig, encoding="utf-8")
-        (folder / "limits.toml").write_text(limits, encoding="utf-8")
-        plans = load_plans(["rig.toml"], "limits.toml", folder)
-        (opened,) = Run(plans, folder / "run", SILENT).stations.values()
-        opened.record.tests.append(Outcome(test="coverage"))
-        opened.bench._plot = lambda *_: None
-        try:
-            yield opened
-        finally:
-            opened.rig.close()
 
 
 def holds(opened, name, truth):

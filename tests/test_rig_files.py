@@ -1,7 +1,8 @@
+import re
+
 import pytest
 
 from sunproof._builtin import builtin_folder
-from sunproof._plan import load_plans
 from sunproof._rig.file import load_rig
 from sunproof.errors import InputError
 
@@ -77,13 +78,10 @@ def test_a_password_is_not_kept_with_the_evidence(run):
     assert not [path for path in files if b"hunter2" in path.read_bytes()]
 
 
-@pytest.mark.parametrize(
-    "path", sorted((builtin_folder("rigs") / "templates").glob("*.toml")), ids=lambda p: p.stem
-)
-def test_templates_load_once_their_curves_exist(path, write, tmp_path):
-    for name in ("device", "reference-cell", "photodiode"):
+def test_the_commented_parts_of_the_template_load_too(write):
+    for name in ("device", "reference-cell"):
         write(f"{name}.csv", "nm,S (A/W)\n300,0\n900,0.6\n1200,0\n")
     write("spectrometer.csv", "nm,factor [W/m2/nm/(count/s)]\n300,1e-6\n1200,2e-6\n")
-    write("limits.toml", '[lti]\nclass = "A"')
-    (plan,) = load_plans([str(write("rig.toml", path.read_bytes()))], None, tmp_path)
-    assert plan.rig.origin == "hardware"
+    text = (builtin_folder("rigs") / "templates/simulator.toml").read_text(encoding="utf-8")
+    rig = load_rig(str(write("rig.toml", re.sub(r"(?m)^# (?=\[|\w+ = )", "", text))))
+    assert (rig.origin, len(rig.bindings)) == ("hardware", 7)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from sunproof._evidence.seal import check_seal
 from sunproof._report.write import write_reports
 
 _REFUSED = 1
@@ -27,7 +28,10 @@ _REFUSED = 1
 @click.option("--final", is_flag=True, help="Exit with status 1 if only a draft can be given.")
 def report(folder: Path, details: Path | None, out: Path | None, final: bool) -> int:
     """Write the report of the run in DIR as PDF/A, HTML and CSV: final if it may be."""
-    written = write_reports(folder, out or _next_folder(folder), details=details, more_reasons=())
+    broken = [f"the evidence is not as it was sealed ({it})" for it in check_seal(folder).faults]
+    written = write_reports(
+        folder, out or _next_folder(folder), details=details, more_reasons=broken
+    )
     for path in (written.pdf, written.html, written.csv):
         click.echo(path)
     if written.final:

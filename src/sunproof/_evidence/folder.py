@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from itertools import count
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import IO
 
 from sunproof._settings import FORMAT_VERSION, read_text, validate
@@ -80,7 +80,10 @@ def reach_the_disk(stream: IO[str]) -> None:
 
 def inside(folder: Path, name: str) -> Path:
     """A file that a record or a worker names, which must not lead out of the folder."""
-    if not (folder / name).resolve().is_relative_to(folder.resolve()):
+    # Merely resolving a network path would contact its host.
+    if PureWindowsPath(name).anchor or not (folder / name).resolve().is_relative_to(
+        folder.resolve()
+    ):
         raise InputError(f"{folder}: '{name}' lies outside it")
     return folder / name
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 
+from sunproof._evidence.folder import inside
 from sunproof._evidence.record import Outcome, Record
 
 _PNG_START, _PNG_END = b"\x89PNG\r\n\x1a\n", b"IEND\xaeB`\x82"
@@ -25,11 +26,8 @@ def read_pictures(record: Record, folder: Path) -> tuple[dict[str, bytes], list[
 
 
 def _read(folder: Path, file: str) -> bytes | None:
-    if PureWindowsPath(file).anchor:  # merely resolving a network path would contact its host
-        return None
     with suppress(OSError, ValueError, RuntimeError):
-        path = (folder / file).resolve()
-        if path.is_relative_to(folder) and path.is_file():
+        if (path := inside(folder, file)).is_file():
             content = path.read_bytes()
             if content.startswith(_PNG_START) and content.endswith(_PNG_END):
                 return content

@@ -41,7 +41,7 @@ def traceability(rig: RigRecord, record: Record) -> Iterator[Block]:
     if rig.inputs:
         rows = [
             [Cell(it.name, note="; ".join(it.understood)), Cell(it.sha256, "code")]
-            for it in rig.inputs.values()
+            for it in {it.copy_at: it for it in rig.inputs.values()}.values()
         ]
         yield Table([("Input file", 40), ("SHA-256", 60)], rows)
 
@@ -86,7 +86,7 @@ def _procedure(test: Outcome) -> str:
 
 
 def _steps(test: Outcome) -> str:
-    titles = [step.title for step in test.steps if not step.title.startswith("Plot ")]
+    titles = [step.title for step in test.steps if not step.title.startswith(("Plot ", "Keep "))]
     return listed(*titles, by=" · ")
 
 

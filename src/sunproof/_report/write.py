@@ -1,0 +1,62 @@
+"""Writes the report of a run from its folder."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+from sunproof._evidence.folder import load, writing
+from sunproof._evidence.record import RECORD_NAME
+from sunproof.errors import EvidenceError
+
+from .compose import compose
+from .details import DETAILS_NAME, Details, load_details
+from .pdf import render_pdf
+from .pictures import read_pictures
+from .refusals import refusals
+from .spreadsheet import render_csv
+from .web_page import render_html
+
+
+@dataclass(frozen=True)
+class Written:
+    pdf: Path
+    html: Path
+    csv: Path
+    # Why the report is only a draft.
+    reasons: tuple[str, ...]
+
+    @property
+    def final(self) -> bool:
+        return not self.reasons
+
+
+def write_reports(
+    folder: Path, out: Path, *, details: Path | None = None, more_reasons: Sequence[str] = ()
+) -> Written:
+    """Any of `more_reasons` makes it a draft. A file that exists is never replaced."""
+    record = load(folder)
+    if details is None and (folder / DETAILS_NAME).exists():
+        details = folder / DETAILS_NAME
+    given = load_details(details) if details else Details()
+    pictures, unusable = read_pictures(record, folder)
+    reasons = (*more_reasons, *refusals(record, given), *unusable)
+    pdf, html, csv = (out / name for name in ("report.pdf", "report.html", "results.csv"))
+    with writing(pdf):
+        if taken := [path for path in (pdf, html, csv) if path.exists()]:
+            raise EvidenceError(f"report not written: {taken[0]} exists; choose another folder")
+        digest = hashlib.sha256((folder / RECORD_NAME).read_bytes()).hexdigest()
+        issued = datetime.now(UTC)
+        document = compose(
+            record, given, digest=digest, pictures=pictures, reasons=reasons, issued=issued
+        )
+        contents = {
+            pdf: render_pdf(document, pictures),
+            html: render_html(document, pictures),
+            csv: render_csv(record, final=not reasons),
+        }
+    for path, content in contents.items():
+        with writing(path), path.open("xb") as stream:
+            stream.write(content)
+    return Written(pdf, html, csv, reasons)
