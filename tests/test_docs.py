@@ -5,8 +5,13 @@ import shlex
 import shutil
 from importlib import import_module
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
+
+from sunproof._clock import WallClock
+from sunproof._wire import Wire
+from sunproof._wiring import Wiring
 
 ROOT = Path(__file__).parents[1]
 
@@ -57,3 +62,29 @@ def test_public_names_are_added_and_removed_on_purpose():
     )
     names = [f"{it}.{name}" for it in modules for name in import_module(f"sunproof.{it}").__all__]
     assert sorted(names) == (ROOT / "tests/public_names.txt").read_text().split()
+
+
+PAGES = [it.name for it in sorted(ROOT.glob("docs/*.md")) if blocks(it, "sh")]
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_the_commands_of_each_page(cli, examples, tmp_path, page):
+    shutil.copytree(examples, tmp_path / "examples")
+    for command in "".join(blocks(f"docs/{page}", "sh")).splitlines():
+        program, *arguments = shlex.split(command, comments=True)
+        assert (program, cli(*arguments).status) == ("sunproof", 0), command
+
+
+def test_the_rig_tables_in_the_manual(open_rig):
+    safety, faults = blocks("docs/safety.md", "toml"), blocks("docs/twins.md", "toml")[1]
+    rig = open_rig("xenon", "".join([*safety, faults, *blocks("docs/drivers.md", "toml")]))
+    assert abs(rig.role("detector").read_irradiance().m) < 1
+
+
+def test_the_driver_in_the_manual():
+    names = {"vendor": SimpleNamespace(identity=str.upper, read=lambda _, channel: channel / 2)}
+    exec(blocks("docs/drivers.md", "python")[0], names)
+    meter = names["MyMeter"](
+        "detector", "it", names["Options"](channel=3), Wiring(Wire(WallClock()))
+    )
+    assert (meter.connect(), meter.read_voltage().m_as("mV")) == ("IT", 1500)

@@ -178,8 +178,9 @@ def test_the_uncertainty_of_m_depends_on_the_correlation(check, real_data, lengt
     assert 100 * found == pytest.approx(percent, abs=0.0015)
 
 
-def test_intervals_hold_the_twins_true_values():
+def test_intervals_hold_the_twins_true_values(monkeypatch):
     """The small version of the benchmark: 15 or fewer of 20 has a chance of 0.3 % at 95 %."""
+    monkeypatch.syspath_prepend(Path(__file__).parents[1] / "benchmarks")
     benchmark = runpy.run_path(str(Path(__file__).parents[1] / "benchmarks/interval_coverage.py"))
     held = {name: int(hits.sum()) for name, hits in benchmark["hits"](20).items()}
     assert held.keys() == {"nonuniformity", "mismatch_factor", "jsc", "dni_bias"}

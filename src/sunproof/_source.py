@@ -10,8 +10,8 @@ import tomli_w
 from sunproof._beside import Beside
 from sunproof._builtin import locate
 from sunproof._evidence import folder as evidence
-from sunproof._evidence.inputs import BEFORE_BREAK, masked
-from sunproof._evidence.record import RECORD_NAME, Origin, Record, RigRecord, Verdict, least_direct
+from sunproof._evidence.inputs import masked
+from sunproof._evidence.record import Origin, Record, RigRecord, Verdict, least_direct
 from sunproof._judging.limits import Condition, Limits, load_limits, parse_limits
 from sunproof._judging.standards import load_standard
 from sunproof._plan import Plan, checked, plans_for
@@ -57,16 +57,15 @@ class Source:
 
     def set_aside(self, plans: list[Plan]) -> "Source":
         """Move the run, whole, into a folder inside its own, which its successor then takes."""
-        place = self.folder / BEFORE_BREAK
+        place = self.folder / evidence.BEFORE_BREAK
         for plan in plans:  # a run that is still going looks just like one that crashed
             if plan.rig.bindings and not plan.rig.tables.twin:
                 RigLock([it.address for it in plan.rig.bindings.values()], "resuming", 0).release()
         with evidence.writing(place):
-            content = list(self.folder.iterdir())
-            moving = self.folder / f".{BEFORE_BREAK}"
+            moving = self.folder / f".{place.name}"
             moving.mkdir()
             # The record last: while it is here, nothing else can claim the folder.
-            for path in sorted(content, key=lambda it: it.name == RECORD_NAME):
+            for path in evidence.own_entries(self.folder):
                 path.rename(moving / path.name)
             moving.rename(place)
         return replace(self, folder=place)

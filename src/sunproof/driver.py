@@ -52,6 +52,9 @@ class Driver(ABC, Generic[_Options]):
     def prepare(self) -> None:
         """Set the instrument up to be used."""
 
+    def close(self) -> None:
+        """Let go of whatever `connect` opened."""
+
     def queued_errors(self) -> list[str]:
         """What the instrument says is wrong with it."""
         return []

@@ -40,6 +40,7 @@ def test_every_changed_missing_or_added_file_is_named(run, cli, examples):
     (folder / "data/extra.txt").write_text("")
     faults = cli("verify", folder, "--json").json["faults"]
     assert faults == ["added: data/extra.txt", "changed: junit.xml", "missing: report.pdf"]
+    assert "not as it was sealed (changed: junit.xml)" in cli("report", folder, "--final").out
 
 
 def test_a_signature_is_checked_against_the_verifiers_key(run, cli, examples, monkeypatch):
@@ -163,7 +164,7 @@ def test_a_resumed_scan_goes_on_where_it_broke_off(run, cli, monkeypatch, change
     # Struck anew, the lamp is 3 % brighter.
     monkeypatch.setattr(Radiometer, "read_irradiance", lambda self: 1.03 * read(self))
     assert cli("run", "--resume", broken.folder, "--rig=twin:xenon").status == 4
-    assert cli("run", "--resume", broken.folder).status == 0
+    assert cli("run", "--resume", *["--out"] * bool(change), broken.folder).status == 0
     assert broken.record["derived"] == {"resumes": first}
     assert [it["kind"] for it in broken.record["rigs"][0]["events"]] == ["break"]
     rows = [

@@ -10,6 +10,8 @@ import pytest
 from PIL import Image
 from pypdf import PdfReader
 
+from sunproof._evidence.seal import seal
+
 DETAILS = """
 place = "Place of work"
 laboratory = { name = "Name of laboratory", address = "Address of laboratory" }
@@ -122,6 +124,7 @@ def folder(tmp_path):
 def report(cli, record, folder):
     def report(*options):
         (folder / "record.json").write_text(json.dumps(record))
+        seal(folder, None)
         result = cli("report", folder, *options)
         written = Path(result.out.splitlines()[0]).parent if result.out else None
         return Report(result.status, result.out + result.err, written)

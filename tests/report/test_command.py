@@ -4,7 +4,7 @@ import pytest
 
 
 def test_the_report_of_a_real_run(run, cli, examples, tmp_path):
-    made = run(examples / "colarossi-rig.toml")
+    made = run(examples / "colarossi-rig.toml", whole=True)
     assert cli("report", made.folder, "--out", tmp_path / "out").status == 0
     page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     for words in ("2.10015 %", "<img", "were read from files", "not shown to be traceable"):

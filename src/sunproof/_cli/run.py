@@ -42,7 +42,13 @@ sign_option = click.option(
 @sign_option
 @click.option("--require-hardware", is_flag=True, help="Refuse twins and recorded rigs.")
 @click.option("--wait", metavar="TIME", help='For a rig that another run has, such as "30 min".')
-@click.option("--resume", type=_FOLDER, metavar="DIR", help="Go on with this unfinished run.")
+@click.option(
+    "--resume",
+    is_flag=False,
+    flag_value="",
+    metavar="[DIR]",
+    help="Go on with this unfinished run, or the one in --out.",
+)
 @click.option("--replay", metavar="DIR", help="Repeat this run from its wire log, with no rig.")
 @click.option("--parallel", is_flag=True, help="A worker for each rig. Needs pytest-xdist.")
 @click.option(
@@ -57,7 +63,7 @@ def run(
     limits: str | None,
     out: Path | None,
     require_hardware: bool,
-    resume: Path | None,
+    resume: str | None,
     parallel: bool,
     tx: tuple[str, ...],
     pytest_arguments: tuple[str, ...],
@@ -66,11 +72,14 @@ def run(
     """Run the scenarios that the limits ask for. Arguments after -- go to pytest."""
     if (parallel or tx) and not find_spec("xdist"):
         raise InputError("--parallel and --tx need pytest-xdist; install sunproof's xdist extra")
+    if resume == "" and out is None:
+        raise InputError("--resume needs the run's folder")
+    earlier = None if resume is None else Path(resume or str(out))
     gateways = tx or ["popen"] * parallel * (len(rigs) or len(builtin_names("rigs")))
     arguments = [*(f"--rig={rig}" for rig in rigs), *(f"--tx={spec}" for spec in gateways)]
     arguments += [f"--limits={limits}"] * (limits is not None) + [
         "--require-hardware"
     ] * require_hardware
     return run_with_evidence(
-        out or resume, options | {"resume": resume}, [*arguments, *pytest_arguments]
+        out or earlier, options | {"resume": earlier}, [*arguments, *pytest_arguments]
     )

@@ -18,7 +18,14 @@ from sunproof.errors import EvidenceError, InputError
 
 from .record import RECORD_NAME, Origin, Record
 
+BEFORE_BREAK = "before-break"
 _OF_A_RUN = ("data", "wire", "manifest.json", "report.pdf", "report.html", "results.csv")
+
+
+def own_entries(folder: Path) -> list[Path]:
+    """What a run put into a folder that may hold other things too. The record is last."""
+    others = ("manifest.sig", "report.toml", "reports", "junit.xml", "allure-results", BEFORE_BREAK)
+    return [folder / it for it in (*_OF_A_RUN, *others, RECORD_NAME) if (folder / it).exists()]
 
 
 def default_folder(parent: Path) -> Path:

@@ -5,10 +5,9 @@ import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
-from .folder import digest, file_name, unused, writing
+from .folder import BEFORE_BREAK, digest, file_name, unused, writing
 from .record import InputFile
 
-BEFORE_BREAK = "before-break"
 _PASSWORD = re.compile(
     r"""(password["']?\s*=\s*)("{3}.*?"{3}|'{3}.*?'{3}|"(\\.|[^"])*"|'[^']*')""", re.S
 )

@@ -37,7 +37,11 @@ class SealCheck:
 
 def seal(folder: Path, key: Ed25519PrivateKey | None) -> None:
     with writing(folder / MANIFEST_NAME):
-        hashes = {name: digest(path) for name, path in _files(folder).items()}
+        hashes = {
+            name: digest(path)
+            for name, path in _files(folder).items()
+            if not name.startswith(_LATER_REPORTS)
+        }
         content = json.dumps({"format_version": 1, "sha256": hashes}, indent=1).encode()
         if key:
             (folder / SIGNATURE_NAME).write_bytes(base64.b64encode(key.sign(content)) + b"\n")

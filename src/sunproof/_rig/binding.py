@@ -59,6 +59,7 @@ class Binding:
         if _PLACEHOLDER in self.address:
             raise InstrumentError(f"its address is a placeholder; set roles.{self.role}.address")
         driver = self.driver(self.role, self.address, self.options, wiring)
+        wiring.links[f"driver of {self.role}"] = driver
         identity = driver._attempt(driver.connect)
         serial = self.table.serial
         if serial is not None and str(serial).strip().upper() not in re.split(
@@ -70,7 +71,7 @@ class Binding:
         return driver, identity
 
     def reach_safe_state(self, driver: Any) -> None:
-        if self.has_safe_state:
+        if self.table.safe != "leave":
             driver.make_safe()
         if self.is_manual:
             return

@@ -172,7 +172,8 @@ class Rig:
     def _disconnect(self) -> None:
         links, self.wiring.links = self.wiring.links.values(), {}
         for link in links:
-            link.close()
+            with suppress(Exception):
+                link.close()
         if self.twin:
             self.twin.stop()
 
@@ -193,7 +194,7 @@ class Rig:
     def _for_each(self, act: Callable[[Binding, Any], None]) -> list[str]:
         """Each gets its first try before any gets a second, so that a dead one delays no other."""
         left = [self.file.bindings[role] for role in ROLES if role in self._drivers]
-        left = [binding for binding in left if binding.has_safe_state]
+        left = [binding for binding in left if binding.table.safe != "leave"]
         for binding in list(left):
             with suppress(Exception, KeyboardInterrupt), self._drivers[binding.role]._once():
                 act(binding, self._drivers[binding.role])
