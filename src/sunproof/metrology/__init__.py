@@ -20,7 +20,13 @@ from ._light import (
     photopic_response,
     white_led_spectrum,
 )
-from ._mismatch import corrected_jsc, effective_irradiance, integrated_current, mismatch_factor
+from ._mismatch import (
+    corrected_jsc,
+    effective_irradiance,
+    integrated_current,
+    mismatch_factor,
+    mismatch_factors,
+)
 from ._module import DataSheet, ModuleModel, module_model
 from ._multispectral import (
     SensorDesign,
@@ -90,6 +96,7 @@ __all__ = [
     "largest_uniform_area",
     "match_lag",
     "mismatch_factor",
+    "mismatch_factors",
     "module_model",
     "nonuniformity",
     "photon_absorption_rate",
