@@ -1,49 +1,133 @@
-"""Time and peak memory of `sunproof check dni` on long 1 Hz logs, beside pandas.read_csv.
+"""`sunproof check dni` on long 1 Hz logs, beside pandas.read_csv with date parsing.
 
-python benchmarks/large_logs.py [ROWS]...
+python benchmarks/large_logs.py [ROWS]... [--form FORM]... [--repeats N]
+
+Each is a whole fresh process. The times are the least of the repeats. Peak memory is not
+available on Windows.
 """
 
+import argparse
+import os
 import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import dataclass, field
+from multiprocessing import Process
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
-
 CHUNK = 1_000_000
-PEAK = "import atexit,resource;atexit.register(lambda:print(resource.getrusage(0).ru_maxrss));"
+TOA5_HEADER = (
+    '"TOA5","roof","CR1000X","1","OS","CPU:dni.CR1X","1","Seconds"\r\n'
+    '"time","RECORD","reference","test"\r\n"TS","RN","W/m^2","W/m^2"\r\n"","","Smp","Smp"\r\n'
+)
+REPORT = """
+import atexit, sys, time
+@atexit.register
+def report():
+    peak = float("nan")
+    if sys.platform != "win32":
+        import resource
+        peak = resource.getrusage(0).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
+    print(time.process_time(), peak, file=sys.stderr)
+"""
 
 
-def write_log(path, rows):
-    noise = np.random.default_rng(0)
-    for start in range(0, rows, CHUNK):
-        seconds = np.arange(start, min(start + CHUNK, rows))
-        dni = 950 * np.sin(np.pi * seconds / 43200).clip(0)
-        table = {
-            "time": (np.datetime64("2025-01-01T06:00:00") + seconds).astype(str),
-            "reference_Wm2": dni.round(2),
-            "test_Wm2": noise.normal(0.99 * dni, 1).round(2),
-        }
-        pd.DataFrame(table).to_csv(path, mode="a", header=not start, index=False)
+@dataclass
+class Form:
+    header: str
+    row: str
+    # What pandas must be told. sunproof is told nothing.
+    options: dict = field(default_factory=dict)
+    # What stands for one test reading in 5,000.
+    missing: str | None = None
+
+
+FORMS = {
+    "iso": Form("time,reference_Wm2,test_Wm2\n", "{day}T{clock},{reference},{test}\n"),
+    "offset": Form(
+        "time,reference_Wm2,test_Wm2\r\n", "{day}T{clock}+01:00,{reference},{test}\r\n", {}, ""
+    ),
+    "toa5": Form(
+        TOA5_HEADER,
+        '"{day} {clock}",{record},{reference},{test}\r\n',
+        {"skiprows": [0, 2, 3], "na_values": ["NAN"]},
+        '"NAN"',
+    ),
+    "semicolon": Form(
+        "time;reference_Wm2;test_Wm2\r\n",
+        "{day} {clock};{reference};{test}\r\n",
+        {"sep": ";", "decimal": ","},
+        "",
+    ),
+}
+
+
+def write_log(path, rows, form):
+    import numpy as np
+
+    noise, decimal = np.random.default_rng(0), form.options.get("decimal", ".")
+    with path.open("w", newline="") as log:
+        log.write(form.header)
+        for start in range(0, rows, CHUNK):
+            seconds = np.arange(start, min(start + CHUNK, rows))
+            dni = 950 * np.sin(np.pi * seconds / 43200).clip(0)
+            times = (np.datetime64("2025-01-01T06:00:00") + seconds).astype(str).tolist()
+            readings = (it.round(2).tolist() for it in (dni, noise.normal(0.99 * dni, 1)))
+            for record, (when, reference, test) in enumerate(
+                zip(times, *readings, strict=True), start
+            ):
+                if form.missing is not None and record % 5000 == 4999:
+                    test = form.missing
+                row = form.row.format(
+                    day=when[:10], clock=when[11:], record=record, reference=reference, test=test
+                )
+                log.write(row.replace(".", decimal))
 
 
 def measure(code):
+    """Seconds by the clock, seconds of processor time, and GB."""
+    # An installed package has its bytecode, as pandas has; a checkout must be let write its own.
+    environment = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
     started = time.perf_counter()
-    output = subprocess.run([sys.executable, "-c", PEAK + code], capture_output=True, check=True)
-    return time.perf_counter() - started, int(output.stdout.split()[-1]) / 1e6
+    done = subprocess.run(
+        [sys.executable, "-c", REPORT + code], capture_output=True, check=True, env=environment
+    )
+    return time.perf_counter() - started, *map(float, done.stderr.split()[-2:])
 
 
-for rows in map(int, sys.argv[1:] or [600_000, 6_000_000]):
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "log.csv")
-        write_log(path, rows)
-        arguments = ["check", "dni", str(path), "--reference=reference", "--test=test"]
-        ours = measure(f"from sunproof._cli.main import main;main({arguments!r})")
-        theirs = measure(f"import pandas;pandas.read_csv({str(path)!r},parse_dates=['time'])")
-        print(
-            f"{rows:,} rows, {path.stat().st_size / 1e6:.0f} MB: "
-            f"sunproof {ours[0]:.1f} s, {ours[1]:.1f} GB; "
-            f"pandas {theirs[0]:.1f} s, {theirs[1]:.1f} GB; ratio {ours[0] / theirs[0]:.1f}"
-        )
+def compare(path, form, repeats):
+    arguments = ["check", "dni", str(path), "--reference=reference", "--test=test"]
+    codes = (
+        f"from sunproof._cli.main import main; main({arguments!r})",
+        f"import pandas; log = pandas.read_csv({str(path)!r}, parse_dates=['time'], "
+        f"**{form.options!r}); assert log.time.dtype.kind == 'M'",
+    )
+    runs = [[measure(code) for code in codes] for _ in range(repeats)]
+    return [[min(it) for it in zip(*side, strict=True)] for side in zip(*runs, strict=True)]
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("rows", nargs="*", type=int, default=[600_000, 6_000_000])
+    parser.add_argument("--form", action="append", choices=FORMS)
+    parser.add_argument("--repeats", type=int, default=3)
+    given = parser.parse_args()
+    for rows in given.rows:
+        for name in given.form or FORMS:
+            with tempfile.TemporaryDirectory() as folder:
+                path = Path(folder, "log.csv")
+                # Elsewhere, since a child's peak memory counts from its parent's.
+                (writer := Process(target=write_log, args=(path, rows, FORMS[name]))).start()
+                writer.join()
+                ours, theirs = compare(path, FORMS[name], given.repeats)
+                shown = "{:.2f} s, CPU {:.2f} s, {:.2f} GB".format
+                print(
+                    f"{name}, {rows:,} rows, {path.stat().st_size / 1e6:.0f} MB: "
+                    f"sunproof {shown(*ours)}; pandas {shown(*theirs)}; "
+                    f"ratio {ours[0] / theirs[0]:.2f}, CPU {ours[1] / theirs[1]:.2f}"
+                )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,6 +1,7 @@
 """Bytes to text, for every file that a person or a vendor's program saved."""
 
 import codecs
+import io
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,7 +23,9 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
         # Digits are the same in every code page. A unit in another is refused, not misread.
         encoding = "cp1252"
         text = content.decode(encoding, "replace")
-    text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.removeprefix("\ufeff")
+    if "\r" in text:
+        text = io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True)
     return text, encoding or "utf-8"
 
 

@@ -5,12 +5,13 @@ from typing import Any
 
 import click
 
-from sunproof import procedures, readers
+from sunproof import procedures
 from sunproof._evidence import sky_plots
 from sunproof._judging.procedure import Dni
 from sunproof._rig.site import StatedSite
 from sunproof._settings import validate
 from sunproof.errors import InputError
+from sunproof.readers._series import read_each_series
 from sunproof.units import same_kind
 
 from .checking import Check, checking, plot_option, quantity_option
@@ -68,15 +69,16 @@ def check_dni(
         place = validate(
             StatedSite, {"latitude": angles[0], "longitude": angles[1]}, "--site"
         ).place
-    series = []
+    sources, series = [], []
     for side, path in (("reference", file), ("test", test_file or file)):
-        source = file_source("series", path, options, side)
-        source._flags["column"] = f"--{side}"
-        series.append(this.read(readers.read_series, source))
+        sources.append(file_source("series", path, options, side))
+        sources[-1]._flags["column"] = f"--{side}"
+    for reading, source in zip(read_each_series(sources), sources, strict=True):
+        series.append(this.take(reading, source))
         if not same_kind(series[-1].values, "W/m2"):
             raise InputError(
-                f"{path}: the column '{source.column}' is a power, not an irradiance; a recorded "
-                f"rig can convert a fiber's"
+                f"{source.file}: the column '{source.column}' is a power, not an irradiance; "
+                f"a recorded rig can convert a fiber's"
             )
     slowed = None if lag is None else quantity_option(lag, "s", "--lag")
     log = procedures.DniLog(

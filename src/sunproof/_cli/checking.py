@@ -41,7 +41,9 @@ class Check:
         self.judge._limits = replace(self.limits, **changes)
 
     def read(self, reader: Callable[[FileSource], Reading[_Data]], source: FileSource) -> _Data:
-        reading = reader(source)
+        return self.take(reader(source), source)
+
+    def take(self, reading: Reading[_Data], source: FileSource) -> _Data:
         self.files.append(source.file)
         self.understood += [f"{source.file.name}: {text}" for text in reading.understood]
         for warning in reading.warnings:

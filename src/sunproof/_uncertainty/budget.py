@@ -8,9 +8,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr, stdtr
 
 from sunproof._numbers import Floats
+
+from .student import share_below
 
 COVERAGE = 0.95
 DRAWS = 4000
@@ -86,9 +87,9 @@ class Linear(Budget):
     def conformance(self, values: Floats, lower: float, upper: float) -> float:
         if not self.combined:
             return float(lower <= values.min() and values.max() <= upper)
-        ends = np.array([lower - values.min(), upper - values.max()]) / self.combined
-        below = ndtr(ends) if math.isinf(self.freedom) else stdtr(self.freedom, ends)
-        return max(float(below[1] - below[0]), 0.0)
+        ends = (lower - values.min(), upper - values.max())
+        low, high = (share_below(float(end) / self.combined, self.freedom) for end in ends)
+        return max(high - low, 0.0)
 
 
 EXACT = Linear((), 0.0, math.inf, 0.0)

@@ -1,7 +1,6 @@
 """Bringing two radiometers' logs onto one clock, one rate and one response time."""
 
 import numpy as np
-from scipy.signal import lfilter
 
 from sunproof._numbers import Floats
 from sunproof.datasets import TimeSeries
@@ -45,6 +44,8 @@ def match_lag(fast: TimeSeries, response_time: Quantity) -> TimeSeries:
 
     A log too slow to resolve that time is returned as it is.
     """
+    from scipy.signal import lfilter
+
     seconds, values = _as_numbers(fast, fast)
     step, constant = _step(seconds), magnitude(response_time, "s") / 3
     if step > constant:

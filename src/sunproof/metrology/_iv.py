@@ -4,8 +4,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
-from scipy.optimize import brentq
 
 from sunproof._numbers import Floats, is_reading
 from sunproof.datasets import IVCurve
@@ -115,6 +113,9 @@ def _is_dense(volts: Floats, voc: float) -> bool:
 
 
 def _open_circuit(volts: Floats, current: Floats, isc: float) -> tuple[float, float]:
+    from scipy.interpolate import PchipInterpolator
+    from scipy.optimize import brentq
+
     if current.max() <= 0:
         raise DataError(
             "the cell generates at no point; it is dark, or the compliance is below Isc"
@@ -151,6 +152,8 @@ def _short_circuit(volts: Floats, current: Floats, voc: float) -> tuple[float, f
 
 
 def _maximum_power(volts: Floats, current: Floats) -> tuple[float, float]:
+    from scipy.interpolate import PchipInterpolator
+
     power = np.where(volts > 0, volts * current, 0)
     peak = int(power.argmax())
     near = np.flatnonzero(power >= _NEAR_PMAX * power[peak])

@@ -5,8 +5,6 @@ from functools import cache
 from typing import Any, Literal
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import expit
 
 from sunproof._numbers import Floats
 from sunproof.datasets import SpectralCurve
@@ -107,6 +105,9 @@ def white_led_spectrum(temperature: Quantity, lux: Quantity) -> SpectralCurve:
     Of the CIE's five phosphor LEDs, the nearest in colour temperature has its blue peak raised or
     lowered until it has exactly this one. The paper's own LEDs are not published.
     """
+    from scipy.optimize import brentq
+    from scipy.special import expit
+
     kelvin = float(magnitude(temperature, "K"))
     if not _LED_KELVIN[0] <= kelvin <= _LED_KELVIN[1]:
         raise InputError("white LEDs can be rebalanced to {}-{} K".format(*_LED_KELVIN))

@@ -4,12 +4,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.constants import Boltzmann, elementary_charge
-from scipy.optimize import brentq
 
 from sunproof.datasets import IVCurve
 from sunproof.errors import DataError
 from sunproof.units import Quantity, magnitude, quantity
+from sunproof.units._constants import BOLTZMANN, ELEMENTARY_CHARGE
 
 _STC_KELVIN, _STC_W_M2 = 298.15, 1000
 _POINTS = 201
@@ -46,6 +45,8 @@ class ModuleModel:
 
 def module_model(sheet: DataSheet, irradiance: Quantity, temperature: Quantity) -> ModuleModel:
     """The module at this irradiance and cell temperature."""
+    from scipy.optimize import brentq
+
     isc, voc = magnitude(sheet.isc, "A"), magnitude(sheet.voc, "V")
     suns, kelvin = magnitude(irradiance, "W/m2") / _STC_W_M2, magnitude(temperature, "K")
     stated = magnitude(sheet.imp, "A") * magnitude(sheet.vmp, "V") / (isc * voc)
@@ -54,7 +55,7 @@ def module_model(sheet: DataSheet, irradiance: Quantity, temperature: Quantity) 
         raise DataError("the data sheet's values, or the conditions, are not those of a lit module")
 
     def thermal_volts(kelvin: float) -> float:
-        return float(sheet.cells * Boltzmann * kelvin / elementary_charge)
+        return float(sheet.cells * BOLTZMANN * kelvin / ELEMENTARY_CHARGE)
 
     def ideal(voc: float, kelvin: float) -> float:
         normalised = voc / (sheet.ideality * thermal_volts(kelvin))

@@ -10,8 +10,6 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.cluster.vq import kmeans2
-from scipy.optimize import nnls
 
 from sunproof._numbers import Floats
 from sunproof.datasets import Spectra, SpectralCurve
@@ -136,6 +134,8 @@ def direct_method_error(
     seed: int = 0,
 ) -> Quantity:
     """The absorption rate's error when evenly spaced sensors are weighted to mimic the cell."""
+    from scipy.optimize import nnls
+
     nm, random = magnitude(spectra.wavelength, "nm"), np.random.default_rng(seed)
     centres = np.arange(nm[0], nm[-1] + 1e-9, magnitude(spacing, "nm"))
     weights = _weights(nm, centres, np.full(centres.size, magnitude(width, "nm")))
@@ -224,6 +224,8 @@ def _typical(
     shapes: Floats, count: int, random: np.random.Generator
 ) -> tuple[NDArray[np.intp], Floats]:
     """The spectrum nearest the centre of each k-means group, and that group's share of them all."""
+    from scipy.cluster.vq import kmeans2
+
     with warnings.catch_warnings(action="ignore"):  # of an empty group, which is left out
         centres, groups = kmeans2(shapes, count, minit="++", seed=random)
     distances = np.linalg.norm(shapes - centres[groups], axis=1)

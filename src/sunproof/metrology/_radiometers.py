@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sunproof._numbers import is_reading
+from sunproof._numbers import Floats, is_reading
 from sunproof.datasets import TimeSeries
 from sunproof.errors import DataError
 from sunproof.units import Quantity, magnitude, quantity
@@ -38,14 +39,7 @@ def compare_dni(reference: TimeSeries, test: TimeSeries, min_dni: Quantity) -> D
     """
     if reference.utc != test.utc:
         raise DataError("only one of the two logs has a time zone; give the other's too")
-    shared, in_reference, in_test = np.intersect1d(
-        reference.time, test.time, assume_unique=True, return_indices=True
-    )
-    if not shared.size:
-        raise DataError("the two logs share no timestamp; check their dates and time zones")
-    truth = magnitude(reference.values, "W/m2")
-    reading = np.full(truth.shape, np.nan)
-    reading[in_reference] = magnitude(test.values, "W/m2")[in_test]
+    truth, reading = magnitude(reference.values, "W/m2"), _at(reference.time, test)
     threshold = max(float(magnitude(min_dni, "W/m2")), 0.0)
     sunny = is_reading(truth) & (truth > threshold)
     used = sunny & is_reading(reading)
@@ -66,6 +60,21 @@ def compare_dni(reference: TimeSeries, test: TimeSeries, min_dni: Quantity) -> D
         reference=quantity(truth, "W/m2"),
         test=quantity(reading[used], "W/m2"),
     )
+
+
+def _at(time: NDArray[np.datetime64], series: TimeSeries) -> Floats:
+    """In W/m², and NaN at the times that the series lacks."""
+    values = np.asarray(magnitude(series.values, "W/m2"), dtype=float)
+    if time.size and np.array_equal(time, series.time):
+        return values
+    shared, wanted, found = np.intersect1d(
+        time, series.time, assume_unique=True, return_indices=True
+    )
+    if not shared.size:
+        raise DataError("the two logs share no timestamp; check their dates and time zones")
+    moved = np.full(time.shape, np.nan)
+    moved[wanted] = values[found]
+    return moved
 
 
 def thermistor_temperature(

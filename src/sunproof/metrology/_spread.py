@@ -1,7 +1,6 @@
 """Non-uniformity and instability: 100 (max - min) / (max + min), over space or over time."""
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from sunproof._numbers import Floats, float_error, is_reading
 from sunproof.datasets import IrradianceMap, Trace
@@ -84,6 +83,8 @@ def largest_uniform_area(field: IrradianceMap, limit: Quantity) -> IrradianceMap
 
 def _window_spreads(highest: Floats, lowest: Floats, size: int) -> Floats:
     """The spread of each window along the last axis that fits inside it, by its first element."""
+    from scipy.ndimage import maximum_filter1d, minimum_filter1d
+
     inside = slice(size // 2, highest.shape[-1] - (size - 1) // 2)
     return _spread(
         maximum_filter1d(highest, size)[..., inside], minimum_filter1d(lowest, size)[..., inside]

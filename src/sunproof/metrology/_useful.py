@@ -1,10 +1,10 @@
 """How much of a spectrum a cell can use, as López-Álvarez et al. 2016 define it."""
 
 import numpy as np
-from scipy.constants import Avogadro, elementary_charge
 
 from sunproof.datasets import SpectralCurve
 from sunproof.units import Quantity, magnitude, quantity
+from sunproof.units._constants import AVOGADRO, ELEMENTARY_CHARGE
 
 from ._curves import PHOTON_EV_NM, arrays, integrate, response_to
 from ._mismatch import integrated_current
@@ -14,7 +14,7 @@ from ._spectra import spanning
 def photon_absorption_rate(spectrum: SpectralCurve, responsivity: SpectralCurve) -> Quantity:
     """The paper's PAR (eq. 2), in µmol/m²/s, over the spectrum's range. It takes A/W, not EQE."""
     amps = magnitude(integrated_current(responsivity, spectrum), "A/m2")
-    return quantity(1e6 * amps / elementary_charge / Avogadro, "µmol/m2/s")
+    return quantity(1e6 * amps / ELEMENTARY_CHARGE / AVOGADRO, "µmol/m2/s")
 
 
 def useful_fraction(spectrum: SpectralCurve, low: Quantity, high: Quantity) -> Quantity:

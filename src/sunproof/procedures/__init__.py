@@ -1,5 +1,7 @@
 """Taking data from a rig, and turning data into judged measurements."""
 
+from typing import TYPE_CHECKING
+
 from sunproof._judging.judge import Judge
 
 from ._assess.dni import assess_dni
@@ -21,7 +23,6 @@ from ._assess.simulator_class import assess_simulator_class
 from ._assess.sky import assess_multispectral, assess_reference_cell
 from ._assess.spectrum import assess_spectrum
 from ._assess.uniformity import assess_uniformity
-from ._bench import Bench
 from ._results import (
     CellCurrents,
     DniLog,
@@ -34,6 +35,19 @@ from ._results import (
     Sweeps,
     TrackerLog,
 )
+
+if TYPE_CHECKING:
+    from ._bench import Bench
+else:
+
+    def __getattr__(name: str) -> type:
+        """Bench brings in the rigs and twins, which a check of files has no use for."""
+        if name != "Bench":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from ._bench import Bench
+
+        return Bench
+
 
 __all__ = [
     "Bench",

@@ -2,35 +2,42 @@
 
 import re
 from contextlib import suppress
-from functools import cached_property
-from typing import Any
+from functools import cache, cached_property
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from sunproof._numbers import Floats, is_reading
 from sunproof.errors import UnitError
 from sunproof.units import Quantity, same_kind
 
+from ._bytes import decoded
+from ._cells import Cells, as_objects, is_filled
 from ._dialect import MISSING_WORDS, is_when
 from ._headings import read_unit
 from ._layout import Heading
 from ._notes import Notes, listed, rows_at
+from ._plain_values import plain_numbers
 
 _MISSING_CODES = (-99999, -9999.9, -9999, -7999, -6999, -999.9, -999)
 _SAMPLE = 500
 
 
 class Column:
-    """`cells` is indexed by line number."""
-
     def __init__(
-        self, number: int, heading: Heading, cells: "pd.Series[Any]", decimal: str, notes: Notes
+        self,
+        number: int,
+        heading: Heading,
+        cells: Cells,
+        lines: NDArray[np.int64],
+        decimal: str,
+        notes: Notes,
     ) -> None:
         self.number = number
         self.heading = heading
         self.cells = cells
+        self.filled = is_filled(cells)
+        self._lines = lines
         self._decimal = decimal
         self._notes = notes
 
@@ -52,10 +59,11 @@ class Column:
         return None
 
     @cached_property
-    def sample(self) -> "pd.Series[Any]":
+    def sample(self) -> Cells:
         """Filled cells from all along the column."""
-        filled = self.cells.dropna()
-        return filled.iloc[:: len(filled) // _SAMPLE + 1]
+        rows = np.flatnonzero(self.filled)
+        cells: Cells = self.cells[rows[:: rows.size // _SAMPLE + 1]]
+        return as_objects(cells) if cells.dtype.kind == "S" else cells
 
     @cached_property
     def is_numeric(self) -> bool:
@@ -71,18 +79,19 @@ class Column:
         """For telling what the column is. Whatever is not a number is NaN."""
         return self._parsed[0]
 
-    def text(self) -> "pd.Series[str]":
-        text = self.cells.astype(str).where(self.cells.notna(), "")
-        padded = any(cell != cell.strip() for cell in self.sample.astype(str))
-        return text.str.strip() if padded or len(text) < _SAMPLE**2 else text  # slow on a long log
+    def text(self) -> list[str]:
+        if self.cells.dtype.kind == "S":
+            return decoded(self.cells)
+        cells = zip(self.cells.tolist(), self.filled.tolist(), strict=True)
+        return [str(cell).strip() if filled else "" for cell, filled in cells]
 
     def numbers(self) -> Floats:
         """For use as data: NaN where a value is missing, and an error for anything else."""
         values, not_numbers = self._parsed
-        values, lines, notes = values.copy(), self.cells.index.to_numpy(), self._notes
+        values, lines, notes = values.copy(), self._lines, self._notes
         advice = f"if it marks a missing value, give it as {notes.option('missing')}"
         if not_numbers.any():
-            cell = str(self.cells.iloc[not_numbers.argmax()]).strip()
+            cell = str(as_objects(self.cells[[not_numbers.argmax()]])[0]).strip()
             if re.fullmatch(r"[-+.,\deE]*\d[.,]\d[-+.,\deE]*", cell):
                 advice = (
                     f"the decimal mark is taken as '{self._decimal}' ({notes.option('decimal')})"
@@ -110,20 +119,29 @@ class Column:
             with suppress(ValueError):
                 codes.append(float(word.replace(",", ".")))
         # A negative signal may pass through -999 in earnest.
-        others = values[(values < 0) & ~np.isin(values, _MISSING_CODES)]
+        low = values[values < max(_MISSING_CODES) / 2]
+        if not low.size:
+            return codes
+        others = low[~np.isin(low, _MISSING_CODES)]
         near = [np.sum(np.abs(others / code - 1) < 0.2) for code in _MISSING_CODES]
         return codes + [
             c for c, n in zip(_MISSING_CODES, near, strict=True) if n <= values.size / 4
         ]
 
-    def _parse(self, cells: "pd.Series[Any]") -> tuple[Floats, NDArray[np.bool_]]:
+    def _parse(self, cells: Cells) -> tuple[Floats, NDArray[np.bool_]]:
         """The numbers, and which cells hold something that is neither a number nor missing."""
         if cells.dtype.kind in "fiu":
-            return cells.to_numpy(dtype=float), np.zeros(len(cells), dtype=bool)
-        codes, distinct = pd.factorize(cells)
-        parsed = [*map(self._number, distinct), np.nan]  # the code of an empty cell is -1
-        not_numbers = np.array([number is None for number in parsed])
-        return np.array(parsed, dtype=float)[codes], not_numbers[codes]
+            return cells.astype(float, copy=False), np.zeros(cells.size, dtype=bool)
+        numbers, not_numbers = np.full(cells.size, np.nan), np.zeros(cells.size, dtype=bool)
+        if cells.dtype.kind == "S":
+            numbers = plain_numbers(cells, self._decimal)
+            for word in self._notes.source.missing:
+                numbers[cells == word.encode(errors="replace")] = np.nan
+        rest = np.isnan(numbers) & is_filled(cells)
+        parsed = list(map(cache(self._number), as_objects(cells[rest])))
+        numbers[rest] = np.array(parsed, dtype=float)
+        not_numbers[rest] = [number is None for number in parsed]
+        return numbers, not_numbers
 
     def _number(self, cell: object) -> float | None:
         if isinstance(cell, float):

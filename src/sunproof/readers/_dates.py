@@ -3,18 +3,27 @@
 import re
 from contextlib import suppress
 from datetime import date
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
+from ._bytes import Bytes, decoded
 from ._dialect import MONTHS
+from ._hours import find_hours
 from ._notes import Notes
 from ._zones import fixed_zone
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Instants = NDArray[np.datetime64]
 
 _OFFSET_AT_END = re.compile(r"\d:\d\d.*(Z|[-+]\d\d(:?\d\d)?)$")
+_PLAIN_ISO = re.compile(
+    r"((?:19|20|21)\d\d-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)(Z|[-+]\d\d:?\d\d|)",
+    re.ASCII,
+)
 _PARTS = (
     r"^(?P<date>.*?)[T ,_]*(?<!\d)(?P<hour>\d{1,3}):(?P<minute>[0-5]\d)"
     r"(?::(?P<second>[0-5]\d(?:[.,]\d+)?))? ?(?P<half>[AaPp]\.?[Mm]\.?)? ?(?P<zone>.*)$"
@@ -24,8 +33,39 @@ _YEARS = range(1900, 2200)
 _DAY = np.timedelta64(1, "D")
 
 
-def parse_stamps(text: "pd.Series[str]", notes: Notes) -> tuple[Instants, bool, bool]:
+def parse_stamps(
+    stamps: Bytes | list[str], lines: NDArray[np.int64], notes: Notes
+) -> tuple[Instants, bool, bool]:
     """The instants, whether they are UTC, and whether they have dates. None may be empty."""
+    if isinstance(stamps, list):
+        return _plain_iso(stamps) or _any_spelling(stamps, lines, notes)
+    if (hours := find_hours(stamps)) is None:
+        return parse_stamps(decoded(stamps), lines, notes)
+    firsts, since = hours
+    instants, utc, dated = parse_stamps(decoded(stamps[firsts]), lines[firsts], notes)
+    return np.repeat(instants, np.diff(firsts, append=stamps.size)) + since, utc, dated
+
+
+def _plain_iso(stamps: list[str]) -> tuple[Instants, bool, bool] | None:
+    """The spelling that most logs have, with one offset or none, without loading pandas."""
+    first = _PLAIN_ISO.fullmatch(stamps[0])
+    if not first:
+        return None
+    local = [it[1] for it in map(_PLAIN_ISO.fullmatch, stamps) if it and it[2] == first[2]]
+    if len(local) == len(stamps) and (zone := fixed_zone(first[2] or "Z")):
+        with suppress(ValueError):
+            instants: Instants = np.array(local, dtype="datetime64[us]")
+            instants -= np.timedelta64(zone.utcoffset(None))
+            return instants, bool(first[2]), True
+    return None
+
+
+def _any_spelling(
+    stamps: list[str], lines: NDArray[np.int64], notes: Notes
+) -> tuple[Instants, bool, bool]:
+    import pandas as pd
+
+    text = pd.Series(stamps, index=lines)
     if iso := _iso(text):
         return *iso, True
     parts = text.str.extract(_PARTS, flags=re.ASCII)
@@ -44,7 +84,7 @@ def parse_stamps(text: "pd.Series[str]", notes: Notes) -> tuple[Instants, bool, 
         instants = np.datetime64("2000-01-01", "us") + since_midnight + midnights * _DAY
     if (parts["zone"] == "").all():
         return instants, False, dated
-    codes, names = pd.factorize(parts["zone"])
+    codes, names = parts["zone"].factorize()
     zones = [fixed_zone(name) for name in names]
     known = np.array([zone is not None for zone in zones])[codes]
     _require(known, text, notes, "lacks the offset that other times have, or has an unknown one")
@@ -53,7 +93,8 @@ def parse_stamps(text: "pd.Series[str]", notes: Notes) -> tuple[Instants, bool, 
 
 
 def _iso(text: "pd.Series[str]") -> tuple[Instants, bool] | None:
-    """The fast way, for the spelling that most logs have."""
+    import pandas as pd
+
     first = text.iloc[0]
     if not re.match(r"\d{4}-\d\d-\d\d[T ]\d\d:|\d{8}T\d{4}", first):
         return None
@@ -68,7 +109,7 @@ def _iso(text: "pd.Series[str]") -> tuple[Instants, bool] | None:
 
 
 def _days(text: "pd.Series[str]", notes: Notes) -> Instants:
-    codes, spellings = pd.factorize(text)
+    codes, spellings = text.factorize()
     stated = notes.source.date_order
     readings = {
         order: [_day(spelling, order) for spelling in spellings]

@@ -6,8 +6,6 @@ import re
 import zipfile
 from datetime import date, datetime, time
 
-from python_calamine import CalamineWorkbook
-
 from sunproof._text import decode
 
 from ._notes import Notes, listed
@@ -61,7 +59,7 @@ def load_text(notes: Notes) -> tuple[str, str | None]:
         ) from None
     if "\0" in text[:1000]:
         raise notes.error(f"is not a text file; {_EXPORT}")
-    if text.count("\n") > MOST_ROWS:
+    if len(text) > MOST_ROWS and text.count("\n") > MOST_ROWS:
         raise notes.error(f"has more than {MOST_ROWS:,} lines, which is the limit; split it")
     # pandas ends a number at a NUL, which a logger leaves when its power fails.
     return text.replace("\0", "?").replace("−", "-").removesuffix("\x1a"), encoding
@@ -88,6 +86,8 @@ def _sheet_text(content: bytes, notes: Notes) -> str:
 
 
 def _sheets(content: bytes) -> dict[str, str]:
+    from python_calamine import CalamineWorkbook
+
     if content.startswith(_ZIP):
         unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).filelist)
         if unpacked > MOST_UNPACKED_WORKBOOK_BYTES:

@@ -4,11 +4,10 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 
-from scipy.constants import Avogadro
-
 from sunproof._numbers import Floats
 from sunproof.errors import UnitError
 from sunproof.units import Quantity, quantity
+from sunproof.units._constants import AVOGADRO
 
 _RELATIVE = re.compile(r"rel(ative)?\.?|a\.? ?u\.?|arb(itrary|\.)?( ?u(nits?|\.)?)?|fraction", re.I)
 _PHOTONS = re.compile(r"\b(photons?|quanta|ph)\b", re.I)
@@ -41,7 +40,7 @@ def read_unit(text: str) -> Quantity:
     for pattern, replacement in _RESPELLINGS:
         text = re.sub(pattern, replacement, text)
     text, photons = _PHOTONS.subn("mol", text)
-    return quantity(1 / Avogadro if photons else 1.0, text)
+    return quantity(1 / AVOGADRO if photons else 1.0, text)
 
 
 def in_unit(numbers: Floats, unit: Quantity | None) -> Quantity:

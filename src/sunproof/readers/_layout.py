@@ -36,6 +36,7 @@ class Block:
     lead: str
     first_line: int
     body: str
+    rows: int
     above: list[str]
     below: list[str] = field(default_factory=list)
     # Lines of text between its rows, which are blank in `body`.
@@ -43,7 +44,7 @@ class Block:
 
     @property
     def last_line(self) -> int:
-        return self.first_line + self.body.count("\n")
+        return self.first_line + self.rows - 1
 
     @cached_property
     def sample(self) -> list[list[str]]:
@@ -112,17 +113,20 @@ def find_blocks(text: str, delimiter: str, notes: Notes) -> list[Block]:
         lead = leads.at(text, position)
         end = leads.end_of_run(lead, text, position) if lead else _end_of_line(text, position)
         body = text[position:end]
+        rows = body.count("\n") + 1
         if blocks and not above:
             blocks[-1].below = body[:_SAMPLE_CHARACTERS].split("\n")[:1]
         if lead:
-            _add(blocks, Block(delimiter, lead, line, leads.trimmed(body), above))
+            filled = leads.end_of_values(body)
+            empty_rows = body.count("\n", filled)
+            _add(blocks, Block(delimiter, lead, line, body[:filled], rows - empty_rows, above))
             above = []
         else:
             above.append(body)
             text_lines += 1
         if text_lines > _MOST_TEXT_LINES or len(blocks) > _MOST_TABLES:
             raise notes.error(f"is mostly not rows of numbers; check {notes.option('delimiter')}")
-        position, line = end + 1, line + body.count("\n") + 1
+        position, line = end + 1, line + rows
     return blocks
 
 
@@ -141,6 +145,7 @@ def _add(blocks: list[Block], block: Block) -> None:
     last.below = []
     last.strays += [first_above + i for i, line in enumerate(block.above) if line.strip()]
     last.body += "\n" * (block.first_line - last.last_line) + block.body
+    last.rows = block.last_line - last.first_line + 1
 
 
 def _take_in_damaged_row(block: Block) -> None:
@@ -153,6 +158,7 @@ def _take_in_damaged_row(block: Block) -> None:
     if is_headed and has_units and len(row) == block.width and all(map(is_number, row[1:])):
         block.body = f"{block.above.pop()}\n{block.body}"
         block.first_line -= 1
+        block.rows += 1
         del block.sample
 
 
@@ -175,7 +181,7 @@ class _Leads:
             "value": re.compile(value, re.M | re.A),
             "label": re.compile(rf"{label}(?=.*\d){number}", re.M | re.A),
         }
-        self._blank = f' \t\xa0"{delimiter}'
+        self._blank = f' \t\n\xa0"{delimiter}'
 
     def at(self, text: str, position: int) -> str | None:
         for lead, start in self._starts.items():
@@ -189,10 +195,12 @@ class _Leads:
         other = re.compile(rf"\n(?!{row}|{self._gap}$)", re.M | re.A).search(text, position)
         return other.start() if other else len(text)
 
-    def trimmed(self, body: str) -> str:
-        """Without the empty rows at its end."""
-        last_value = len(body.rstrip(self._blank + "\n"))
-        return body[: _end_of_line(body, last_value)]
+    def end_of_values(self, body: str) -> int:
+        """Where the empty rows at its end start."""
+        tail = body[-_SAMPLE_CHARACTERS:]  # stripping the whole would copy it
+        kept = len(tail.rstrip(self._blank))
+        last_value = len(body) - len(tail) + kept if kept else len(body.rstrip(self._blank))
+        return _end_of_line(body, last_value)
 
 
 def _end_of_line(text: str, position: int) -> int:

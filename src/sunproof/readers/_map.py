@@ -1,6 +1,7 @@
 """Maps of the test plane: a grid, or a row for each position."""
 
 import re
+from string import ascii_uppercase, digits
 
 import numpy as np
 
@@ -76,12 +77,13 @@ def _listed_positions(table: Table) -> Placed | None:
         x = y = None  # the corner of a grid, such as "y/x"
     if not (x and y) and _is_lattice(table):
         x, y = table.numeric[:2]
-    if cell and not (cell.text().str.match("[Aa]1$").any() or cell.is_called("cell")):
+    if cell and not ({"A1", "a1"} & set(cell.text()) or cell.is_called("cell")):
         cell = None  # names of points, such as P1
     if cell and not table.source.x_column:
-        parts = cell.text().str.upper().str.extract(r"^([A-Z]+)([0-9]+)$")
-        across = from_letters(table, list(parts[0]))
-        up, said = parts[1].to_numpy(dtype=np.int64) - 1, f"cells from {cell}"
+        names = [name.upper() for name in cell.text()]
+        across = from_letters(table, [name.rstrip(digits) for name in names])
+        up = np.array([int(name.lstrip(ascii_uppercase)) - 1 for name in names])
+        said = f"cells from {cell}"
     elif x and y:
         across, up = (column_indices(table, axis) for axis in (x, y))
         said = f"column A at the lowest {x}, row 1 at the lowest {y}"

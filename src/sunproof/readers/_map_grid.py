@@ -36,7 +36,7 @@ def read_grid(table: Table) -> Placed:
     if not columns:
         raise notes.error("holds no readings")
     values, first = np.array([column.numbers() for column in columns]).T, 0
-    if labels and not any(headings) and labels.cells.isna().iloc[0]:
+    if labels and not any(headings) and not labels.filled[0]:
         headings, first = [f"{position:.12g}" for position in values[0]], 1  # under an empty corner
     values = values[first:]
     by_letter = labels is not None and all_match(labels, "[A-Z]{1,3}", first)
@@ -64,7 +64,7 @@ def read_grid(table: Table) -> Placed:
 
 def _grid_columns(table: Table) -> tuple[list[Column], list[str]]:
     """The grid's columns with their headings, without results written beside it."""
-    filled = [c for c in table.columns if c.cells.count() or c.heading.text]
+    filled = [c for c in table.columns if c.filled.any() or c.heading.text]
     columns = table.columns[filled[0].number - 1 : filled[-1].number]
     lettered = [column for column in columns if column.heading.text in LETTERS]
     others = [column for column in columns if column.heading.text not in LETTERS]
@@ -76,14 +76,14 @@ def _grid_columns(table: Table) -> tuple[list[Column], list[str]]:
                 table.notes.say(f"not part of the grid: {listed(others)}")
             return lettered, [column.heading.text for column in lettered]
     for index, column in enumerate(columns[1:], 1):
-        is_text = column.cells.count() and not column.is_numeric and not column.heading.text
-        if (is_text and not columns[index - 1].cells.count()) or column.is_called(
+        is_text = column.filled.any() and not column.is_numeric and not column.heading.text
+        if (is_text and not columns[index - 1].filled.any()) or column.is_called(
             "^(mean|average|avg|min|max|sum|std|notes?|comments?)$"
         ):
             table.notes.say(f"{column} and those after it are not part of the grid")
             columns = columns[:index]
             break
-    while len(columns) > 1 and not (columns[-1].cells.count() or columns[-1].heading.text):
+    while len(columns) > 1 and not (columns[-1].filled.any() or columns[-1].heading.text):
         columns.pop()
     headings = [column.heading.text for column in columns]
     if headings[0] == "A" and not headings[-1] and headings_are_positions(columns[:-1]):
@@ -126,7 +126,7 @@ def _heading_indices(table: Table, headings: Sequence[str]) -> Indices:
 def _rows_in_file_order(table: Table, first: int, labels: Column | None) -> Indices:
     lines = table.lines[first:]
     if labels and all_match(labels, r"[A-Za-z _]+[0-9]{1,4}", first):
-        numbers = labels.text().iloc[first:].str.extract("([0-9]+)")[0].to_numpy(dtype=float)
+        numbers = np.array([float(re.sub("[^0-9]", "", it)) for it in labels.text()[first:]])
         return from_positions(table, numbers)
     steps = np.diff(lines)
     if steps.size and steps.max() > steps.min():

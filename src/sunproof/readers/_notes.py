@@ -33,6 +33,14 @@ class Notes:
         where = "" if line is None else f"line {line}: "
         return ReadError(f"{self.source.file}: {where}{_printable(cause)}")
 
+    def mark(self) -> tuple[int, int]:
+        return len(self._understood), len(self._warnings)
+
+    def go_back(self, mark: tuple[int, int], source: FileSource) -> None:
+        """Forget what was said since `mark`, to read another column of the same table."""
+        del self._understood[mark[0] :], self._warnings[mark[1] :]
+        self.source = source
+
     def reading(self, data: _Data) -> Reading[_Data]:
         return Reading(data, tuple(self._understood), tuple(self._warnings), self.simulated)
 

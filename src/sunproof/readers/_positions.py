@@ -1,5 +1,6 @@
 """From the labels and coordinates in a map's file to its columns and rows."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -36,12 +37,12 @@ def headings_are_positions(columns: Sequence[Column]) -> bool:
 
 
 def all_match(column: Column, pattern: str, first: int = 0) -> bool:
-    return not column.is_numeric and bool(column.text().iloc[first:].str.fullmatch(pattern).all())
+    return not column.is_numeric and all(re.fullmatch(pattern, it) for it in column.text()[first:])
 
 
 def column_indices(table: Table, column: Column, first: int = 0) -> Indices:
     if all_match(column, "[A-Z]{1,3}", first):
-        return from_letters(table, list(column.text().iloc[first:]))
+        return from_letters(table, column.text()[first:])
     positions = column.numbers()[first:]
     if np.isnan(positions).any():
         line = table.lines[first:][np.isnan(positions).argmax()]

@@ -1,7 +1,8 @@
 """Opens the right table of a file, and checks that it is whole."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import wraps
 from pathlib import Path
 from typing import TypeVar
@@ -32,13 +33,8 @@ def reader(
             notes = Notes(
                 source if isinstance(source, FileSource) else FileSource(file=Path(source))
             )
-            for option in sorted(notes.source.model_fields_set - {"file", *OPTIONS[kind]}):
-                raise notes.error(f"{notes.option(option)} does not apply to a {kind} file")
-            try:
-                with np.errstate(all="ignore"):
-                    return notes.reading(layer(_open_table(notes, headed)))
-            except MemoryError:
-                raise notes.error("is too large for this computer's memory; split it") from None
+            with reading(notes, kind):
+                return notes.reading(layer(open_table(notes, headed)))
 
         del read.__wrapped__  # its signature is not the layer's
         return read
@@ -46,7 +42,18 @@ def reader(
     return decorate
 
 
-def _open_table(notes: Notes, headed: str) -> Table:
+@contextmanager
+def reading(notes: Notes, kind: str) -> Iterator[None]:
+    for option in sorted(notes.source.model_fields_set - {"file", *OPTIONS[kind]}):
+        raise notes.error(f"{notes.option(option)} does not apply to a {kind} file")
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    except MemoryError:
+        raise notes.error("is too large for this computer's memory; split it") from None
+
+
+def open_table(notes: Notes, headed: str) -> Table:
     text, encoding = load_text(notes)
     notes.simulated = _SIMULATED_MARK in text[:200]
     vendor, text = recognise(text)

@@ -1,5 +1,8 @@
 """Dated logs of a radiometer."""
 
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+
 import numpy as np
 
 from sunproof.datasets import TimeSeries
@@ -7,10 +10,11 @@ from sunproof.units import quantity, same_kind
 
 from ._headings import in_unit
 from ._light import LIGHT, light
-from ._notes import rows_at
-from ._reader import reader
+from ._notes import Notes, rows_at
+from ._reader import open_table, reader, reading
+from ._source import FileSource, Reading
 from ._table import Table
-from ._times import HEADED, find_stamps, in_order
+from ._times import HEADED, Stamps, find_stamps, in_order
 
 # The peak of a day's irradiance in W/m². A thermopile's µV or mV lie well outside.
 _DAYLIGHT_PEAK = (100, 1600)
@@ -19,19 +23,45 @@ _DAYLIGHT_PEAK = (100, 1600)
 @reader("series", HEADED)
 def read_series(table: Table) -> TimeSeries:
     """One column of a log, NaN where a reading is missing: irradiance, or a fiber's power."""
-    return _series(table)
+    return _series(table, _dated(table))
 
 
 @reader("series", HEADED)
 def read_any_series(table: Table) -> TimeSeries:
     """As read_series, but a temperature or a share will do too."""
-    return _series(table, "K", "%")
+    return _series(table, _dated(table), "K", "%")
 
 
-def _series(table: Table, *other_kinds: str) -> TimeSeries:
-    notes, stamps = table.notes, find_stamps(table, numbered=True)
+def read_each_series(sources: Iterable[FileSource]) -> Iterator[Reading[TimeSeries]]:
+    """As read_series of each, but a file is read once for columns that follow one another."""
+    for _, alike in groupby(sources, _form):
+        first, *others = alike
+        notes = Notes(first)
+        with reading(notes, "series"):
+            table = open_table(notes, HEADED)
+            stamps = _dated(table)
+        shared = notes.mark()
+        for source in (first, *others):
+            notes.go_back(shared, source)
+            with reading(notes, "series"):
+                series = _series(table, stamps)
+            yield notes.reading(series)
+
+
+def _form(source: FileSource) -> list[object]:
+    return [value for name, value in source if name not in ("column", "unit", "sensitivity")]
+
+
+def _dated(table: Table) -> Stamps:
+    stamps = find_stamps(table, numbered=True)
     if stamps is None or not stamps.dated:
-        raise notes.error(f"has no column of dates with times; give {table.option('time_column')}")
+        option = table.option("time_column")
+        raise table.notes.error(f"has no column of dates with times; give {option}")
+    return stamps
+
+
+def _series(table: Table, stamps: Stamps, *other_kinds: str) -> TimeSeries:
+    notes = table.notes
     column = table.values("readings", *LIGHT, besides=stamps.columns)
     values, unit = column.numbers(), table.unit_of(column)
     dated = ~np.isnat(stamps.instants)

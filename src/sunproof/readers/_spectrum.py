@@ -1,11 +1,11 @@
 """Spectra: spectral irradiance, photon flux, or raw counts with a calibration."""
 
 import numpy as np
-from scipy.constants import Avogadro, Planck, speed_of_light
 
 from sunproof._numbers import Floats
 from sunproof.datasets import SpectralCurve
 from sunproof.units import Quantity, magnitude, quantity, same_kind
+from sunproof.units._constants import AVOGADRO, PLANCK, SPEED_OF_LIGHT
 
 from ._column import Column
 from ._headings import in_unit
@@ -16,7 +16,7 @@ from ._table import Table
 from ._wavelengths import HEADED, choose_curve, rising
 
 _ENERGY, _PHOTONS = "W/m2/nm", "mol/m2/s/nm"
-_JOULE_NM_PER_MOLE = Avogadro * Planck * speed_of_light * 1e9
+_JOULE_NM_PER_MOLE = AVOGADRO * PLANCK * SPEED_OF_LIGHT * 1e9
 _SIMULATOR_NM = (300, 1200)
 _LONGEST_DARK_END_NM = 50
 

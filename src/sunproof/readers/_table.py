@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from sunproof._numbers import Floats
@@ -17,6 +16,7 @@ from ._dialect import find_decimal
 from ._headings import read_unit
 from ._layout import Block, Heading
 from ._notes import Notes, listed, rows_at
+from ._source import FileSource
 from ._vendors import Vendor
 
 Test = Callable[[Column], bool]
@@ -28,19 +28,22 @@ _INDEX = r"^(index|idx|record|unnamed: 0|no\.?|nr\.?|n|#|pixels?|point|sample no
 
 class Table:
     def __init__(self, blocks: Sequence[Block], vendor: Vendor, notes: Notes) -> None:
-        self.notes, self.source, self.vendor = notes, notes.source, vendor
+        self.notes, self.vendor = notes, vendor
         self.block = blocks[0]
         self.decimal = find_decimal(self.block.sample, self.block.delimiter, notes)
-        frames = [read_cells(block, self.decimal, notes) for block in blocks]
-        frame = (frames[0] if len(frames) == 1 else pd.concat(frames)).dropna(how="all")
-        self.lines: NDArray[np.int64] = frame.index.to_numpy()
+        self.lines, columns = read_cells(blocks, self.decimal, notes)
         self.strays = [line for block in blocks for line in block.strays]
-        headings = self.block.headings + [Heading()] * frame.shape[1]
+        headings = self.block.headings + [Heading()] * len(columns)
         self.columns = [
-            Column(i + 1, headings[i], frame[i], self.decimal, notes) for i in range(frame.shape[1])
+            Column(i + 1, headings[i], cells, self.lines, self.decimal, notes)
+            for i, cells in enumerate(columns)
         ]
-        filled = {c: c.cells.count() for c in self.columns if c.is_numeric}
+        filled = {c: np.count_nonzero(c.filled) for c in self.columns if c.is_numeric}
         self.numeric = [c for c, count in filled.items() if count >= _SPARSE * max(filled.values())]
+
+    @property
+    def source(self) -> FileSource:
+        return self.notes.source
 
     def named(self, option: str, *preferences: Test) -> Column | None:
         """The column that an option names, if it is given."""

@@ -2,15 +2,15 @@
 
 import re
 from dataclasses import dataclass, replace
-from datetime import tzinfo
+from datetime import timezone, tzinfo
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from sunproof._numbers import Floats
 
+from ._bytes import Bytes
 from ._column import Column
 from ._dates import Instants, parse_stamps
 from ._notes import listed, rows_at
@@ -19,6 +19,8 @@ from ._zones import find_zone, zone_in_heading
 
 TIME_NAMES = "t|time|timestamp|datetime|date|elapsed|epoch|unix|zeit"
 HEADED = r"time|date|zeit|^year|^t\b"
+_MIDNIGHT = " 00:00:00"
+_DATE_ALONE = re.compile(rf"(?!\d{{8}}T)[^:]*|.*{_MIDNIGHT}")
 _CALENDAR = ("year", "month", "day", "hour", "min(ute)?", "sec(ond)?")
 # The plausible range of each way of numbering instants, its zero, its step in µs, and its name.
 _NUMBERED = (
@@ -59,10 +61,12 @@ def in_order(
     table: Table, times: NDArray[Any], values: Floats, rows: NDArray[np.bool_], remedy: str
 ) -> tuple[NDArray[Any], Floats]:
     """The times and values of `rows`, rising, without rows that repeat others."""
-    times, values, lines = times[rows], values[rows], table.lines[rows]
-    rises, falls = times[1:] > times[:-1], times[1:] < times[:-1]
+    if not rows.all():
+        times, values = times[rows], values[rows]
+    rises = times[1:] > times[:-1]
     if rises.all():
         return times, values
+    falls, lines = times[1:] < times[:-1], table.lines[rows]
     order = np.argsort(times, kind="stable")
     times, values, ordered = times[order], values[order], lines[order]
     repeated = np.append(False, times[1:] == times[:-1])
@@ -82,12 +86,8 @@ def in_order(
 
 def _written(table: Table, named: Column | None) -> Stamps | None:
     """A column of timestamps, or one of dates and one of times."""
-    dated = [column for column in table.columns if column.is_dated and not column.is_numeric]
-    clocks = [
-        c
-        for c in dated
-        if not c.sample.astype(str).str.fullmatch(r"(?!\d{8}T)[^:]*|.* 00:00:00").all()
-    ]
+    dated = [column for column in table.columns if not column.is_numeric and column.is_dated]
+    clocks = [c for c in dated if not all(_DATE_ALONE.fullmatch(str(it)) for it in c.sample)]
     dates = [column for column in dated if column not in clocks]
     dates += [c for c in table.numeric if c.is_called("^date$") and c.cells.dtype.kind == "i"]
     if named and named not in dates:
@@ -98,16 +98,28 @@ def _written(table: Table, named: Column | None) -> Stamps | None:
         raise table.notes.error(
             f"which column holds the times? Give {table.option('time_column')}: {listed(clocks)}"
         )
-    columns, text = clocks, clocks[0].text()
-    filled = text != ""
-    if dates and text[filled].iloc[:1].str.match(r"\d+:").all():
-        columns, day = [dates[0], *clocks], dates[0].text()
-        text, filled = day.str.removesuffix(" 00:00:00") + " " + text, filled & (day != "")
+    first = next(filter(None, (str(cell).strip() for cell in clocks[0].sample)), "")
+    columns = [dates[0], *clocks] if dates and re.match(r"\d+:", first) else clocks
+    stamps, filled = _stamp_text(columns)
     if not filled.any():
         return None
-    instants = np.full(len(text), np.datetime64("NaT", "us"))
-    instants[filled.to_numpy()], utc, has_dates = parse_stamps(text[filled], table.notes)
+    instants = np.full(filled.size, np.datetime64("NaT", "us"))
+    instants[filled], utc, has_dates = parse_stamps(stamps, table.lines[filled], table.notes)
     return Stamps(instants, columns, utc, has_dates)
+
+
+def _stamp_text(columns: list[Column]) -> tuple[Bytes | list[str], NDArray[np.bool_]]:
+    """Date and time together, of the rows that have both; and which rows those are."""
+    *days, clock = (column.cells for column in columns)
+    if all(column.cells.dtype.kind == "S" for column in columns) and not any(
+        np.strings.endswith(day, _MIDNIGHT.encode()).any() for day in days
+    ):
+        filled = np.logical_and.reduce([column.filled for column in columns])
+        stamps = np.strings.add(np.strings.add(days[0], b" "), clock) if days else clock
+        return stamps if filled.all() else stamps[filled], filled
+    rows = list(zip(*(column.text() for column in columns), strict=True))
+    text = [f"{r[0].removesuffix(_MIDNIGHT)} {r[1]}" if days else r[0] for r in rows if all(r)]
+    return text, np.array(list(map(all, rows)))
 
 
 def _from_calendar(table: Table) -> Stamps | None:
@@ -154,6 +166,8 @@ def _numbered(table: Table, named: Column | None) -> Stamps | None:
         return None
     for digits in (12, 14):  # 202510081028, and the same with seconds
         if ((known >= 1.9 * 10.0 ** (digits - 1)) & (known < 2.2 * 10.0 ** (digits - 1))).all():
+            import pandas as pd
+
             text = pd.Series(numbers * 10 ** (14 - digits)).map("{:.0f}".format)
             parsed = pd.to_datetime(text, format="%Y%m%d%H%M%S", errors="coerce")
             if parsed.count() == known.size:
@@ -170,6 +184,10 @@ def _numbered(table: Table, named: Column | None) -> Stamps | None:
 
 def _to_utc(table: Table, instants: Instants, zone: tzinfo) -> Instants:
     """An hour that the clocks repeat is told apart by where time runs back."""
+    if isinstance(zone, timezone):
+        return instants - np.timedelta64(zone.utcoffset(None))
+    import pandas as pd
+
     known = ~np.isnat(instants)
     local, lines = pd.DatetimeIndex(instants[known]), table.lines[known]
     early, late = (

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import maximum_filter1d
 
 from sunproof import metrology
 from sunproof._judging.judge import Judge
@@ -89,8 +88,10 @@ def select(log: DniLog, judge: Judge) -> Pairs:
         excluded[reason] = int((used & applies).sum())
         used &= ~applies
     window = max(3, round(_CLEAR_SECONDS / float(np.median(np.diff(seconds[:100_000])))))
-    clear = maximum_filter1d(change, window) < _CLEAR_CHANGE
-    return Pairs(first.time[used], reference[used], test[used], clear[used], excluded)
+    rows, unsteady = np.flatnonzero(used), np.flatnonzero(~(change < _CLEAR_CHANGE))
+    next_unsteady = np.append(unsteady, np.inf)[np.searchsorted(unsteady, rows - window // 2)]
+    clear = next_unsteady > rows + (window - 1) // 2
+    return Pairs(first.time[rows], reference[rows], test[rows], clear, excluded)
 
 
 def _change_per_minute(seconds: Floats, values: Floats) -> Floats:
@@ -98,9 +99,12 @@ def _change_per_minute(seconds: Floats, values: Floats) -> Floats:
     values = np.nan_to_num(values)
     steps = max(1, round(60 / float(np.median(np.diff(seconds[:100_000])))))
     steps = min(steps, values.size - 1)
-    rates = np.abs(values[steps:] - values[:-steps]) / (seconds[steps:] - seconds[:-steps]) * 60
-    padding = np.zeros(steps)
-    change: Floats = np.maximum(np.append(padding, rates), np.append(rates, padding)) / np.maximum(
-        values, _DIM_W_M2
-    )
+    # In place: on a long log, making an array takes as long as the arithmetic.
+    rates = values[steps:] - values[:-steps]
+    np.abs(rates, out=rates)
+    rates /= seconds[steps:] - seconds[:-steps]
+    rates *= 60
+    change = np.append(rates, np.zeros(steps))
+    np.maximum(change[steps:], rates, out=change[steps:])
+    change /= np.maximum(values, _DIM_W_M2, out=values)
     return change
