@@ -8,7 +8,6 @@ import click
 from sunproof import metrology, procedures, readers
 from sunproof._evidence import plots
 from sunproof._judging.reference import find_reference
-from sunproof._rig.devices import Coefficients
 from sunproof._settings import read_quantity, validate
 from sunproof.errors import InputError, UnitError
 from sunproof.units import Quantity, magnitude, quantity, same_kind
@@ -235,5 +234,7 @@ def _temperature(text: str) -> Quantity:
 
 
 def _coefficients(given: tuple[str, ...]) -> metrology.Coefficients:
+    from sunproof._rig.devices import Coefficients  # it brings in every role's model
+
     table = {name.strip(): value for name, _, value in (text.partition("=") for text in given)}
     return validate(Coefficients, table, "--coefficient").for_translation()

@@ -2,22 +2,26 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 from .record import Measurement, Origin, RigRecord, Verdict
 
 _USUAL_DIGITS = 6
+_ACCEPTED = {verdict for verdict in Verdict if not verdict.exit_status}
 _HEADINGS = ("measurement", "value", "95 % interval", "limit", "class", "verdict")
 
 # A line, and the colour to show it in. Only a pass is green.
 Line = tuple[str, str | None]
 
 
+@cache
 def colour_of(verdict: Verdict) -> str | None:
     if verdict.exit_status:
         return "red"
     return "green" if verdict is Verdict.PASS else None
 
 
+@cache
 def label(verdict: Verdict) -> str:
     return verdict.value if verdict is Verdict.NOT_JUDGED else verdict.upper()
 
@@ -31,13 +35,13 @@ def describe(measurement: Measurement) -> str:
         grade and f"class {grade}",
         limit and f"limit {limit}",
     ]
-    note = f" ({_remarks(measurement)})" if _remarks(measurement) else ""
-    return f"{name} = {', '.join(part for part in parts if part) or '?'}: {verdict}{note}"
+    note = (remarks := _remarks(measurement)) and f" ({remarks})"
+    return f"{name} = {', '.join(filter(None, parts)) or '?'}: {verdict}{note}"
 
 
 def table(measurements: Sequence[Measurement]) -> Iterator[Line]:
     rows = [_HEADINGS, *map(_cells, measurements)]
-    widths = [max(len(cell) for cell in column) for column in zip(*rows, strict=True)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  ".join(map(str.ljust, row, widths)) for row in rows]
     yield lines[0].rstrip(), None
     for line, measurement in zip(lines[1:], measurements, strict=True):
@@ -132,7 +136,7 @@ def _value(measurement: Measurement) -> str:
     digits = _USUAL_DIGITS
     if measurement.unit == "count":
         digits = 15
-    elif measurement.verdict.exit_status and measurement.limit:
+    elif measurement.limit and measurement.verdict not in _ACCEPTED:
         # A value that just fails must not be shown rounded onto its limit.
         ends = [end for end in (measurement.limit.min, measurement.limit.max) if end is not None]
         while digits < 17 and any(

@@ -51,7 +51,7 @@ class Decision:
 
 def decide(values: Floats, budget: Budget | None, bounds: Bounds, rule: str) -> Decision:
     """Simple: the value decides. Guarded: its whole 95 % interval must be on one side."""
-    inside = bool(bounds.hold(values).all())
+    inside = bounds.hold_all(values)
     by_value = Verdict.PASS if inside else Verdict.FAIL
     lacking = ["its uncertainty"] if budget is None else budget.not_stated
     lower = -math.inf if bounds.lower is None else bounds.lower
@@ -65,6 +65,6 @@ def decide(values: Floats, budget: Budget | None, bounds: Bounds, rule: str) -> 
         return Decision(Verdict.FAIL, conformance)
     if lacking:
         return Decision(Verdict.INCONCLUSIVE, None, f"not stated: {', '.join(lacking)}")
-    if inside and bounds.hold(low).all() and bounds.hold(high).all():
+    if inside and bounds.hold_all(low) and bounds.hold_all(high):
         return Decision(Verdict.PASS, conformance)
     return Decision(Verdict.INCONCLUSIVE, conformance, "within its uncertainty of the limit")

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pint
+from numpy.typing import ArrayLike
 
 from sunproof._evidence.record import (
     Component,
@@ -17,8 +18,10 @@ from sunproof._evidence.record import (
 from sunproof._numbers import Floats, is_reading
 from sunproof._uncertainty.budget import Budget, Drawn, Linear, Term
 from sunproof._uncertainty.stated import Stated
+from sunproof._uncertainty.student import NORMAL_95
 from sunproof.errors import UnitError
 from sunproof.units import Quantity, magnitude
+from sunproof.units._convert import unit_symbol
 
 from .bounds import Bounds
 from .catalogue import SIGNED, UNITS, family
@@ -26,8 +29,6 @@ from .figure import Decision, Figure, decide
 from .limit import Limit, split_classes
 from .limits import Limits
 from .standards import CLASSED
-
-_NORMAL_95 = 1.959964
 
 
 class Judge:
@@ -60,7 +61,7 @@ class Judge:
             size = float(ends[1][0] - ends[0][0])  # a difference, so right for temperatures too
             if not (is_reading(size) and size >= 0):
                 raise UnitError(f"{name}: an uncertainty must be finite and not negative")
-            budget = Linear((Term("scenario", size, "k=1"),), size, math.inf, _NORMAL_95)
+            budget = Linear((Term("scenario", size, "k=1"),), size, math.inf, NORMAL_95)
         self._enter(name, Figure(value, note, budget))
 
     def requires(self, *names: str) -> bool:
@@ -79,10 +80,8 @@ class Judge:
     def _enter(self, name: str, figure: Figure) -> None:
         limit, unit = self._limits.by_name.get(name), self._unit(name, figure.value)
         values = self._numbers(name, figure.value, unit)
-        result = self._add(name, f"{figure.value.units:~P}" if unit is None else unit, figure.note)
-        if not (
-            values.size and is_reading(values).all() and is_reading(figure.value.magnitude).all()
-        ):
+        result = self._add(name, unit_symbol(figure.value) if unit is None else unit, figure.note)
+        if not (values.size and _are_readings(values) and _are_readings(figure.value.magnitude)):
             result.verdict = Verdict.COULD_NOT_MEASURE
             result.note = (
                 "a reading is NaN, infinite or overflowed" if values.size else "no readings"
@@ -173,6 +172,8 @@ class Judge:
             numbers = value.magnitude if unit is None else magnitude(value, unit)
         except UnitError as error:
             raise UnitError(f"{name}: {error}") from error
+        if isinstance(numbers, float | int):
+            return np.array([numbers], dtype=float)
         # A masked reading is a missing one, whatever number lies under the mask.
         values: Floats = np.ma.filled(np.ma.asarray(numbers, dtype=float), np.nan).ravel()
         return values
@@ -190,7 +191,7 @@ class Judge:
         """Which element stands for a series; None if none is worse than another."""
         if values.size == 1:
             return 0
-        if measurement in CLASSED and (limit is None or limit.bounds.hold(values).all()):
+        if measurement in CLASSED and (limit is None or limit.bounds.hold_all(values)):
             standard, ideal = self._limits.standard, int(measurement == "spectral_match")
             return max(
                 (int(values.argmin()), int(values.argmax())),
@@ -202,6 +203,11 @@ class Judge:
         if limit:
             return int(limit.bounds.excess(values).argmax())
         return int(np.abs(values).argmax()) if measurement in SIGNED else None
+
+
+def _are_readings(values: ArrayLike) -> bool:
+    found = is_reading(values)
+    return bool(found if found.size == 1 else found.all())
 
 
 def _uncertainty(budget: Budget, value: float) -> Uncertainty:

@@ -18,6 +18,8 @@ _MOST_TEXT_LINES = 200_000
 _MOST_TABLES = 5_000
 _COMMENT = re.compile(r"^\s*(#+(?!N/A)|//|%(?= ))\s*")
 _DECORATION = re.compile(r'[\s,;|"*=_#-]*')
+# One case of a value, tried first: it is most logs', and takes half as long to match.
+_ISO_DATE = '20[0-9][0-9]-[01][0-9]-[0-3]|"20[0-9][0-9]-[01][0-9]-[0-3]'
 _BRACKETED_UNIT = re.compile(r"[(\[](.*)[)\]]")
 
 
@@ -176,7 +178,7 @@ class _Leads:
         self._tag = re.compile(rf"((?:(?!{mark}).){{1,40}}){self._dated}", re.ASCII)
         value = rf'{self._gap}(?:"?{WHEN}|{number})'
         label = rf' *"?{LABEL}"? *{mark}{self._gap}'
-        self._patterns = {"value": value, "label": rf"{label}(?:{number}|$)"}
+        self._patterns = {"value": f"{_ISO_DATE}|{value}", "label": rf"{label}(?:{number}|$)"}
         self._starts = {
             "value": re.compile(value, re.M | re.A),
             "label": re.compile(rf"{label}(?=.*\d){number}", re.M | re.A),

@@ -38,7 +38,7 @@ def quantity(value: ArrayLike, unit: str) -> Quantity:
 
 def same_kind(value: Quantity, unit: str) -> bool:
     """Whether `value` can honestly be expressed in `unit`. An angle is not a percentage."""
-    return bool(_root(value.units) == _root(parse_unit(unit)))
+    return _is_of_kind(value._units, unit)
 
 
 def magnitude(value: Quantity, unit: str) -> Any:
@@ -48,7 +48,7 @@ def magnitude(value: Quantity, unit: str) -> Any:
             f"expected a quantity in {unit or 'plain ratio'}, got a bare {type(value).__name__}"
         )
     target = parse_unit(unit)
-    if value.units == target:
+    if value._units == target._units:
         return value.magnitude
     if not same_kind(value, unit):
         raise UnitError(f"{_describe(value.units)} cannot stand for {_describe(target)}")
@@ -56,6 +56,20 @@ def magnitude(value: Quantity, unit: str) -> Any:
         return value.m_as(target)
     except pint.PintError as error:  # a temperature difference where a temperature is needed
         raise UnitError(f"cannot convert {value.units} to {unit}") from error
+
+
+def unit_symbol(value: Quantity) -> str:
+    return _symbol(value.units)
+
+
+@lru_cache(maxsize=512)
+def _symbol(unit: Any) -> str:
+    return f"{unit:~P}"
+
+
+@lru_cache(maxsize=512)
+def _is_of_kind(units: Any, unit: str) -> bool:
+    return bool(_root(units) == _root(parse_unit(unit)._units))
 
 
 @lru_cache(maxsize=512)
@@ -66,7 +80,7 @@ def _root(unit: Any) -> Any:
 
 def _describe(unit: Any) -> str:
     kind = next(
-        (name for symbol, name in _KIND_NAMES.items() if _root(parse_unit(symbol)) == _root(unit)),
+        (name for symbol, name in _KIND_NAMES.items() if _is_of_kind(unit._units, symbol)),
         "a quantity",
     )
     return f"{kind} ({unit:~P})".removesuffix(" ()")

@@ -21,6 +21,7 @@ registry: Any = pint.get_application_registry()  # type: ignore[no-untyped-call]
 _LONGEST_TEXT = 100
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+_MORE_ARITHMETIC = re.compile(r"\s*[-+*^×.,'_\d]")
 _EXPONENT = r"(?:(?:\^|\*\*)?(?P<exponent>[+-]?[1-4])(?![0-9]))?"
 _TOKEN = re.compile(rf"\s*(?:(?P<word>[A-Za-zµΩ°%]+|\)){_EXPONENT}|(?P<mark>[(/*·⋅.]))")
 # Data sheets print thermopile sensitivity as µV/W/m² and mean µV/(W/m²).
@@ -44,7 +45,7 @@ def parse_quantity(text: str) -> Quantity:
             f'the comma in "{text}" could mark decimals or thousands; '
             f"write {number.replace(',', '.')} or {number.replace(',', '')}"
         )
-    if re.match(r"\s*[-+*^×.,'_\d]", _plain(unit)):
+    if _MORE_ARITHMETIC.match(_plain(unit)):
         raise UnitError(f'"{text}" must be one plain number followed by its unit')
     value = float(number.replace(",", "."))
     if not math.isfinite(value):
@@ -91,6 +92,7 @@ def parse_unit(text: str) -> pint.Unit:
     return result
 
 
+@lru_cache(maxsize=512)
 def _plain(text: str) -> str:
     """Fold superscripts, no-break spaces and the several micro, ohm and degree signs."""
     folded = unicodedata.normalize("NFKC", text.translate(_LOOKALIKES))
