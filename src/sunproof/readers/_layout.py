@@ -9,8 +9,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from statistics import median_high
 
-from ._dialect import LABEL, MISSING_WORDS, NUMBER, WHEN, is_number, split
+from ._dialect import MISSING_WORDS, is_number, split
 from ._headings import is_unit, split_heading
+from ._leads import Leads, end_of_line
 from ._notes import Notes
 
 _SAMPLE_CHARACTERS = 30_000
@@ -18,8 +19,6 @@ _MOST_TEXT_LINES = 200_000
 _MOST_TABLES = 5_000
 _COMMENT = re.compile(r"^\s*(#+(?!N/A)|//|%(?= ))\s*")
 _DECORATION = re.compile(r'[\s,;|"*=_#-]*')
-# One case of a value, tried first: it is most logs', and takes half as long to match.
-_ISO_DATE = '20[0-9][0-9]-[01][0-9]-[0-3]|"20[0-9][0-9]-[01][0-9]-[0-3]'
 _BRACKETED_UNIT = re.compile(r"[(\[](.*)[)\]]")
 
 
@@ -52,7 +51,7 @@ class Block:
     def sample(self) -> list[list[str]]:
         """The first rows and the last."""
         body, size = self.body, _SAMPLE_CHARACTERS
-        cut = _end_of_line(body, max(size, _end_of_line(body, 0) + 1))
+        cut = end_of_line(body, max(size, end_of_line(body, 0) + 1))
         lines = body[:cut].split("\n") + body[max(cut, len(body) - size) :].split("\n")[1:]
         return [cells for line in lines if any(cells := split(line, self.delimiter))]
 
@@ -107,13 +106,13 @@ class Block:
 
 
 def find_blocks(text: str, delimiter: str, notes: Notes) -> list[Block]:
-    leads = _Leads(delimiter)
+    leads = Leads(delimiter)
     blocks: list[Block] = []
     above: list[str] = []
     position, line, text_lines = 0, 1, 0
     while position < len(text):
         lead = leads.at(text, position)
-        end = leads.end_of_run(lead, text, position) if lead else _end_of_line(text, position)
+        end = leads.end_of_run(lead, text, position) if lead else end_of_line(text, position)
         body = text[position:end]
         rows = body.count("\n") + 1
         if blocks and not above:
@@ -162,52 +161,6 @@ def _take_in_damaged_row(block: Block) -> None:
         block.first_line -= 1
         block.rows += 1
         del block.sample
-
-
-class _Leads:
-    """The ways a row of data starts: with a value, a label, or a tag before its date."""
-
-    def __init__(self, delimiter: str) -> None:
-        mark = r"[ \t]" if delimiter == " " else re.escape(delimiter)
-        plain = NUMBER.replace("[.,]", "[.]").replace("[,.'", "[.'") if delimiter == "," else NUMBER
-        words = "|".join(map(re.escape, MISSING_WORDS))
-        ended = rf" *(?:{mark}|$)"
-        number = rf'(?:{plain}{ended}|" *{NUMBER} *"{ended}|"?(?:{words}|[-+]?(?i:inf))"?{ended})'
-        self._gap = rf'(?:{mark}|[ \xa0]|"")*+'
-        self._dated = rf'{mark} *"?{WHEN}'
-        self._tag = re.compile(rf"((?:(?!{mark}).){{1,40}}){self._dated}", re.ASCII)
-        value = rf'{self._gap}(?:"?{WHEN}|{number})'
-        label = rf' *"?{LABEL}"? *{mark}{self._gap}'
-        self._patterns = {"value": f"{_ISO_DATE}|{value}", "label": rf"{label}(?:{number}|$)"}
-        self._starts = {
-            "value": re.compile(value, re.M | re.A),
-            "label": re.compile(rf"{label}(?=.*\d){number}", re.M | re.A),
-        }
-        self._blank = f' \t\n\xa0"{delimiter}'
-
-    def at(self, text: str, position: int) -> str | None:
-        for lead, start in self._starts.items():
-            if start.match(text, position):
-                return lead
-        tagged = self._tag.match(text, position)
-        return f"tag {tagged[1]}" if tagged else None
-
-    def end_of_run(self, lead: str, text: str, position: int) -> int:
-        row = self._patterns.get(lead) or re.escape(lead.removeprefix("tag ")) + self._dated
-        other = re.compile(rf"\n(?!{row}|{self._gap}$)", re.M | re.A).search(text, position)
-        return other.start() if other else len(text)
-
-    def end_of_values(self, body: str) -> int:
-        """Where the empty rows at its end start."""
-        tail = body[-_SAMPLE_CHARACTERS:]  # stripping the whole would copy it
-        kept = len(tail.rstrip(self._blank))
-        last_value = len(body) - len(tail) + kept if kept else len(body.rstrip(self._blank))
-        return _end_of_line(body, last_value)
-
-
-def _end_of_line(text: str, position: int) -> int:
-    end = text.find("\n", position)
-    return len(text) if end < 0 else end
 
 
 def _filled_width(cells: list[str]) -> int:

@@ -151,7 +151,7 @@ OPTIONS = {
     ),
     "trace": ("column", "unit", "sensitivity", "sample_rate", "time_unit", *_DATED, *_ANY_FILE),
     "spectrum": (*_CURVE, "calibration", "integration_time", "dark_column", *_ANY_FILE),
-    "spectra": ("unit", "wavelength_unit", "wavelengths", *_DATED, *_ANY_FILE),
+    "spectra": ("unit", "wavelength_column", "wavelength_unit", "wavelengths", *_DATED, *_ANY_FILE),
     "responsivity": (*_CURVE, *_ANY_FILE),
     "calibration": (*_CURVE, *_ANY_FILE),
     "iv": ("column", "unit", "voltage_column", "voltage_unit", *_ANY_FILE),

@@ -11,12 +11,12 @@ from sunproof.units import Quantity, magnitude, quantity, same_kind
 from ._dialect import is_number
 from ._file import MOST_UNPACKED_WORKBOOK_BYTES
 from ._headings import read_unit
-from ._notes import Notes
+from ._notes import Notes, listed
 from ._reader import reader
 from ._source import FileSource, Reading
-from ._table import Table
+from ._table import INDEX, Table
 from ._times import find_stamps
-from ._wavelengths import HEADED, rising
+from ._wavelengths import HEADED, rising, wavelength_columns
 
 _ENERGY = "W/m2/nm"
 
@@ -35,13 +35,7 @@ def _read_table(table: Table) -> Spectra:
     if table.source.wavelengths is not None:
         raise notes.error(f"{table.option('wavelengths')} is for .mat files")
     if stamps is None:
-        axis, *columns = table.numeric or table.columns
-        if not columns:
-            raise notes.error("needs a column of wavelengths, then one for each spectrum")
-        nm, *values = rising(table, axis, [column.numbers() for column in columns])
-        if len({column.heading.unit for column in columns}) > 1 and table.source.unit is None:
-            raise notes.error(f"its columns differ in unit; give {table.option('unit')}")
-        return _spectra(notes, nm, np.array(values), table.unit_of(columns[0]))
+        return _from_columns(table)
     columns = [column for column in table.columns if is_number(column.heading.text)]
     try:
         nm = np.array([float(column.heading.text.replace(",", ".")) for column in columns])
@@ -55,6 +49,22 @@ def _read_table(table: Table) -> Spectra:
     if not (stamps.utc and (np.diff(stamps.instants[complete]) > np.timedelta64(0)).all()):
         raise notes.error(f"its times must rise and have a zone; give {table.option('timezone')}")
     return Spectra(found.wavelength, found.values, stamps.instants[complete])
+
+
+def _from_columns(table: Table) -> Spectra:
+    notes, axes = table.notes, wavelength_columns(table) or table.numeric[:1] or table.columns[:1]
+    others = [c for c in table.columns if c not in axes and not c.is_called(INDEX)]
+    columns = [column for column in others if column in table.numeric]
+    if len(axes) > 1:
+        raise notes.error(f"has several columns of wavelengths, {listed(axes)}; keep one")
+    if not columns:
+        raise notes.error("needs a column of wavelengths, then one for each spectrum")
+    nm, *values = rising(table, axes[0], [column.numbers() for column in columns])
+    if len({column.heading.unit for column in columns}) > 1 and table.source.unit is None:
+        raise notes.error(f"its columns differ in unit; give {table.option('unit')}")
+    if unused := [c for c in others if c not in columns and (c.heading.text or c.filled.any())]:
+        notes.warn(f"left out {listed(unused)}: too few numbers for a spectrum")
+    return _spectra(notes, nm, np.array(values), table.unit_of(columns[0]))
 
 
 def _read_matrix(notes: Notes) -> Reading[Spectra]:

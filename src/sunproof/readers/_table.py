@@ -23,7 +23,7 @@ Test = Callable[[Column], bool]
 
 # Results written beside the data fill fewer of the rows than this.
 _SPARSE = 0.25
-_INDEX = r"^(index|idx|record|unnamed: 0|no\.?|nr\.?|n|#|pixels?|point|sample no\.?|row)$"
+INDEX = r"^(index|idx|record|unnamed: 0|no\.?|nr\.?|n|#|pixels?|point|sample no\.?|row)$"
 
 
 class Table:
@@ -73,7 +73,7 @@ class Table:
         """The column that the user named, or the only one to pass the first test that any does."""
         if named := self.named("column", *preferences):
             return named
-        candidates = [c for c in self.numeric if c not in besides and not c.is_called(_INDEX)]
+        candidates = [c for c in self.numeric if c not in besides and not c.is_called(INDEX)]
         lit = [c for c in candidates if np.nan_to_num(c.loose_numbers).any()]
         found = first_matching(lit or candidates, [*preferences, lambda _: True])
         if not found:

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, replace
-from datetime import timezone, tzinfo
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from sunproof._numbers import Floats
 from ._bytes import Bytes
 from ._column import Column
 from ._dates import Instants, parse_stamps
+from ._local_time import to_utc
 from ._notes import listed, rows_at
 from ._table import Table
 from ._zones import find_zone, zone_in_heading
@@ -53,7 +53,7 @@ def find_stamps(table: Table, *, numbered: bool) -> Stamps | None:
     how = "with their own offset" if stamps.utc else f"in {zone}" if zone else "with no time zone"
     table.notes.say(f"times from {listed(stamps.columns)}, {how}")
     if zone and stamps.dated and not stamps.utc:
-        return replace(stamps, instants=_to_utc(table, stamps.instants, zone), utc=True)
+        return replace(stamps, instants=to_utc(table, stamps.instants, zone), utc=True)
     return stamps
 
 
@@ -180,40 +180,3 @@ def _numbered(table: Table, named: Column | None) -> Stamps | None:
             since = ((numbers * step / 1000).round() * 1000).astype("timedelta64[us]")
             return Stamps(np.datetime64(zero, "us") + since, [column], utc=unix)
     return None
-
-
-def _to_utc(table: Table, instants: Instants, zone: tzinfo) -> Instants:
-    """An hour that the clocks repeat is told apart by where time runs back."""
-    if isinstance(zone, timezone):
-        return instants - np.timedelta64(zone.utcoffset(None))
-    import pandas as pd
-
-    known = ~np.isnat(instants)
-    local, lines = pd.DatetimeIndex(instants[known]), table.lines[known]
-    early, late = (
-        local.tz_localize(zone, ambiguous=np.full(local.size, summer), nonexistent="NaT")
-        .tz_convert(None)
-        .to_numpy(dtype="datetime64[us]")
-        for summer in (True, False)
-    )
-    fixed = f"if the logger keeps one offset all year, give that as {table.option('timezone')}"
-    if (skipped := np.isnat(early)).any():
-        cause = f"{local[skipped.argmax()]} did not exist in {zone}; {fixed}"
-        raise table.notes.error(cause, lines[skipped.argmax()])
-    early, late = np.minimum(early, late), np.maximum(early, late)
-    direction = -1 if local[0] > local[-1] + pd.Timedelta(hours=1) else 1
-    twice = np.flatnonzero(early != late)[::direction]
-    for run in (
-        np.split(twice, np.flatnonzero(np.abs(np.diff(twice)) > 1) + 1) if twice.size else ()
-    ):
-        turns = np.flatnonzero(early[run][1:] <= early[run][:-1])
-        if turns.size != 1:
-            cause = (
-                f"{local[run[0]]} came twice in {zone}, and the log does not show which; {fixed}"
-            )
-            raise table.notes.error(cause, lines[run[0]])
-        second_pass = run[turns[0] + 1 :]
-        early[second_pass] = late[second_pass]
-    converted = instants.copy()
-    converted[known] = early
-    return converted

@@ -15,14 +15,18 @@ HEADED = rf"{_NAMES}|\b[nµu]m\b"
 _PLAUSIBLE_NM = (100, 50_000)
 
 
-def choose_curve(table: Table, what: str, *preferences: Test) -> tuple[Column, Column]:
-    """The columns of the wavelengths and of the values."""
+def wavelength_columns(table: Table) -> list[Column]:
     named = table.named("wavelength_column")
     tests: list[Test] = [
         lambda c: c.is_in("nm") or c.is_called(_NAMES),
         lambda c: c is table.numeric[0] and c.heading.unit is None,
     ]
-    axes = [named] if named else first_matching(table.numeric, tests)
+    return [named] if named else first_matching(table.numeric, tests)
+
+
+def choose_curve(table: Table, what: str, *preferences: Test) -> tuple[Column, Column]:
+    """The columns of the wavelengths and of the values."""
+    axes = wavelength_columns(table)
     dark = table.named("dark_column")
     values = table.values(what, *preferences, besides=[*axes, dark] if dark else axes)
     axes = [axis for axis in axes if axis is not values]
