@@ -9,8 +9,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from statistics import median_high
 
-from ._dialect import LABEL, MISSING_WORDS, NUMBER, WHEN, is_number, split
+from ._dialect import MISSING_WORDS, is_number, split
 from ._headings import is_unit, split_heading
+from ._leads import Leads, end_of_line
 from ._notes import Notes
 
 _SAMPLE_CHARACTERS = 30_000
@@ -36,6 +37,7 @@ class Block:
     lead: str
     first_line: int
     body: str
+    rows: int
     above: list[str]
     below: list[str] = field(default_factory=list)
     # Lines of text between its rows, which are blank in `body`.
@@ -43,13 +45,13 @@ class Block:
 
     @property
     def last_line(self) -> int:
-        return self.first_line + self.body.count("\n")
+        return self.first_line + self.rows - 1
 
     @cached_property
     def sample(self) -> list[list[str]]:
         """The first rows and the last."""
         body, size = self.body, _SAMPLE_CHARACTERS
-        cut = _end_of_line(body, max(size, _end_of_line(body, 0) + 1))
+        cut = end_of_line(body, max(size, end_of_line(body, 0) + 1))
         lines = body[:cut].split("\n") + body[max(cut, len(body) - size) :].split("\n")[1:]
         return [cells for line in lines if any(cells := split(line, self.delimiter))]
 
@@ -104,25 +106,28 @@ class Block:
 
 
 def find_blocks(text: str, delimiter: str, notes: Notes) -> list[Block]:
-    leads = _Leads(delimiter)
+    leads = Leads(delimiter)
     blocks: list[Block] = []
     above: list[str] = []
     position, line, text_lines = 0, 1, 0
     while position < len(text):
         lead = leads.at(text, position)
-        end = leads.end_of_run(lead, text, position) if lead else _end_of_line(text, position)
+        end = leads.end_of_run(lead, text, position) if lead else end_of_line(text, position)
         body = text[position:end]
+        rows = body.count("\n") + 1
         if blocks and not above:
             blocks[-1].below = body[:_SAMPLE_CHARACTERS].split("\n")[:1]
         if lead:
-            _add(blocks, Block(delimiter, lead, line, leads.trimmed(body), above))
+            filled = leads.end_of_values(body)
+            empty_rows = body.count("\n", filled)
+            _add(blocks, Block(delimiter, lead, line, body[:filled], rows - empty_rows, above))
             above = []
         else:
             above.append(body)
             text_lines += 1
         if text_lines > _MOST_TEXT_LINES or len(blocks) > _MOST_TABLES:
             raise notes.error(f"is mostly not rows of numbers; check {notes.option('delimiter')}")
-        position, line = end + 1, line + body.count("\n") + 1
+        position, line = end + 1, line + rows
     return blocks
 
 
@@ -141,6 +146,7 @@ def _add(blocks: list[Block], block: Block) -> None:
     last.below = []
     last.strays += [first_above + i for i, line in enumerate(block.above) if line.strip()]
     last.body += "\n" * (block.first_line - last.last_line) + block.body
+    last.rows = block.last_line - last.first_line + 1
 
 
 def _take_in_damaged_row(block: Block) -> None:
@@ -153,51 +159,8 @@ def _take_in_damaged_row(block: Block) -> None:
     if is_headed and has_units and len(row) == block.width and all(map(is_number, row[1:])):
         block.body = f"{block.above.pop()}\n{block.body}"
         block.first_line -= 1
+        block.rows += 1
         del block.sample
-
-
-class _Leads:
-    """The ways a row of data starts: with a value, a label, or a tag before its date."""
-
-    def __init__(self, delimiter: str) -> None:
-        mark = r"[ \t]" if delimiter == " " else re.escape(delimiter)
-        plain = NUMBER.replace("[.,]", "[.]").replace("[,.'", "[.'") if delimiter == "," else NUMBER
-        words = "|".join(map(re.escape, MISSING_WORDS))
-        ended = rf" *(?:{mark}|$)"
-        number = rf'(?:{plain}{ended}|" *{NUMBER} *"{ended}|"?(?:{words}|[-+]?(?i:inf))"?{ended})'
-        self._gap = rf'(?:{mark}|[ \xa0]|"")*+'
-        self._dated = rf'{mark} *"?{WHEN}'
-        self._tag = re.compile(rf"((?:(?!{mark}).){{1,40}}){self._dated}", re.ASCII)
-        value = rf'{self._gap}(?:"?{WHEN}|{number})'
-        label = rf' *"?{LABEL}"? *{mark}{self._gap}'
-        self._patterns = {"value": value, "label": rf"{label}(?:{number}|$)"}
-        self._starts = {
-            "value": re.compile(value, re.M | re.A),
-            "label": re.compile(rf"{label}(?=.*\d){number}", re.M | re.A),
-        }
-        self._blank = f' \t\xa0"{delimiter}'
-
-    def at(self, text: str, position: int) -> str | None:
-        for lead, start in self._starts.items():
-            if start.match(text, position):
-                return lead
-        tagged = self._tag.match(text, position)
-        return f"tag {tagged[1]}" if tagged else None
-
-    def end_of_run(self, lead: str, text: str, position: int) -> int:
-        row = self._patterns.get(lead) or re.escape(lead.removeprefix("tag ")) + self._dated
-        other = re.compile(rf"\n(?!{row}|{self._gap}$)", re.M | re.A).search(text, position)
-        return other.start() if other else len(text)
-
-    def trimmed(self, body: str) -> str:
-        """Without the empty rows at its end."""
-        last_value = len(body.rstrip(self._blank + "\n"))
-        return body[: _end_of_line(body, last_value)]
-
-
-def _end_of_line(text: str, position: int) -> int:
-    end = text.find("\n", position)
-    return len(text) if end < 0 else end
 
 
 def _filled_width(cells: list[str]) -> int:
