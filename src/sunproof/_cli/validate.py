@@ -1,0 +1,63 @@
+"""sunproof validate: known answers and a campaign of faults, with a report."""
+
+import os
+import sys
+from datetime import UTC, datetime
+from pathlib import Path
+
+import click
+
+from sunproof.errors import InputError
+
+_MOST_JOBS = 61  # Windows can wait on no more processes
+_USUAL_MOST_JOBS = 8
+
+
+@click.command()
+@click.option(
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="A new or empty folder for the report. Default: a new one in sunproof-validations.",
+)
+@click.option(
+    "--seeds",
+    type=click.IntRange(1, 1000),
+    default=3,
+    show_default=True,
+    metavar="N",
+    help="How often each fault is tried at each size.",
+)
+@click.option(
+    "--only", metavar="TEXT", help="Only the faults, checks, twins and sources with this in the name."
+)
+@click.option(
+    "--jobs",
+    type=click.IntRange(1, _MOST_JOBS),
+    metavar="N",
+    help="Processes. Default: two for each core, since each often waits; at most 8.",
+)
+@click.option("--json", "as_json", is_flag=True, help="Print the results as JSON.")
+def validate(out: Path | None, seeds: int, only: str | None, jobs: int | None, as_json: bool) -> int:
+    """Validate this installation: known answers, and a campaign of faults on the twins."""
+    from sunproof._evidence.folder import require_writable, unused, writing
+    from sunproof._validation import report
+    from sunproof._validation.campaign import Campaign
+
+    campaign = Campaign(only or None, seeds)
+    folder = out or unused(Path("sunproof-validations", f"{datetime.now(UTC):%Y%m%dT%H%M%SZ}"))
+    require_writable(folder.absolute())
+    with writing(folder / report.JSON_NAME):
+        if any(folder.iterdir()):
+            raise InputError(f"{folder}: is not empty; choose another folder")
+    jobs = jobs or min(2 * (os.cpu_count() or 1), _USUAL_MOST_JOBS)
+    validation = campaign.run(jobs, _show_progress)
+    report.write(validation, folder)
+    lines = [validation.model_dump_json()] if as_json else report.summary(validation, folder)
+    click.echo("\n".join(lines))
+    return validation.verdict.exit_status
+
+
+def _show_progress(done: int, total: int) -> None:
+    if sys.stderr.isatty():
+        click.echo(f"\r{done} of {total} runs", err=True, nl=done == total)

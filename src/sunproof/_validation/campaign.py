@@ -1,0 +1,77 @@
+"""The whole validation: select, run, and compare with the targets."""
+
+import platform
+from collections.abc import Callable
+from datetime import UTC, datetime
+from importlib.metadata import version
+from itertools import islice
+from typing import Any, TypeVar
+
+from sunproof._evidence.record import Verdict
+from sunproof.errors import InputError
+
+from . import catalogue
+from .answers import compare
+from .calculated import CALCULATED
+from .published import PUBLISHED
+from .results import Validation
+from .running import run_cases
+from .targets import targets
+from .trials import Trial, blind_spot_trial, fault_trial, healthy_trial
+
+_SOFTWARE = (
+    *("sunproof", "pytest", "numpy", "scipy", "pandas", "pint", "pvlib", "colour-science", "GTC"),
+    *("pydantic", "pyvisa", "pyvisa-py", "pyserial", "pymodbus"),
+)
+
+_Result = TypeVar("_Result")
+
+
+class Campaign:
+    def __init__(self, only: str | None, seeds: int) -> None:
+        self._only, self._seeds = only, seeds
+        self._sources = {k: it for k, it in (PUBLISHED | CALCULATED).items() if self._wants(k)}
+        self._faults, self._blind_spots = (
+            [it for it in listed if self._wants(it.name, it.check.name, it.check.healthy.base)]
+            for listed in (catalogue.faults(), catalogue.blind_spots())
+        )
+        if not (self._sources or self._faults or self._blind_spots):
+            raise InputError(
+                f"--only: no fault, check, twin or source has '{only}' in its name; "
+                "try ripple, jsc, twin:rooftop or Colarossi"
+            )
+
+    def run(self, jobs: int, progress: Callable[[int, int], None]) -> Validation:
+        """`progress` is told how many runs are done, and of how many."""
+        started = datetime.now(UTC)
+        answers = [it for source in self._sources.items() for it in compare(*source)]
+        faults = [fault_trial(it, self._seeds) for it in self._faults]
+        checks = {it.check.name: it.check for it in self._faults}
+        healthy = [healthy_trial(it, self._seeds) for it in checks.values()]
+        blind_spots = [blind_spot_trial(it) for it in self._blind_spots]
+        trials: list[Trial[Any]] = [*faults, *healthy, *blind_spots]
+        readings = iter(run_cases([case for it in trials for case in it.cases], jobs, progress))
+
+        def scored(group: list[Trial[_Result]]) -> list[_Result]:
+            return [it.score(list(islice(readings, len(it.cases)))) for it in group]
+
+        of_faults, of_healthy = scored(faults), scored(healthy)
+        found = list(targets(answers, of_faults, of_healthy, []))
+        return Validation(
+            verdict=Verdict.PASS if all(it.met for it in found) else Verdict.FAIL,
+            only=self._only,
+            seeds=self._seeds,
+            started=started,
+            finished=datetime.now(UTC),
+            software={"system": platform.platform(), "python": platform.python_version()}
+            | {name: version(name) for name in _SOFTWARE},
+            targets=found,
+            known_answers=answers,
+            faults=of_faults,
+            healthy=of_healthy,
+            instrument_faults=[],
+            blind_spots=scored(blind_spots),
+        )
+
+    def _wants(self, *names: str) -> bool:
+        return any((self._only or "").casefold() in name.casefold() for name in names)

@@ -1,0 +1,131 @@
+"""validation.json, from which the report and the summary are made."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Self
+
+from pydantic import BaseModel
+
+from sunproof._evidence.record import Origin, Verdict
+
+
+class KnownAnswer(BaseModel):
+    name: str
+    source: str
+    expected: float
+    tolerance: float
+    unit: str
+    found: float | None
+    agrees: bool
+
+
+class Reading(BaseModel):
+    """What one run came to. `verdict` is the rig's; the rest is of its one limited measurement."""
+
+    verdict: Verdict
+    value: float | None
+    interval: tuple[float, float] | None
+    scenario: str
+    reason: str
+
+
+class Tally(BaseModel):
+    runs: int
+    passed: int
+    failed: int
+    inconclusive: int
+    could_not_measure: int
+
+    @classmethod
+    def of(cls, readings: Sequence[Reading]) -> Self:
+        count = Counter(it.verdict for it in readings)
+        judged = [count[it] for it in (Verdict.PASS, Verdict.FAIL, Verdict.INCONCLUSIVE)]
+        return cls(
+            runs=len(readings),
+            passed=judged[0],
+            failed=judged[1],
+            inconclusive=judged[2],
+            could_not_measure=len(readings) - sum(judged),
+        )
+
+
+class Size(BaseModel):
+    """A fault at one setting. `share` is of the way from the healthy setting to the limit's."""
+
+    setting: float | None
+    share: float | None
+    true_value: float | None
+    outside: bool
+    readings: list[Reading]
+
+
+class FaultResult(BaseModel):
+    name: str
+    check: str
+    key: str
+    unit: str
+    healthy_setting: float | None
+    setting_on_the_limit: float | None
+    sizes: list[Size]
+    # Outside the limit a pass is a miss; inside it, a failure is a false alarm.
+    outside: Tally
+    inside: Tally
+    # The least setting outside the limit from which no run passed, and from which all failed.
+    smallest_caught: float | None
+    smallest_failed: float | None
+    missed_beyond_chance: bool
+    failed_beyond_chance: bool
+
+
+class HealthyResult(BaseModel):
+    check: str
+    twin: str
+    limit: str
+    true_value: float
+    tally: Tally
+    readings: list[Reading]
+
+
+class InstrumentResult(BaseModel):
+    name: str
+    check: str
+    undisturbed: Reading
+    disturbed: Reading
+    # "right value", "no value" or "wrong value".
+    outcome: str
+
+
+class BlindSpotResult(BaseModel):
+    name: str
+    check: str
+    true_value: float
+    hidden: Reading
+    exposed: Reading
+    remedy: str
+    # Truly outside, passed when hidden, and failed when not.
+    demonstrated: bool
+
+
+class Target(BaseModel):
+    name: str
+    found: str
+    met: bool
+
+
+class Validation(BaseModel):
+    format_version: int = 1
+    origin: Origin = Origin.SIMULATED
+    verdict: Verdict
+    # The text of --only, if the run was partial.
+    only: str | None
+    seeds: int
+    started: datetime
+    finished: datetime
+    software: dict[str, str]
+    targets: list[Target]
+    known_answers: list[KnownAnswer]
+    faults: list[FaultResult]
+    healthy: list[HealthyResult]
+    instrument_faults: list[InstrumentResult]
+    blind_spots: list[BlindSpotResult]

@@ -1,0 +1,76 @@
+"""What the results must come to for the validation to pass."""
+
+from collections.abc import Iterator, Sequence
+
+from scipy.stats import beta, binom
+
+from .results import FaultResult, HealthyResult, InstrumentResult, KnownAnswer, Tally, Target
+
+# Shares of the way from a fault's healthy setting to the one that puts it on the limit.
+JUST_INSIDE, JUST_OUTSIDE = 0.99, 1.01
+
+_GUARDED_RISK = 0.025
+_FALSE_ALARMS = 0.01
+_CONFIDENCE = 0.95
+# Some fifty faults are each tested on their own, so each test is that much stricter.
+_FAULTS_TESTED = 50
+
+
+def beyond_chance(wrong: int, runs: int, *, one_of_many: bool = False) -> bool:
+    """Whether that many wrong decisions are too many for the guarded rule's stated risk."""
+    level = (1 - _CONFIDENCE) / (_FAULTS_TESTED if one_of_many else 1)
+    return bool(binom.sf(wrong - 1, runs, _GUARDED_RISK) < level)
+
+
+def upper_bound(count: int, runs: int) -> float:
+    """Clopper and Pearson's one-sided bound on the rate."""
+    return 1.0 if count == runs else float(beta.ppf(_CONFIDENCE, count + 1, runs - count))
+
+
+def targets(
+    answers: Sequence[KnownAnswer],
+    faults: Sequence[FaultResult],
+    healthy: Sequence[HealthyResult],
+    instruments: Sequence[InstrumentResult],
+) -> Iterator[Target]:
+    """Those that the selection has anything to say about."""
+    if answers:
+        wrong = [it.name for it in answers if not it.agrees]
+        yield _none_of("Every known answer is reproduced", wrong, len(answers))
+    near = Tally.of(
+        [it for f in faults for size in f.sizes if size.share == JUST_OUTSIDE for it in size.readings]
+    )
+    if near.runs:
+        yield Target(
+            name="False passes just outside a limit are within the guarded rule's 2.5 %",
+            found=_rate(near.passed, near.runs),
+            met=not beyond_chance(near.passed, near.runs),
+        )
+    if faults:
+        wrong = [it.name for it in faults if it.missed_beyond_chance]
+        yield _none_of("No fault is missed more often than that risk explains", wrong, len(faults))
+        wrong = [it.name for it in faults if it.failed_beyond_chance]
+        yield _none_of("Nor is any failed more often while inside its limit", wrong, len(faults))
+    if healthy:
+        tally = Tally.of([it for result in healthy for it in result.readings])
+        alarms = tally.runs - tally.passed
+        yield Target(
+            name="False alarms on healthy rigs are under 1 %",
+            found=_rate(alarms, tally.runs),
+            met=alarms < _FALSE_ALARMS * tally.runs,
+        )
+    if instruments:
+        wrong = [it.name for it in instruments if it.outcome == "wrong value"]
+        yield _none_of("No instrument fault gives a wrong number", wrong, len(instruments))
+
+
+def _none_of(name: str, wrong: Sequence[str], count: int) -> Target:
+    found = f"{count - len(wrong)} of {count}" + (f"; not: {'; '.join(wrong)}" if wrong else "")
+    return Target(name=name, found=found, met=not wrong)
+
+
+def _rate(count: int, runs: int) -> str:
+    return (
+        f"{count} of {runs} runs, {100 * count / runs:.2f} %; "
+        f"under {100 * upper_bound(count, runs):.2f} % with 95 % confidence"
+    )
