@@ -29,7 +29,9 @@ _USUAL_MOST_JOBS = 8
     help="How often each fault is tried at each size.",
 )
 @click.option(
-    "--only", metavar="TEXT", help="Only the faults, checks, twins and sources with this in the name."
+    "--only",
+    metavar="TEXT",
+    help="Only the faults, checks, twins and sources with this in the name.",
 )
 @click.option(
     "--jobs",
@@ -38,7 +40,9 @@ _USUAL_MOST_JOBS = 8
     help="Processes. Default: two for each core, since each often waits; at most 8.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print the results as JSON.")
-def validate(out: Path | None, seeds: int, only: str | None, jobs: int | None, as_json: bool) -> int:
+def validate(
+    out: Path | None, seeds: int, only: str | None, jobs: int | None, as_json: bool
+) -> int:
     """Validate this installation: known answers, and a campaign of faults on the twins."""
     from sunproof._evidence.folder import require_writable, unused, writing
     from sunproof._validation import report

@@ -25,16 +25,15 @@ _SOFTWARE = (
 )
 
 _Result = TypeVar("_Result")
+_Listed = TypeVar("_Listed", catalogue.Fault, catalogue.BlindSpot)
 
 
 class Campaign:
     def __init__(self, only: str | None, seeds: int) -> None:
         self._only, self._seeds = only, seeds
         self._sources = {k: it for k, it in (PUBLISHED | CALCULATED).items() if self._wants(k)}
-        self._faults, self._blind_spots = (
-            [it for it in listed if self._wants(it.name, it.check.name, it.check.healthy.base)]
-            for listed in (catalogue.faults(), catalogue.blind_spots())
-        )
+        self._faults = self._select(catalogue.faults())
+        self._blind_spots = self._select(catalogue.blind_spots())
         if not (self._sources or self._faults or self._blind_spots):
             raise InputError(
                 f"--only: no fault, check, twin or source has '{only}' in its name; "
@@ -72,6 +71,9 @@ class Campaign:
             instrument_faults=[],
             blind_spots=scored(blind_spots),
         )
+
+    def _select(self, listed: list[_Listed]) -> list[_Listed]:
+        return [it for it in listed if self._wants(it.name, it.check.name, it.check.healthy.base)]
 
     def _wants(self, *names: str) -> bool:
         return any((self._only or "").casefold() in name.casefold() for name in names)

@@ -108,7 +108,9 @@ def _check(name: str, table: dict[str, Any], procedure: dict[str, Any]) -> Check
         name,
         measurement,
         DescribedRig(f"twin:{table['twin']}", flat(table.get("rig", {}))),
-        flat(limits) | flat(procedure, "procedure.") | flat(table.get("procedure", {}), "procedure."),
+        flat(limits)
+        | flat(procedure, "procedure.")
+        | flat(table.get("procedure", {}), "procedure."),
         table.get("min", -math.inf),
         table.get("max", math.inf),
         truth_named(table.get("truth", name)),

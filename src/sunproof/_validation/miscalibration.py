@@ -69,7 +69,8 @@ def _bent(rig: DescribedRig, statement: str, keys: list[str], random: np.random.
     stated = f"uncertainty.{statement.partition('.')[0]}.correlation_length"
     length = rig.number(stated, "nm") if stated in rig else _UNSTATED_CORRELATION_NM
     rates, phases = random.normal(0, 1 / length, _WAVES), random.uniform(0, 2 * np.pi, _WAVES)
-    size, changes = _stated(rig, statement)[0] / 100 * math.sqrt(2 / _WAVES), {}
+    size = _stated(rig, statement)[0] / 100 * math.sqrt(2 / _WAVES)
+    changes: Keys = {}
     for key in keys:
         nm = np.array(rig[f"{key}.nm"], dtype=float)
         if nm.size == 2:  # a flat curve, with no points to bend at

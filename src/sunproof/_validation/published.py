@@ -24,7 +24,13 @@ def _map() -> Iterator[Answer]:
     values = quantity(1038 * (1 - deviations) / (1 + deviations), "W/m2")
     field = IrradianceMap(values, column_letters(10), tuple(range(1, 21)))
     for area, percent in {"A20:J1": 17.5, "B20:J1": 6.7, "B20:I4": 4.9, "E17:H10": 2.1}.items():
-        yield f"Non-uniformity of {area}", metrology.nonuniformity(field.area(area)), percent, 0.05, "%"
+        yield (
+            f"Non-uniformity of {area}",
+            metrology.nonuniformity(field.area(area)),
+            percent,
+            0.05,
+            "%",
+        )
     for grade, allowed, cells in (("B", 5, 136), ("C", 10, 180)):
         best = metrology.largest_uniform_area(field, quantity(allowed, "%"))
         found = quantity(best.values.size if best else 0, "count")
@@ -39,7 +45,9 @@ def _instability() -> Iterator[Answer]:
 
 def _module() -> Iterator[Answer]:
     isc, voc, imp, vmp, alpha = map(parse_quantity, ("2.7 A", "21.3 V", "2.3 A", "17.8 V", "0 %/K"))
-    sheet = metrology.DataSheet(isc=isc, voc=voc, imp=imp, vmp=vmp, alpha=alpha, beta=alpha, cells=36)
+    sheet = metrology.DataSheet(
+        isc=isc, voc=voc, imp=imp, vmp=vmp, alpha=alpha, beta=alpha, cells=36
+    )
     model = metrology.module_model(sheet, quantity(1, "sun"), quantity(25, "°C"))
     yield "Fill factor of the model", model.fill_factor, 0.7119, 5e-5, ""
     yield "Its shape, s", model.shape, 9.805, 5e-4, ""
@@ -51,7 +59,9 @@ def _reference_spectra() -> Iterator[Answer]:
         ("Global", metrology.reference_spectrum("AM1.5G"), 1000.4),
         ("Direct", metrology.reference_spectrum("AM1.5D"), 900.1),
     ):
-        found = np.trapezoid(magnitude(spectrum.values, "W/m2/nm"), magnitude(spectrum.wavelength, "nm"))
+        found = np.trapezoid(
+            magnitude(spectrum.values, "W/m2/nm"), magnitude(spectrum.wavelength, "nm")
+        )
         yield f"{name} irradiance", quantity(found, "W/m2"), total, 0.05, "W/m²"
 
 

@@ -76,6 +76,7 @@ class FaultResult(BaseModel):
     smallest_failed: float | None
     missed_beyond_chance: bool
     failed_beyond_chance: bool
+    misread_beyond_chance: bool
 
 
 class HealthyResult(BaseModel):

@@ -32,7 +32,9 @@ class Case:
 def run_cases(
     cases: Sequence[Case], jobs: int = 1, progress: Callable[[int, int], None] = lambda *_: None
 ) -> list[Reading]:
-    sessions = [cases[at : at + _RIGS_PER_SESSION] for at in range(0, len(cases), _RIGS_PER_SESSION)]
+    sessions = [
+        cases[at : at + _RIGS_PER_SESSION] for at in range(0, len(cases), _RIGS_PER_SESSION)
+    ]
     # A forked child would inherit the locks of this process's threads.
     pool = ProcessPoolExecutor(jobs, get_context("spawn"), _leave_ctrl_c_to_the_parent)
     readings: list[Reading] = []

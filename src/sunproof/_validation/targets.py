@@ -38,7 +38,13 @@ def targets(
         wrong = [it.name for it in answers if not it.agrees]
         yield _none_of("Every known answer is reproduced", wrong, len(answers))
     near = Tally.of(
-        [it for f in faults for size in f.sizes if size.share == JUST_OUTSIDE for it in size.readings]
+        [
+            it
+            for f in faults
+            for size in f.sizes
+            if size.share == JUST_OUTSIDE
+            for it in size.readings
+        ]
     )
     if near.runs:
         yield Target(
@@ -50,7 +56,9 @@ def targets(
         wrong = [it.name for it in faults if it.missed_beyond_chance]
         yield _none_of("No fault is missed more often than that risk explains", wrong, len(faults))
         wrong = [it.name for it in faults if it.failed_beyond_chance]
-        yield _none_of("Nor is any failed more often while inside its limit", wrong, len(faults))
+        yield _none_of("None is failed more often while inside its limit", wrong, len(faults))
+        wrong = [it.name for it in faults if it.misread_beyond_chance]
+        yield _none_of("None is misread by twice its expanded uncertainty", wrong, len(faults))
     if healthy:
         tally = Tally.of([it for result in healthy for it in result.readings])
         alarms = tally.runs - tally.passed

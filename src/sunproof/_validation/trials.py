@@ -20,8 +20,8 @@ from .running import Case
 from .targets import JUST_INSIDE, JUST_OUTSIDE, beyond_chance
 
 _SHARES = (JUST_INSIDE, JUST_OUTSIDE, 1.3, 2)
-# With three seeds that makes over 299 runs, the fewest that can show a rate under 1 %.
-_HEALTHY_RUNS_PER_SEED = 4
+# Of each check. With three seeds they come to over 299, the fewest that can show a rate under 1 %.
+_HEALTHY_RUNS_PER_SEED = 3.3
 
 _Result = TypeVar("_Result")
 
@@ -33,9 +33,10 @@ class Trial(Generic[_Result]):
 
 
 def fault_trial(fault: Fault, seeds: int) -> Trial[FaultResult]:
-    check, critical, settings = fault.check, None, dict[float | None, float | None]({None: None})
+    check, critical = fault.check, None
+    settings: dict[float | None, float | None] = {None: None}  # each with its share
     if fault.span:
-        healthy, ends = fault.span[0], sorted(fault.span)
+        healthy, ends = fault.span[0], (min(fault.span), max(fault.span))
         critical = brentq(lambda it: check.excess(check.true_value(fault.at(it))), *ends, rtol=1e-6)
         settings = {}
         for share in _SHARES:
@@ -52,7 +53,9 @@ def fault_trial(fault: Fault, seeds: int) -> Trial[FaultResult]:
                 outside=truth is None or check.excess(truth) > 0,
                 readings=readings[at * seeds : (at + 1) * seeds],
             )
-            for at, ((setting, share), truth) in enumerate(zip(settings.items(), truths, strict=True))
+            for at, ((setting, share), truth) in enumerate(
+                zip(settings.items(), truths, strict=True)
+            )
         ]
         return _fault_result(fault, critical, sizes)
 
@@ -69,7 +72,7 @@ def healthy_trial(check: Check, seeds: int) -> Trial[HealthyResult]:
     limit = f"≤ {high:g}" if low == -math.inf else f"≥ {low:g}" if high == math.inf else None
     grade = check.limits.get(f"{check.measurement}.class")
     return Trial(
-        _miscalibrated(check.healthy, check, check.name, seeds * _HEALTHY_RUNS_PER_SEED),
+        _miscalibrated(check.healthy, check, check.name, round(seeds * _HEALTHY_RUNS_PER_SEED)),
         lambda readings: HealthyResult(
             check=check.name,
             twin=check.healthy.base,
@@ -119,7 +122,7 @@ def _fault_result(fault: Fault, critical: float | None, sizes: list[Size]) -> Fa
         for side in (True, False)
     )
     near = sum(len(it.readings) for it in sizes if it.share == JUST_OUTSIDE)
-    smallest_caught = _smallest(sizes, lambda verdict: verdict is not Verdict.PASS)
+    misread = [_is_misread(it, size.true_value) for size in sizes for it in size.readings]
     return FaultResult(
         name=fault.name,
         check=fault.check.name,
@@ -130,14 +133,23 @@ def _fault_result(fault: Fault, critical: float | None, sizes: list[Size]) -> Fa
         sizes=sizes,
         outside=outside,
         inside=inside,
-        smallest_caught=smallest_caught,
+        smallest_caught=_smallest(sizes, lambda verdict: verdict is not Verdict.PASS),
         smallest_failed=_smallest(sizes, lambda verdict: verdict is Verdict.FAIL),
         missed_beyond_chance=Tally.of(sizes[-1].readings).passed > 0
         or beyond_chance(outside.passed, near or outside.runs, one_of_many=True),
         failed_beyond_chance=beyond_chance(
             inside.failed + inside.could_not_measure, inside.runs, one_of_many=True
         ),
+        misread_beyond_chance=beyond_chance(sum(misread), len(misread), one_of_many=True),
     )
+
+
+def _is_misread(reading: Reading, truth: float | None) -> bool:
+    """Off by the interval's whole width. Verdicts alone would let "always inconclusive" through."""
+    if reading.value is None or reading.interval is None or truth is None:
+        return False
+    low, high = reading.interval
+    return not math.isclose(reading.value, truth, abs_tol=abs(high - low))
 
 
 def _smallest(sizes: Sequence[Size], counts: Callable[[Verdict], bool]) -> float | None:

@@ -109,7 +109,8 @@ def jsc_agreement(rig: DescribedRig) -> float:
     world, ratios = _lit_box(rig), []
     true = curves.INDOOR_RESPONSIVITIES["GaInP"](curves.NM)
     stated = rig.curve("devices.GaInP.responsivity", curves.NM)
-    for world.terminal in (1, 2):
+    for terminal in (1, 2):
+        world.terminal = terminal
         light = world.spectrum_on_carriage()
         ratios.append(light @ true / (light @ stated))
     return float(100 * np.ptp(ratios) / np.mean(ratios))
@@ -117,7 +118,8 @@ def jsc_agreement(rig: DescribedRig) -> float:
 
 def reference_cell_nonlinearity(rig: DescribedRig) -> float:
     world, ratios = _lit_box(rig), []
-    for world.amps in _LINEARITY_SHARES * world.amps:
+    for amps in _LINEARITY_SHARES * world.amps:
+        world.amps = amps
         ratios.append(world.shunt_volts(0) / world.on_carriage(np.zeros(1))[0])
     return float(100 * np.ptp(ratios) / np.mean(ratios))
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from sunproof._builtin import builtin_folder
 from sunproof._numbers import Floats
@@ -127,7 +128,9 @@ def _reference(rig: DescribedRig, world: Rooftop) -> float:
     table = "calibration.pyrheliometer"
     response = (rig[f"{table}.temperature_response.{it}"] for it in ("celsius", "percent"))
     gain = 1 + np.interp(world.pyrheliometer_celsius(), *response) / 100
-    return float(world.pyrheliometer_volts(0) / gain / rig.number(f"{table}.sensitivity", "V/(W/m2)"))
+    return float(
+        world.pyrheliometer_volts(0) / gain / rig.number(f"{table}.sensitivity", "V/(W/m2)")
+    )
 
 
 def _multispectral(rig: DescribedRig) -> tuple[Floats, Floats, Floats]:
@@ -143,5 +146,5 @@ def _multispectral(rig: DescribedRig) -> tuple[Floats, Floats, Floats]:
     return nm, np.array(signals) @ design["estimator"], np.array(true)
 
 
-def _rms_percent(ratios: Floats) -> float:
-    return float(100 * np.sqrt(np.mean((ratios - 1) ** 2)))
+def _rms_percent(ratios: ArrayLike) -> float:
+    return float(100 * np.sqrt(np.mean(np.subtract(ratios, 1) ** 2)))

@@ -1,0 +1,96 @@
+"""The command passes a sound harness, and fails one that is broken on purpose."""
+
+import json
+import re
+
+import pytest
+
+from sunproof import metrology
+from sunproof._evidence.record import Verdict
+from sunproof._judging.figure import Decision
+from sunproof._validation.targets import beyond_chance, upper_bound
+from sunproof.errors import DataError
+
+RIPPLE = ("validate", "--only=Mains ripple", "--seeds=1", "--jobs=1")
+
+
+def unmet(result):
+    return [target["name"] for target in result.json["targets"] if not target["met"]]
+
+
+def test_a_selection_passes_and_says_that_it_is_partial_and_simulated(cli, tmp_path):
+    result = cli(*RIPPLE)
+    (folder,) = (tmp_path / "sunproof-validations").iterdir()
+    page = (folder / "validation.html").read_text(encoding="utf-8")
+    assert result.status == 0
+    assert "PASS (SIMULATED, PARTIAL: only 'Mains ripple')" in result.out
+    assert "PASS (SIMULATED, PARTIAL" in page
+    assert not re.search(r"src=|href=|url\(", page)
+    saved = json.loads((folder / "validation.json").read_text(encoding="utf-8"))
+    assert (saved["format_version"], saved["origin"]) == (1, "simulated")
+    (fault,) = saved["faults"]
+    assert fault["setting_on_the_limit"] == pytest.approx(0.5)
+    assert [size["outside"] for size in fault["sizes"]] == [False, True, True, True]
+    assert fault["smallest_caught"] == pytest.approx(0.502)
+    assert (fault["outside"]["passed"], fault["outside"]["failed"] >= 2) == (0, True)
+    assert saved["healthy"][0]["readings"][0]["scenario"] == "test_short_term_instability"
+
+
+def test_a_wrong_figure_fails_the_campaign(cli, monkeypatch):
+    instability = metrology.instability
+    monkeypatch.setattr(metrology, "instability", lambda *given: 2 * instability(*given))
+    result = cli(*RIPPLE, "--json")
+    assert (result.status, result.json["verdict"]) == (1, "fail")
+    assert unmet(result) == [
+        "None is misread by twice its expanded uncertainty",
+        "False alarms on healthy rigs are under 1 %",
+    ]
+
+
+def test_a_judge_that_passes_everything_fails_the_campaign(cli, monkeypatch):
+    monkeypatch.setattr("sunproof._judging.judge.decide", lambda *_: Decision(Verdict.PASS))
+    result = cli(*RIPPLE, "--json")
+    (fault,) = result.json["faults"]
+    assert (result.status, fault["outside"]["passed"], fault["smallest_caught"]) == (1, 3, None)
+    assert "No fault is missed more often than that risk explains" in unmet(result)
+
+
+@pytest.mark.parametrize("source", ["Colarossi", "IEC", "Hamadani", "Closed forms", "pvlib"])
+def test_known_answers(cli, source):
+    result = cli("validate", "--only", source, "--json")
+    assert (result.status, len(result.json["known_answers"]) >= 5) == (0, True)
+
+
+def refuse(_):
+    raise DataError("no")
+
+
+@pytest.mark.parametrize("broken", [lambda field: field.values.std() / field.values.mean(), refuse])
+def test_a_wrong_formula_fails_the_known_answers(cli, monkeypatch, broken):
+    monkeypatch.setattr(metrology, "nonuniformity", broken)
+    result = cli("validate", "--only=Colarossi", "--json")
+    assert (result.status, unmet(result)) == (1, ["Every known answer is reproduced"])
+
+
+def test_a_blind_spot_is_shown_by_two_runs(cli):
+    (spot,) = cli("validate", "--only=thermistor's constants", "--json").json["blind_spots"]
+    assert (spot["true_value"], spot["demonstrated"]) == (30, True)
+    assert spot["hidden"]["value"] == pytest.approx(25, abs=0.1)
+
+
+def test_bad_input_gets_one_message_and_nothing_is_overwritten(cli, write, tmp_path):
+    kept = write("validation.json", "earlier")
+    for arguments, message in (
+        (["--out", tmp_path], "is not empty"),
+        (["--only=nothing like it"], "no fault, check, twin or source"),
+        (["--seeds=0"], "--seeds"),
+    ):
+        result = cli("validate", *arguments)
+        assert (result.status, message in result.err) == (4, True)
+    assert (list(tmp_path.iterdir()), kept.read_text()) == ([kept], "earlier")
+
+
+def test_what_chance_explains():
+    assert upper_bound(0, 299) < 0.01 < upper_bound(0, 298)
+    assert [beyond_chance(wrong, 144) for wrong in (7, 8)] == [False, True]
+    assert [beyond_chance(wrong, 3, one_of_many=True) for wrong in (2, 3)] == [False, True]
