@@ -1,11 +1,13 @@
 import math
 from importlib import import_module
+from typing import get_args
 
 import numpy as np
 import pytest
 
 from sunproof._builtin import builtin_folder, locate
 from sunproof._judging.limits import load_limits
+from sunproof._twin.settings import FaultSettings, possible_faults
 from sunproof._validation import catalogue
 from sunproof._validation.described import DescribedRig
 from sunproof._validation.miscalibration import calibration_errors
@@ -22,6 +24,11 @@ def test_every_scenario_has_a_fault_with_a_size():
     for name, scenario in scenarios.items():
         marks = [mark for mark in scenario.pytestmark if mark.name == "measures"]
         assert measured & {it for mark in marks for it in mark.args}, name
+
+
+def test_every_kind_of_instrument_fault_is_tried():
+    tried = {kind for it in catalogue.disturbances() for kind in possible_faults(it.instrument)}
+    assert tried == set(get_args(FaultSettings.model_fields["kind"].annotation))
 
 
 def test_each_fault_takes_a_true_value_from_inside_its_limit_to_outside():

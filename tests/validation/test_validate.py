@@ -8,7 +8,10 @@ import pytest
 from sunproof import metrology
 from sunproof._evidence.record import Verdict
 from sunproof._judging.figure import Decision
-from sunproof._validation.targets import beyond_chance, upper_bound
+from sunproof._validation.catalogue import disturbances
+from sunproof._validation.disturbances import disturbance_trial
+from sunproof._validation.running import run_cases
+from sunproof._validation.targets import beyond_chance, targets, upper_bound
 from sunproof.errors import DataError
 
 RIPPLE = ("validate", "--only=Mains ripple", "--seeds=1", "--jobs=1")
@@ -70,6 +73,18 @@ def test_a_wrong_formula_fails_the_known_answers(cli, monkeypatch, broken):
     monkeypatch.setattr(metrology, "nonuniformity", broken)
     result = cli("validate", "--only=Colarossi", "--json")
     assert (result.status, unmet(result)) == (1, ["Every known answer is reproduced"])
+
+
+def test_an_instrument_fault_must_give_the_right_value_or_none():
+    (spectrometer,) = (it for it in disturbances() if it.name == "Spectrometer")
+    trial = disturbance_trial(spectrometer)
+    sound, lost = run_cases(trial.cases[:2])
+    near, far = (sound.model_copy(update={"value": sound.value + it}) for it in (0.01, 0.03))
+    results = trial.score([sound, lost, near, far, lost, lost, lost])
+    assert [it.outcome for it in results[:3]] == ["no value", "right value", "wrong value"]
+    (target,) = targets([], [], [], results, [])
+    assert (target.met, results[2].name in target.found) == (False, True)
+    assert {it.outcome for it in trial.score([sound] * 7)} == {"not tried"}
 
 
 def test_a_blind_spot_is_shown_by_two_runs(cli):

@@ -1,6 +1,5 @@
 """The whole validation: select, run, and compare with the targets."""
 
-import platform
 from collections.abc import Callable
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -8,24 +7,21 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from sunproof._evidence.record import Verdict
+from sunproof._run import software
 from sunproof.errors import InputError
 
 from . import catalogue
 from .answers import compare
 from .calculated import CALCULATED
+from .disturbances import disturbance_trial
 from .published import PUBLISHED
 from .results import Validation
 from .running import run_cases
 from .targets import targets
 from .trials import Trial, blind_spot_trial, fault_trial, healthy_trial
 
-_SOFTWARE = (
-    *("sunproof", "pytest", "numpy", "scipy", "pandas", "pint", "pvlib", "colour-science", "GTC"),
-    *("pydantic", "pyvisa", "pyvisa-py", "pyserial", "pymodbus"),
-)
-
 _Result = TypeVar("_Result")
-_Listed = TypeVar("_Listed", catalogue.Fault, catalogue.BlindSpot)
+_Listed = TypeVar("_Listed", catalogue.Fault, catalogue.Disturbance, catalogue.BlindSpot)
 
 
 class Campaign:
@@ -33,8 +29,9 @@ class Campaign:
         self._only, self._seeds = only, seeds
         self._sources = {k: it for k, it in (PUBLISHED | CALCULATED).items() if self._wants(k)}
         self._faults = self._select(catalogue.faults())
+        self._disturbances = self._select(catalogue.disturbances())
         self._blind_spots = self._select(catalogue.blind_spots())
-        if not (self._sources or self._faults or self._blind_spots):
+        if not (self._sources or self._faults or self._disturbances or self._blind_spots):
             raise InputError(
                 f"--only: no fault, check, twin or source has '{only}' in its name; "
                 "try ripple, jsc, twin:rooftop or Colarossi"
@@ -47,29 +44,31 @@ class Campaign:
         faults = [fault_trial(it, self._seeds) for it in self._faults]
         checks = {it.check.name: it.check for it in self._faults}
         healthy = [healthy_trial(it, self._seeds) for it in checks.values()]
+        disturbances = [disturbance_trial(it) for it in self._disturbances]
         blind_spots = [blind_spot_trial(it) for it in self._blind_spots]
-        trials: list[Trial[Any]] = [*faults, *healthy, *blind_spots]
+        trials: list[Trial[Any]] = [*faults, *healthy, *disturbances, *blind_spots]
         readings = iter(run_cases([case for it in trials for case in it.cases], jobs, progress))
 
         def scored(group: list[Trial[_Result]]) -> list[_Result]:
             return [it.score(list(islice(readings, len(it.cases)))) for it in group]
 
         of_faults, of_healthy = scored(faults), scored(healthy)
-        found = list(targets(answers, of_faults, of_healthy, []))
+        of_instruments = [it for results in scored(disturbances) for it in results]
+        of_blind_spots = scored(blind_spots)
+        found = list(targets(answers, of_faults, of_healthy, of_instruments, of_blind_spots))
         return Validation(
             verdict=Verdict.PASS if all(it.met for it in found) else Verdict.FAIL,
             only=self._only,
             seeds=self._seeds,
             started=started,
             finished=datetime.now(UTC),
-            software={"system": platform.platform(), "python": platform.python_version()}
-            | {name: version(name) for name in _SOFTWARE},
+            software=software() | {"colour-science": version("colour-science")},
             targets=found,
             known_answers=answers,
             faults=of_faults,
             healthy=of_healthy,
-            instrument_faults=[],
-            blind_spots=scored(blind_spots),
+            instrument_faults=of_instruments,
+            blind_spots=of_blind_spots,
         )
 
     def _select(self, listed: list[_Listed]) -> list[_Listed]:

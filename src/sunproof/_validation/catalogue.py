@@ -67,6 +67,15 @@ class BlindSpot:
     truth: str = ""
 
 
+@dataclass(frozen=True)
+class Disturbance:
+    name: str
+    check: Check
+    instrument: str
+    after: int
+    rig: Keys = field(default_factory=dict)
+
+
 def read(name: str) -> dict[str, Any]:
     return tomllib.loads(Path(__file__).with_name(f"{name}.toml").read_text(encoding="utf-8"))
 
@@ -89,6 +98,10 @@ def faults() -> list[Fault]:
 
 def blind_spots() -> list[BlindSpot]:
     return [BlindSpot(name, **_fields(table)) for name, table in read("blind_spots").items()]
+
+
+def disturbances() -> list[Disturbance]:
+    return [Disturbance(name, **_fields(it)) for name, it in read("instrument_faults").items()]
 
 
 def _fields(table: dict[str, Any]) -> dict[str, Any]:

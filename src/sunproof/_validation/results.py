@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime
+from enum import StrEnum
 from typing import Self
 
 from pydantic import BaseModel
@@ -88,13 +89,23 @@ class HealthyResult(BaseModel):
     readings: list[Reading]
 
 
+class Outcome(StrEnum):
+    RIGHT = "right value"
+    NONE = "no value"
+    WRONG = "wrong value"
+    NOT_TRIED = "not tried"
+
+    @property
+    def is_sound(self) -> bool:
+        return self in (Outcome.RIGHT, Outcome.NONE)
+
+
 class InstrumentResult(BaseModel):
     name: str
     check: str
     undisturbed: Reading
     disturbed: Reading
-    # "right value", "no value" or "wrong value".
-    outcome: str
+    outcome: Outcome
 
 
 class BlindSpotResult(BaseModel):

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from multiprocessing import get_context
 from pathlib import Path
 
-from sunproof._builtin import builtin_folder
+from sunproof._cli.scenarios import run_scenarios
 from sunproof._evidence import folder as evidence
 from sunproof._evidence.record import RECORD_NAME, Verdict
 from sunproof.errors import EvidenceError
@@ -52,22 +52,14 @@ def _leave_ctrl_c_to_the_parent() -> None:
 
 
 def _run_session(cases: Sequence[Case]) -> list[Reading]:
-    import pytest
-
-    scenarios, said = builtin_folder("scenarios"), io.StringIO()
+    said = io.StringIO()
     with tempfile.TemporaryDirectory(prefix="sunproof-") as name:
         folder = Path(name)
-        arguments = [
-            str(scenarios),
-            f"--config-file={scenarios / 'pytest.ini'}",
-            f"--rootdir={scenarios}",
-            *("--import-mode=importlib", "-p", "no:cacheprovider", "--tb=no", "--sunproof-brief"),
-            *(f"--rig={_write(case, folder / f'rig-{at}.toml')}" for at, case in enumerate(cases)),
-            f"--sunproof-out={folder / 'run'}",
-        ]
+        paths = [_write(case, folder / f"rig-{at}.toml") for at, case in enumerate(cases)]
+        arguments = ["--tb=no", "--sunproof-brief", *(f"--rig={path}" for path in paths)]
         with redirect_stdout(said), redirect_stderr(said):
-            status = pytest.main(arguments)
-        if status == pytest.ExitCode.INTERRUPTED:
+            status = run_scenarios(folder / "run", arguments)
+        if status == Verdict.INTERRUPTED.exit_status:
             raise KeyboardInterrupt
         if not (folder / "run" / RECORD_NAME).exists():
             raise EvidenceError(f"the scenarios did not run: {said.getvalue().strip()}")

@@ -4,7 +4,15 @@ from collections.abc import Iterator, Sequence
 
 from scipy.stats import beta, binom
 
-from .results import FaultResult, HealthyResult, InstrumentResult, KnownAnswer, Tally, Target
+from .results import (
+    BlindSpotResult,
+    FaultResult,
+    HealthyResult,
+    InstrumentResult,
+    KnownAnswer,
+    Tally,
+    Target,
+)
 
 # Shares of the way from a fault's healthy setting to the one that puts it on the limit.
 JUST_INSIDE, JUST_OUTSIDE = 0.99, 1.01
@@ -32,6 +40,7 @@ def targets(
     faults: Sequence[FaultResult],
     healthy: Sequence[HealthyResult],
     instruments: Sequence[InstrumentResult],
+    blind_spots: Sequence[BlindSpotResult],
 ) -> Iterator[Target]:
     """Those that the selection has anything to say about."""
     if answers:
@@ -68,8 +77,11 @@ def targets(
             met=alarms < _FALSE_ALARMS * tally.runs,
         )
     if instruments:
-        wrong = [it.name for it in instruments if it.outcome == "wrong value"]
-        yield _none_of("No instrument fault gives a wrong number", wrong, len(instruments))
+        wrong = [it.name for it in instruments if not it.outcome.is_sound]
+        yield _none_of("Instrument faults give the right value or none", wrong, len(instruments))
+    if blind_spots:
+        wrong = [it.name for it in blind_spots if not it.demonstrated]
+        yield _none_of("Each listed blind spot is shown by a run", wrong, len(blind_spots))
 
 
 def _none_of(name: str, wrong: Sequence[str], count: int) -> Target:
