@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from itertools import count
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import IO
 
 from sunproof._settings import FORMAT_VERSION, read_text, validate
@@ -18,7 +18,14 @@ from sunproof.errors import EvidenceError, InputError
 
 from .record import RECORD_NAME, Origin, Record
 
+BEFORE_BREAK = "before-break"
 _OF_A_RUN = ("data", "wire", "manifest.json", "report.pdf", "report.html", "results.csv")
+
+
+def own_entries(folder: Path) -> list[Path]:
+    """What a run put into a folder that may hold other things too. The record is last."""
+    others = ("manifest.sig", "report.toml", "reports", "junit.xml", "allure-results", BEFORE_BREAK)
+    return [folder / it for it in (*_OF_A_RUN, *others, RECORD_NAME) if (folder / it).exists()]
 
 
 def default_folder(parent: Path) -> Path:
@@ -80,7 +87,10 @@ def reach_the_disk(stream: IO[str]) -> None:
 
 def inside(folder: Path, name: str) -> Path:
     """A file that a record or a worker names, which must not lead out of the folder."""
-    if not (folder / name).resolve().is_relative_to(folder.resolve()):
+    # Merely resolving a network path would contact its host.
+    if PureWindowsPath(name).anchor or not (folder / name).resolve().is_relative_to(
+        folder.resolve()
+    ):
         raise InputError(f"{folder}: '{name}' lies outside it")
     return folder / name
 
