@@ -20,6 +20,7 @@ from sunproof.errors import InputError
 from sunproof.units import Quantity, parse_unit
 
 from .catalogue import LARGEST_AREA, PER_AREA, UNITS, family
+from .drift import drift_limits, stated_drift
 from .limit import Limit, LimitTable, build_limit
 from .procedure import Procedure
 from .reference import NamedReference
@@ -74,7 +75,9 @@ class Limits:
 def load_limits(path: Path, standard: str | None = None) -> Limits:
     """Read and check a limits file. `standard` applies if the file names none."""
     text = read_text(path)
-    tables, rest = _split_tables(parse_toml(text, path), _Header)
+    document = parse_toml(text, path)
+    drift_table = document.pop("drift", {})
+    tables, rest = _split_tables(document, _Header)
     header = validate(_Header, rest, path, folder=path.parent)
     try:
         named = find_standard(header.standard, path.parent) if header.standard is not None else None
@@ -86,8 +89,9 @@ def load_limits(path: Path, standard: str | None = None) -> Limits:
     limits = Limits(
         chosen, _build(tables, chosen, path), header.procedure, header.decision_rule, path, text
     )
-    conditions = {}
+    conditions, own_drift = {}, {}
     for name, written in header.conditions.items():
+        own_drift[name] = written.pop("drift", {})
         own, settings = _split_tables(written, Condition)
         condition = validate(Condition, settings, path, "conditions", name, folder=path.parent)
         if not (_NAME.fullmatch(name) and condition.model_fields_set):
@@ -98,7 +102,23 @@ def load_limits(path: Path, standard: str | None = None) -> Limits:
         conditions[name] = (condition, replace(limits, by_name=by_name, procedure=procedure))
     if not all(it.by_name for it in [it for _, it in conditions.values()] or [limits]):
         raise InputError(f"{path}: names no measurement; add a table such as [nonuniformity]")
-    return replace(limits, conditions=conditions)
+    return _with_drift(replace(limits, conditions=conditions), drift_table, own_drift)
+
+
+def _with_drift(limits: Limits, table: object, by_condition: dict[str, object]) -> Limits:
+    """[drift] applies wherever its measurement is limited, unless a condition has its own."""
+    limited = set(limits.by_name).union(*(it.by_name for _, it in limits.conditions.values()))
+    where = f"{limits.path}: drift"
+    shared = stated_drift(table, limited, where)
+    conditions = {}
+    for name, (condition, under) in limits.conditions.items():
+        here = f"{limits.path}: conditions.{name}.drift"
+        own = stated_drift(by_condition[name], under.by_name, here)
+        inherited = {key: written for key, written in shared.items() if key not in own}
+        drift = drift_limits(inherited, under.by_name, where)
+        drift |= drift_limits(own, under.by_name, here)
+        conditions[name] = (condition, replace(under, drift=drift))
+    return replace(limits, conditions=conditions, drift=drift_limits(shared, limits.by_name, where))
 
 
 def _split_tables(
@@ -132,7 +152,7 @@ def _split_areas(measurement: str, table: Any, path: Path | str) -> Iterator[tup
     if not isinstance(table, dict):
         raise InputError(f"{path}: {measurement}: must be a table; write [{measurement}]")
     if measurement not in UNITS and "unit" not in table:
-        advice = suggest(measurement, [*UNITS, "procedure", "conditions"])
+        advice = suggest(measurement, [*UNITS, "procedure", "conditions", "drift"])
         raise InputError(
             f"{path}: unknown measurement '{measurement}'; {advice} "
             '(a measurement of your own declares its unit, as in unit = "V")'

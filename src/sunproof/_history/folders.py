@@ -1,0 +1,53 @@
+"""Finds the run folders under a folder, and reads from each what history needs."""
+
+import json
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from sunproof._evidence.folder import load
+from sunproof._evidence.record import RECORD_NAME, Record
+from sunproof._settings import validate
+
+_PARTS_OF_A_RUN = {"data", "allure-results"}
+_SIGNS_OF_A_RUN = {RECORD_NAME, "record.partial", "junit.xml", "allure-results"}
+_BULK: dict[str, Any] = {
+    "tests": True,
+    "events": True,
+    "instruments": True,
+    "measurements": {"__all__": {"details": True}},
+}
+
+
+def run_folders(root: Path) -> Iterator[Path]:
+    """Also those that have lost their record or cannot be listed, so that they get named."""
+    unlisted: list[OSError] = []
+    seen = set()
+    for name, folders, files in os.walk(root, onerror=unlisted.append, followlinks=True):
+        folder = Path(name)
+        if folder.resolve() in seen:
+            folders.clear()
+            continue
+        seen.add(folder.resolve())
+        folders.sort()
+        if _SIGNS_OF_A_RUN & {*folders, *files}:
+            folders[:] = [it for it in folders if it not in _PARTS_OF_A_RUN]
+            yield folder
+    # A disk's own folders, such as lost+found, hold no runs.
+    paths = (Path(error.filename) for error in unlisted)
+    yield from (it for it in paths if it.name not in ("lost+found", "System Volume Information"))
+
+
+def abridged_record(folder: Path) -> str:
+    """The record as JSON, without its bulk. Raises InputError if it cannot be used."""
+    record = load(folder)
+    for rig in record.rigs:
+        for measurement in rig.measurements:
+            if measurement.uncertainty:
+                measurement.uncertainty.components = []
+    exclude: dict[str, Any] = {"rigs": {"__all__": _BULK}}
+    text = record.model_dump_json(exclude=exclude)
+    # NaN is written as null, which not every key may hold.
+    validate(Record, json.loads(text), folder / RECORD_NAME)
+    return text

@@ -1,0 +1,107 @@
+"""The SQLite index. It holds nothing that the run folders do not, so it is freely rebuilt."""
+
+import hashlib
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from sunproof._evidence.folder import writing
+from sunproof._evidence.record import RECORD_NAME, Record
+from sunproof.errors import EvidenceError, InputError
+
+from .findings import Finding, Level
+from .folders import abridged_record, run_folders
+from .runs import Series, sort_into_series
+
+INDEX_NAME = "history.sqlite"
+_FORMAT_VERSION = 1
+_WAIT_FOR_LOCK_S = 60
+_TABLES = (
+    "records (sha256 TEXT PRIMARY KEY, abridged TEXT NOT NULL)",
+    "measurements (rig TEXT, origin TEXT, started TEXT, lamp_id TEXT, run_id TEXT, folder TEXT,"
+    " name TEXT, value REAL, unit TEXT, class TEXT, verdict TEXT)",
+)
+
+
+class _OtherFormatError(Exception):
+    pass
+
+
+def update_index(root: Path) -> tuple[list[Series], list[Finding]]:
+    """Bring the index up to date. Returns every series, and the folders that are not in one."""
+    if not root.is_dir():
+        raise InputError(f"{root}: no such folder; name the one that holds your runs")
+    folders = list(run_folders(root))
+    if not folders:
+        raise InputError(f"{root}: holds no runs; make one with 'sunproof run'")
+    path = root / INDEX_NAME
+    try:
+        try:
+            return _update(path, folders)
+        except (sqlite3.DatabaseError, ValidationError, _OtherFormatError) as error:
+            if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY:
+                raise
+            with writing(path):
+                path.unlink(missing_ok=True)
+            return _update(path, folders)
+    except sqlite3.Error as error:
+        raise EvidenceError(f"index not written: {path}: {error}") from error
+
+
+def _update(path: Path, folders: Sequence[Path]) -> tuple[list[Series], list[Finding]]:
+    with closing(sqlite3.connect(path, timeout=_WAIT_FOR_LOCK_S)) as index, index:
+        index.execute("BEGIN IMMEDIATE")
+        _require_format(index)
+        known = dict(index.execute("SELECT sha256, abridged FROM records"))
+        kept, records, unreadable = {}, {}, []
+        for folder in folders:
+            try:
+                digest = _digest(folder / RECORD_NAME)
+                kept[digest] = known.get(digest) or abridged_record(folder)
+            except InputError as error:
+                text = f"{_printable(str(error))}. It could be the latest run of any rig"
+                unreadable.append(Finding(Level.FAILURE, "unreadable", text))
+            else:
+                name = _printable(folder.relative_to(path.parent).as_posix())
+                records[name] = Record.model_validate_json(kept[digest])
+        series, findings = sort_into_series(records)
+        gone = [(digest,) for digest in known.keys() - kept.keys()]
+        index.executemany("DELETE FROM records WHERE sha256 = ?", gone)
+        index.executemany("INSERT OR IGNORE INTO records VALUES (?, ?)", kept.items())
+        index.execute("DELETE FROM measurements")
+        index.executemany("INSERT INTO measurements VALUES (?,?,?,?,?,?,?,?,?,?,?)", _rows(series))
+    return series, unreadable + findings
+
+
+def _require_format(index: sqlite3.Connection) -> None:
+    (version,) = index.execute("PRAGMA user_version").fetchone()
+    if version == 0:
+        for table in _TABLES:
+            index.execute(f"CREATE TABLE {table}")
+        index.execute(f"PRAGMA user_version = {_FORMAT_VERSION}")
+    elif version != _FORMAT_VERSION:
+        raise _OtherFormatError
+
+
+def _digest(path: Path) -> str:
+    """Of the content: a file's size and time can outlast a change to it."""
+    try:
+        return hashlib.sha256(path.read_bytes()).hexdigest()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
+
+
+def _printable(text: str) -> str:
+    """A folder's name need not be valid Unicode."""
+    return text.encode(errors="backslashreplace").decode()
+
+
+def _rows(series: Sequence[Series]) -> Iterator[tuple[object, ...]]:
+    for one in series:
+        for run in one.runs:
+            of = (one.name, one.origin, run.started.isoformat(), run.rig.lamp_id, run.id)
+            for name, it in run.measurements.items():
+                yield *of, run.folder, name, run.value(name), it.unit, it.grade, it.verdict

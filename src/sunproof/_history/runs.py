@@ -1,0 +1,131 @@
+"""Records sorted into series: the runs of one rig, from one origin, in order."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import cached_property
+from itertools import groupby
+
+from sunproof._evidence.record import Measurement, Origin, Record, RigRecord, Verdict, overall
+from sunproof._judging.bounds import Bounds
+from sunproof._judging.catalogue import family
+from sunproof._numbers import is_reading
+
+from .findings import Finding, Level
+
+
+@dataclass(frozen=True, eq=False)
+class RigRun:
+    """One rig's part in one run."""
+
+    folder: str
+    id: str
+    started: datetime
+    verdict: Verdict
+    rig: RigRecord
+
+    @cached_property
+    def measurements(self) -> dict[str, Measurement]:
+        """The worst of each name, as a record keeps the worst of a series."""
+        worst: dict[str, Measurement] = {}
+        for it in self.rig.measurements:
+            worst[it.name] = max(worst.get(it.name, it), it, key=_badness)
+        return worst
+
+    def value(self, name: str, like: "RigRun | None" = None) -> float | None:
+        """None if it was not measured, or not in the way that `like` measured it."""
+        if name not in self.measurements or self.verdict is Verdict.INCOMPLETE:
+            return None
+        if like and name in like.measurements and self._basis(name) != like._basis(name):
+            return None
+        value = self.measurements[name].value
+        return value if value is not None and is_reading(value) else None
+
+    def _basis(self, name: str) -> tuple[object, ...]:
+        measurement = self.measurements[name]
+        bands = self.rig.standard if family(name) == "spectral_match" else None
+        area = measurement.limit.area if measurement.limit else None
+        return measurement.unit, area, bands, self.rig.condition
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    origin: Origin
+    runs: Sequence[RigRun]
+
+    @cached_property
+    def by_lamp(self) -> list[list[RigRun]]:
+        """Split at each change of lamp. One that is put back has been realigned, so starts anew."""
+        return [list(runs) for _, runs in groupby(self.runs, lambda run: run.rig.lamp_id)]
+
+    def with_lamp_of(self, run: RigRun) -> list[RigRun]:
+        return next(runs for runs in self.by_lamp if run in runs)
+
+
+def sort_into_series(records: Mapping[str, Record]) -> tuple[list[Series], list[Finding]]:
+    """`records` is by folder. Every one that does not count in full is named in a finding."""
+    counted, findings = _new_measurements(records)
+    by_rig = defaultdict(list)
+    # Twins that share a start are ordered by when they were really run.
+    for folder, record in sorted(counted.items(), key=lambda item: _utc(item[1].started)):
+        for rig in record.rigs:
+            started = _utc(rig.started or record.started)
+            run = RigRun(folder, record.id, started, _verdict(record, rig), rig)
+            by_rig[rig.name, rig.origin].append(run)
+    series = [
+        Series(name, origin, sorted(runs, key=lambda run: run.started))
+        for (name, origin), runs in sorted(by_rig.items())
+    ]
+    return series, findings
+
+
+def _new_measurements(records: Mapping[str, Record]) -> tuple[dict[str, Record], list[Finding]]:
+    resumed = {it.derived.get("resumes"): folder for folder, it in records.items()}
+    folder_of: dict[str, str] = {}
+    counted, findings = {}, []
+    # Finished first: a copy may have been taken while the run was going.
+    for folder, record in sorted(records.items(), key=lambda it: (not it[1].finished, it[0])):
+        first = folder_of.setdefault(record.id, folder)
+        level, kind = Level.NOTE, "not counted"
+        if first != folder and record.finished and record != records[first]:
+            level, kind = Level.FAILURE, "unreadable"
+            text = f"has the id of {first} but other results; move the wrong one away"
+        elif first != folder:
+            text = f"a copy of {first}, counted once"
+        elif words := record.derived.keys() & {"replays", "rejudges"}:
+            text = f"{min(words)} another run, so is not a new measurement"
+        elif record.id in resumed and records[resumed[record.id]].id != record.id:
+            text = f"resumed in {resumed[record.id]}, counted there"
+        elif not record.rigs:
+            text = "names no rig"
+        else:
+            counted[folder] = record
+            if not _is_unfinished(record):
+                continue
+            kind, text = "unfinished", "unfinished, so its values are not used"
+        findings.append(Finding(level, kind, f"{folder}: {text}"))
+    return counted, findings
+
+
+def _is_unfinished(record: Record) -> bool:
+    return record.finished is None or record.verdict is Verdict.INCOMPLETE
+
+
+def _verdict(record: Record, rig: RigRecord) -> Verdict:
+    if _is_unfinished(record):
+        return Verdict.INCOMPLETE
+    # What no rig accounts for, such as evidence that was not written, counts against them all.
+    of_rigs = overall(it.verdict for it in record.rigs)
+    return rig.verdict if overall([of_rigs, record.verdict]) is of_rigs else record.verdict
+
+
+def _badness(measurement: Measurement) -> tuple[int, float]:
+    limit, value = measurement.limit, measurement.value
+    excess = Bounds(limit.min, limit.max).excess(value) if limit and value is not None else 0
+    return list(Verdict).index(measurement.verdict), float(excess)
+
+
+def _utc(time: datetime) -> datetime:
+    return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
