@@ -8,6 +8,7 @@ import click
 
 from sunproof._history import output, pins
 from sunproof._history.comparison import against_baseline, against_run
+from sunproof._history.folders import is_evidence
 from sunproof._history.index import update_index
 from sunproof._history.page import PAGE_NAME, write_page
 from sunproof._history.selection import select_pairs, select_rigs, select_run
@@ -80,9 +81,10 @@ def history(
         pins.unpin(root, series)
     pinned, page = pins.load_pins(root), None
     if compare is None:
-        now, page = datetime.now(UTC), html or root / PAGE_NAME
+        now, page = datetime.now(UTC), html or (None if is_evidence(root) else root / PAGE_NAME)
         states = [assess(root, it, pinned, now, max_age) for it in series]
-        write_page(page, states, of_folders, now)
+        if page:
+            write_page(page, states, of_folders, now)
     elif against is None:
         chosen = select_run(root, series, compare)
         states = [RigState(against_baseline(it, run, pinned), []) for it, run in chosen]

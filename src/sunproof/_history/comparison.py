@@ -79,7 +79,7 @@ def _compare(
     pinned: bool,
 ) -> Comparison:
     names = [*run.measurements, *run.rig.drift_limits, *(baseline.measurements if baseline else ())]
-    changes = {name: _change(name, run, source_of(name)) for name in dict.fromkeys(names)}
+    changes = {it: _change(it, run, source_of(it) or baseline) for it in dict.fromkeys(names)}
     findings = [*_of_verdict(run), *notes]
     for change in changes.values():
         findings += _of_change(change)

@@ -39,6 +39,11 @@ def run_folders(root: Path) -> Iterator[Path]:
     yield from (it for it in paths if it.name not in ("lost+found", "System Volume Information"))
 
 
+def is_evidence(folder: Path) -> bool:
+    """History adds no file to a run's own folder, which would then no longer verify."""
+    return (folder / RECORD_NAME).exists()
+
+
 def abridged_record(folder: Path) -> str:
     """The record as JSON, without its bulk. Raises InputError if it cannot be used."""
     record = load(folder)

@@ -13,7 +13,7 @@ from sunproof._evidence.record import RECORD_NAME, Record
 from sunproof.errors import EvidenceError, InputError
 
 from .findings import Finding, Level
-from .folders import abridged_record, run_folders
+from .folders import abridged_record, is_evidence, run_folders
 from .runs import Series, sort_into_series
 
 INDEX_NAME = "history.sqlite"
@@ -52,7 +52,8 @@ def update_index(root: Path) -> tuple[list[Series], list[Finding]]:
 
 
 def _update(path: Path, folders: Sequence[Path]) -> tuple[list[Series], list[Finding]]:
-    with closing(sqlite3.connect(path, timeout=_WAIT_FOR_LOCK_S)) as index, index:
+    database = ":memory:" if is_evidence(path.parent) else path
+    with closing(sqlite3.connect(database, timeout=_WAIT_FOR_LOCK_S)) as index, index:
         index.execute("BEGIN IMMEDIATE")
         _require_format(index)
         known = dict(index.execute("SELECT sha256, abridged FROM records"))

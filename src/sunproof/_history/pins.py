@@ -11,6 +11,7 @@ from sunproof._evidence.record import Origin, Verdict
 from sunproof._settings import FormatVersion, Settings, read_text, validate
 from sunproof.errors import InputError
 
+from .folders import is_evidence
 from .runs import RigRun, Series
 
 PINS_NAME = "baselines.json"
@@ -61,6 +62,8 @@ def unpin(root: Path, series: Sequence[Series]) -> None:
 
 
 def _replace(root: Path, series: Sequence[Series], new: Sequence[Pin]) -> None:
+    if is_evidence(root):
+        raise InputError(f"{root}: is a run; baselines are kept in the folder that holds the runs")
     path, replaced = root / PINS_NAME, {(it.name, it.origin) for it in series}
     with writing(path), FileLock(path.with_suffix(".lock")):
         kept = [it for key, it in load_pins(root).items() if key not in replaced]

@@ -79,6 +79,11 @@ def _fit(days: Floats, values: Floats) -> Trend | None:
     per_day = float(offsets @ (values - mean)) / spread
     residuals = values - mean - per_day * offsets
     scatter = max(math.sqrt(residuals @ residuals / (days.size - 2)), float_error(mean))
-    if abs(per_day) * math.sqrt(spread) <= stdtrit(days.size - 2, 1 - _SIGNIFICANCE) * scatter:
+    # Nights that err alike count as fewer nights: the effective size of an AR(1) sample.
+    # The degrees of freedom stay, or the smooth residuals of a curve would hide its rise.
+    alike = max(residuals[1:] @ residuals[:-1], 0) / (residuals @ residuals or 1)
+    share = (1 - alike) / (1 + alike)
+    needed = stdtrit(days.size - 2, 1 - _SIGNIFICANCE)
+    if abs(per_day) * math.sqrt(share * spread) <= needed * scatter:
         return None
     return Trend(days, mean - per_day * float(days.mean()), per_day, scatter)
