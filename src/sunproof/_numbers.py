@@ -1,4 +1,4 @@
-"""Two rules that every comparison shares: what counts as a reading, and what is on a limit."""
+"""The rules for floats: what counts as a reading, what is on a limit, and how to lose no bit."""
 
 from typing import Any, TypeAlias
 
@@ -21,3 +21,9 @@ def is_reading(values: ArrayLike) -> Any:
 def float_error(limit: float) -> float:
     """How far past `limit` a value that is exactly on it may land."""
     return _FLOAT_ERROR * abs(limit)
+
+
+def exact_floats(pandas_version: str) -> dict[str, Any]:
+    """What read_csv needs to read a float to its last bit. From 3.1 it does so, and warns."""
+    is_exact = tuple(map(int, pandas_version.split(".")[:2])) >= (3, 1)
+    return {} if is_exact else {"float_precision": "round_trip"}

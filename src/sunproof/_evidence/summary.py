@@ -28,24 +28,24 @@ def label(verdict: Verdict) -> str:
 
 def describe(measurement: Measurement) -> str:
     """One line: nonuniformity = 2.1 %, class B, limit A: <= 2 %: FAIL."""
-    name, value, interval, limit, grade, verdict = _cells(measurement)
+    name, value, interval, limit, grade, verdict = cells_of(measurement)
     parts = [
         value,
         interval and f"95 % interval {interval}",
         grade and f"class {grade}",
         limit and f"limit {limit}",
     ]
-    note = (remarks := _remarks(measurement)) and f" ({remarks})"
+    note = (remarks := remarks_on(measurement)) and f" ({remarks})"
     return f"{name} = {', '.join(filter(None, parts)) or '?'}: {verdict}{note}"
 
 
 def table(measurements: Sequence[Measurement]) -> Iterator[Line]:
-    rows = [_HEADINGS, *map(_cells, measurements)]
+    rows = [_HEADINGS, *map(cells_of, measurements)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  ".join(map(str.ljust, row, widths)) for row in rows]
     yield lines[0].rstrip(), None
     for line, measurement in zip(lines[1:], measurements, strict=True):
-        yield f"{line}  {_remarks(measurement)}".rstrip(), colour_of(measurement.verdict)
+        yield f"{line}  {remarks_on(measurement)}".rstrip(), colour_of(measurement.verdict)
     shown = [it.uncertainty for it in measurements if it.uncertainty and it.uncertainty.interval]
     lacking = [part.name for it in shown for part in it.components if part.standard is None]
     if lacking:
@@ -62,7 +62,7 @@ def budget(measurement: Measurement) -> Iterator[str]:
     if uncertainty.noise_bias is not None:
         rows += [("noise bias", uncertainty.noise_bias, "in the value; not in the interval")]
     for name, size, basis in rows:
-        amount = "?" if size is None else f"{size:.2g}{_unit(measurement)}"
+        amount = "?" if size is None else f"{size:.2g}{unit_of(measurement)}"
         yield f"  {name:<32}{amount:<16}{basis}".rstrip()
 
 
@@ -97,7 +97,7 @@ def rig_summary(rig: RigRecord) -> Iterator[Line]:
         yield f"  {problem}", "red"
 
 
-def _cells(measurement: Measurement) -> tuple[str, ...]:
+def cells_of(measurement: Measurement) -> tuple[str, ...]:
     grade = measurement.grade or ("none" if measurement.standard else "")
     if measurement.withheld:
         grade = f"({measurement.grade}) withheld" if measurement.grade else "withheld"
@@ -111,7 +111,7 @@ def _cells(measurement: Measurement) -> tuple[str, ...]:
     )
 
 
-def _remarks(measurement: Measurement) -> str:
+def remarks_on(measurement: Measurement) -> str:
     chance = ""
     if measurement.conformance is not None and 0.001 <= measurement.conformance <= 0.999:
         chance = f"{100 * measurement.conformance:.1f} % likely to conform"
@@ -143,7 +143,7 @@ def _value(measurement: Measurement) -> str:
             f"{measurement.value:.{digits}g}" == f"{end:.{digits}g}" for end in ends
         ):
             digits += 1
-    return f"{measurement.value:.{digits}g}{_unit(measurement)}"
+    return f"{measurement.value:.{digits}g}{unit_of(measurement)}"
 
 
 def _limit(measurement: Measurement) -> str:
@@ -158,8 +158,8 @@ def _limit(measurement: Measurement) -> str:
         bounds = f">= {limit.min:.10g}"
     else:
         bounds = f"{limit.min:.10g} to {limit.max:.10g}"
-    return (f"{limit.grade}: " if limit.grade else "") + bounds + _unit(measurement)
+    return (f"{limit.grade}: " if limit.grade else "") + bounds + unit_of(measurement)
 
 
-def _unit(measurement: Measurement) -> str:
+def unit_of(measurement: Measurement) -> str:
     return "" if measurement.unit in ("", "count") else f" {measurement.unit}"

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sunproof._numbers import Floats
+from sunproof._numbers import Floats, exact_floats
 from sunproof.datasets import SpectralCurve, Trace
 from sunproof.errors import DataError
 from sunproof.units import Quantity, quantity
@@ -26,7 +26,7 @@ class Table:
                 self.simulated = headings == [SIMULATED_LINE]
                 headings = next(csv.reader([stream.readline()])) if self.simulated else headings
                 self._frame = pd.read_csv(
-                    stream, names=headings, index_col=False, float_precision="round_trip"
+                    stream, names=headings, index_col=False, **exact_floats(pd.__version__)
                 )
         except (OSError, ValueError, csv.Error) as error:
             raise DataError(f"{self._name} cannot be read: {error}") from error

@@ -76,11 +76,11 @@ def _stated_bounds(table: LimitTable, family: str, unit: str) -> Bounds:
     if lower is not None or upper is not None:
         raise InputError("give min and max, or nominal and tolerance, not both")
     try:
-        half_width = _half_width(table.tolerance, nominal, unit)
+        spread = half_width(table.tolerance, nominal, unit)
     except InputError as error:
         raise InputError(f"tolerance: {error}") from error
     # An end near zero inherits the float error of the larger numbers it was made from.
-    return Bounds(nominal - half_width, nominal + half_width, abs(zero) + abs(nominal))
+    return Bounds(nominal - spread, nominal + spread, abs(zero) + abs(nominal))
 
 
 def _number(table: LimitTable, key: str, unit: str) -> float | None:
@@ -98,20 +98,20 @@ def _number(table: LimitTable, key: str, unit: str) -> float | None:
         raise InputError(f"{key}: {error}") from error
 
 
-def _half_width(written: object, nominal: float, unit: str) -> float:
+def half_width(written: object, nominal: float, unit: str) -> float:
     text = re.sub(r"^\s*(±|\+/?-)", "", str(written))
     if text.rstrip().endswith("%") and unit != "%":
         if _is_temperature(unit):
             raise InputError('a percentage of a temperature means nothing; write it as "2 K"')
-        half_width = abs(nominal) * magnitude(read_quantity(text, "%"), "")
+        spread = abs(nominal) * magnitude(read_quantity(text, "%"), "")
     else:
         # Even a ratio's tolerance needs its %: "2" could mean 2 % or 200 %.
         value = read_quantity(text, unit or "%")
         # The difference of two conversions is right for temperatures too.
-        half_width = magnitude(value, unit) - _zero_of(value, unit)
-    if half_width < 0:
+        spread = magnitude(value, unit) - _zero_of(value, unit)
+    if spread < 0:
         raise InputError(f'"{written}" must not be negative')
-    return float(half_width)
+    return float(spread)
 
 
 def _is_temperature(unit: str) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from sunproof._evidence.record import Measurement, RigRecord, Uncertainty
-from sunproof._evidence.summary import _cells, _remarks, _unit
+from sunproof._evidence.summary import cells_of, remarks_on, unit_of
 
 from .document import Block, Bullets, Cell, Paragraph, Table, stated, verdict_cell
 from .wording import listed, title
@@ -49,11 +49,11 @@ def _is_main(measurement: Measurement) -> bool:
 
 
 def _row(measurement: Measurement) -> list[Cell]:
-    _, value, interval, limit, grade, _ = _cells(measurement)
+    _, value, interval, limit, grade, _ = cells_of(measurement)
     area = (measurement.limit and measurement.limit.area) or ""
     over = "" if area in measurement.note else f"over {area}"
     return [
-        Cell(title(measurement.name), note=_remarks(measurement)),
+        Cell(title(measurement.name), note=remarks_on(measurement)),
         Cell(value, "strong" if measurement.limit else "plain"),
         Cell(interval) if interval or not value else Cell("none given", "absent"),
         Cell(limit.replace("<=", "≤").replace(">=", "≥"), note=over),
@@ -64,7 +64,7 @@ def _row(measurement: Measurement) -> list[Cell]:
 
 def _budget(measurement: Measurement, uncertainty: Uncertainty) -> Table:
     def size(standard: float | None) -> Cell:
-        return stated(None if standard is None else f"{standard:.2g}{_unit(measurement)}")
+        return stated(None if standard is None else f"{standard:.2g}{unit_of(measurement)}")
 
     rows = [[Cell(it.name), Cell(it.basis), size(it.standard)] for it in uncertainty.components]
     combined = "Combined" if uncertainty.complete else "Combined, incomplete"

@@ -10,6 +10,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from sunproof._numbers import exact_floats
+
 from ._bytes import as_matrix, decoded
 from ._dialect import MISSING_WORDS
 from ._file import MOST_CELLS, MOST_COLUMNS
@@ -87,8 +89,8 @@ def _by_pandas(block: Block, body: str, decimal: str, notes: Notes) -> list[Cell
         "keep_default_na": False,
         "skip_blank_lines": False,
         "skipinitialspace": block.delimiter != " ",
-        "float_precision": "round_trip",
         "index_col": False,
+        **exact_floats(pd.__version__),
     }
     try:
         with warnings.catch_warnings(action="ignore"):  # of columns with both numbers and text
