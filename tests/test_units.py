@@ -1,11 +1,12 @@
 import contextlib
 
+import pint
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from sunproof.errors import UnitError
-from sunproof.units import magnitude, parse_quantity, quantity
+from sunproof.units import magnitude, parse_quantity, parse_unit, quantity
 
 
 @pytest.mark.parametrize(
@@ -63,3 +64,12 @@ def test_a_bare_number_is_not_a_quantity():
 def test_any_text_gives_a_finite_quantity_or_a_unit_error(text):
     with contextlib.suppress(UnitError):
         assert abs(parse_quantity(text).magnitude) < float("inf")
+
+
+@pytest.mark.parametrize("unit", ["V", "°C", "%", "W/m2", ""])
+def test_a_float_becomes_the_quantity_that_pint_would_make(unit):
+    made, other = quantity(2.5, unit), quantity(7.0, unit)
+    other.ito_base_units()
+    expected = pint.get_application_registry().Quantity(2.5, parse_unit(unit))
+    assert (type(made), repr(made)) == (type(expected), repr(expected))
+    assert made.to_base_units() == quantity(2.5, unit).to_base_units() == expected.to_base_units()

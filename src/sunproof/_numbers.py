@@ -15,6 +15,8 @@ _FLOAT_ERROR = 1e-12
 
 def is_reading(values: ArrayLike) -> Any:
     """False for NaN, infinity and overflow codes."""
+    if isinstance(values, float):  # numpy takes far longer over one number than Python does
+        return np.bool_(abs(values) < OVERFLOW)
     return np.abs(np.asarray(values, dtype=float)) < OVERFLOW
 
 

@@ -8,6 +8,7 @@ import json
 import time
 from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
+from json.encoder import encode_basestring_ascii as _quoted
 from pathlib import Path
 from typing import Any, BinaryIO, TypeVar
 
@@ -72,17 +73,20 @@ class LoggedWire(Wire):
             reply = super().exchange(address, sent, act)
         except InstrumentError as error:
             kind = next(name for name, it in _ERRORS.items() if isinstance(error, it))
-            self._write([began, address, sent, str(error), kind])
+            self._write(_encode([began, address, sent, str(error), kind]))
             raise
         finally:
             self._inside = False
-        self._write([began, address, sent, reply])
+        if isinstance(reply, str):  # the usual case, in a fraction of the encoder's time
+            self._write(f"[{float(began)},{_quoted(address)},{_quoted(sent)},{_quoted(reply)}]")
+        else:
+            self._write(_encode([began, address, sent, reply]))
         return reply
 
     def seconds(self) -> float:
         seconds = float(self.clock.seconds() - self._zero)
         if not self._inside:
-            self._write([seconds])
+            self._write(f"[{seconds}]")
         return seconds
 
     def close(self) -> None:
@@ -90,14 +94,14 @@ class LoggedWire(Wire):
             self._stream.close()
             self._stream = None
 
-    def _write(self, entry: object) -> None:
+    def _write(self, line: str) -> None:
         try:
             if self._stream is None:
                 self._path.parent.mkdir(parents=True, exist_ok=True)
                 self._stream = self._path.open("ab", buffering=0)
                 if not self._stream.tell():
                     self._stream.write(self._header.encode() + b"\n")
-            self._stream.write(_encode(entry).encode() + b"\n")
+            self._stream.write(line.encode() + b"\n")
         except OSError as error:
             self.failure = f"evidence not written: {self._path}: {error.strerror}"
 

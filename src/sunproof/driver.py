@@ -1,8 +1,7 @@
 """What a driver is built on. It also inherits from what it can do, which sunproof.roles lists."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import wraps
 from typing import Any, ClassVar, Generic, TypeVar, cast
 
@@ -78,24 +77,18 @@ class Driver(ABC, Generic[_Options]):
     def _error(self, cause: str) -> InstrumentError:
         return InstrumentError(f"{self.address}: {cause}")
 
-    def _attempt(self, operation: Callable[[], _Result]) -> _Result:
+    def _attempt(self, operation: Callable[[], _Result], *, retry: bool = True) -> _Result:
         if self._is_attempting:  # only the outermost is repeated, which keeps the count bounded
             return operation()
-        with self._once():
-            for _ in range(self.options.retries):
+        self._is_attempting = True
+        try:
+            for _ in range(self.options.retries if retry else 0):
                 try:
                     return operation()
                 except LostReplyError as error:
                     self._wiring.note("retry", f"{self.role}: {error}")
                     self.wait(_PAUSE_SECONDS)
             return operation()
-
-    @contextmanager
-    def _once(self) -> Iterator[None]:
-        """Nothing inside is repeated by itself."""
-        self._is_attempting = True
-        try:
-            yield
         finally:
             self._is_attempting = False
 

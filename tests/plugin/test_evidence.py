@@ -179,6 +179,8 @@ def test_a_resumed_scan_goes_on_where_it_broke_off(run, cli, monkeypatch, change
         0,
     ]
     assert cli("run", "--resume", broken.folder).status == 4
+    followed = cli("history", broken.folder, "--json").json
+    assert (followed["status"], [it["runs"] for it in followed["rigs"]]) == ("pass", [1])
 
 
 @pytest.mark.parametrize(

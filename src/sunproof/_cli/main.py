@@ -1,8 +1,10 @@
 """The entry point. It turns every mistake into one message and an exit status."""
 
+import gc
 import io
 import sys
 from importlib import import_module
+from types import ModuleType
 
 import click
 
@@ -27,6 +29,18 @@ _COMMANDS = {
 }
 
 
+def _load(name: str) -> ModuleType:
+    """Looking for garbage among the libraries would take a fifth of a short command's time."""
+    if name not in sys.modules:
+        gc.disable()
+        try:
+            import_module(name)
+        finally:
+            gc.freeze()
+            gc.enable()
+    return sys.modules[name]
+
+
 class _LazyGroup(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
@@ -34,7 +48,7 @@ class _LazyGroup(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _COMMANDS:
             return None
-        command: click.Command = getattr(import_module(f"{__package__}.{cmd_name}"), cmd_name)
+        command: click.Command = getattr(_load(f"{__package__}.{cmd_name}"), cmd_name)
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

@@ -101,8 +101,8 @@ class Measurement(_Entry):
     conformance: float | None = None
     uncertainty: Uncertainty | None = None
     # Why the procedure cannot support a claim to the class that the value falls in.
-    withheld: list[str] = []
-    details: dict[str, float] = {}
+    withheld: list[str] = Field(default_factory=list)
+    details: dict[str, float] = Field(default_factory=dict)
     note: str = ""
     test: str | None = None
 

@@ -44,7 +44,7 @@ class Table:
 
     def numbers(self, name: str) -> Floats:
         try:
-            return self._frame[self._headings[name]].to_numpy(dtype=float, copy=True)
+            return np.array(self._frame[self._headings[name]], dtype=float)
         except (KeyError, ValueError):
             raise DataError(f"{self._name} has no column of numbers called '{name}'") from None
 

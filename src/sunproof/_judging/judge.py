@@ -179,11 +179,12 @@ class Judge:
         return values
 
     def _add(self, name: str, unit: str, note: str) -> Measurement:
-        result = Measurement(name=name, unit=unit, note=note)
+        stated = None
         if limit := self._limits.by_name.get(name):
-            result.limit = StatedLimit(
+            stated = StatedLimit(
                 min=limit.bounds.lower, max=limit.bounds.upper, grade=limit.grade, area=limit.area
             )
+        result = Measurement(name=name, unit=unit, note=note, limit=stated)
         self._measurements.append(result)
         return result
 

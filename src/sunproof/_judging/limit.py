@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cache
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field
@@ -114,6 +115,7 @@ def half_width(written: object, nominal: float, unit: str) -> float:
     return float(spread)
 
 
+@cache
 def _is_temperature(unit: str) -> bool:
     return same_kind(quantity(1, "K"), unit)
 

@@ -18,7 +18,8 @@ from sunproof._settings import (
 )
 from sunproof._suggest import suggest
 from sunproof.errors import InputError
-from sunproof.units import Quantity, parse_unit
+from sunproof.units import Quantity, quantity
+from sunproof.units._convert import unit_symbol
 
 from .catalogue import LARGEST_AREA, PER_AREA, UNITS, family
 from .drift import drift_limits, stated_drift
@@ -198,7 +199,7 @@ def _split_areas(measurement: str, table: Any, path: Path | str) -> Iterator[tup
 
 def _unit(name: str, table: LimitTable, standard: Standard) -> str:
     if family(name) not in UNITS:
-        return f"{parse_unit(table.unit or ''):~P}"
+        return unit_symbol(quantity(1.0, table.unit or ""))
     if table.unit is not None:
         raise InputError("'unit' is for measurements of your own; write the unit with each bound")
     if name.startswith(LARGEST_AREA):

@@ -196,8 +196,9 @@ class Rig:
         left = [self.file.bindings[role] for role in ROLES if role in self._drivers]
         left = [binding for binding in left if binding.table.safe != "leave"]
         for binding in list(left):
-            with suppress(Exception, KeyboardInterrupt), self._drivers[binding.role]._once():
-                act(binding, self._drivers[binding.role])
+            driver = self._drivers[binding.role]
+            with suppress(Exception, KeyboardInterrupt):
+                driver._attempt(partial(act, binding, driver), retry=False)
                 left.remove(binding)
         problems = []
         for binding in left:

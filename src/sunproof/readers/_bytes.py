@@ -1,7 +1,9 @@
 """Columns of text as fixed-width bytes, on which numpy works a character position at a time."""
 
-from collections.abc import Iterator
-from typing import TypeAlias
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +11,10 @@ from numpy.typing import NDArray
 Bytes: TypeAlias = NDArray[np.bytes_]
 
 # Small enough to stay in the processor's cache.
-_BATCH_ROWS = 1 << 15
+_BATCH_ROWS = 1 << 16
+_MOST_THREADS = 4
+_Part = TypeVar("_Part")
+_Done = TypeVar("_Done")
 
 
 def as_matrix(cells: Bytes) -> NDArray[np.uint8]:
@@ -27,8 +32,16 @@ def windows(text: NDArray[np.uint8], size: int) -> Bytes:
     return np.ndarray(text.size - size + 1, f"S{size}", text, strides=(1,))
 
 
-def batches(rows: int) -> Iterator[slice]:
-    return (slice(start, start + _BATCH_ROWS) for start in range(0, rows, _BATCH_ROWS))
+def in_batches(rows: int, work: Callable[[slice], None]) -> None:
+    on_all_cores(work, [slice(at, at + _BATCH_ROWS) for at in range(0, rows, _BATCH_ROWS)])
+
+
+def on_all_cores(work: Callable[[_Part], _Done], parts: Sequence[_Part]) -> list[_Done]:
+    """Threads will do, as numpy lets go of the interpreter's lock."""
+    if len(parts) < 2:
+        return list(map(work, parts))
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
+        return list(threads.map(work, parts))
 
 
 def decoded(cells: Bytes) -> list[str]:

@@ -8,7 +8,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from ._bytes import Bytes, batches, by_position, decoded, windows
+from ._bytes import Bytes, by_position, decoded, in_batches, windows
 
 # What is looked at around a timestamp's first colon, and each digit's worth in microseconds.
 _CLOCK = "hh:mm:ss.ffffff+"
@@ -22,8 +22,11 @@ _DATE_THEN_CLOCK = re.compile(r"[^:]*\d[^:]*[T ,_]\d\d?:", re.ASCII)
 def find_hours(stamps: Bytes) -> tuple[NDArray[np.intp], NDArray[np.timedelta64]] | None:
     """The rows that start an hour, and each row's time since the last of them."""
     repeats, past_the_hour = np.zeros(stamps.size, dtype=bool), np.empty(stamps.size, np.int64)
-    for batch in batches(stamps.size):
+
+    def compare(batch: slice) -> None:
         repeats[batch][1:], past_the_hour[batch] = _compare(stamps[batch])
+
+    in_batches(stamps.size, compare)
     firsts = np.flatnonzero(~repeats)
     if not all(map(_DATE_THEN_CLOCK.match, decoded(stamps[firsts]))):
         return None

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._bytes import Bytes, as_matrix, windows
+from ._bytes import Bytes, as_matrix, on_all_cores, windows
 from ._file import MOST_CELLS
 from ._plain_values import typed
 
@@ -22,11 +22,13 @@ _NEWLINE, _SPACE, _QUOTE, _DELETE = b'\n "\x7f'
 
 def plain_columns(body: str, delimiter: str, decimal: str) -> list[NDArray[Any]] | None:
     """Each column as integers, as floats with NaN, or as bytes; None if the table is not plain."""
-    chunks: list[list[Bytes]] = []
-    for content in _whole_lines(body):
-        if (chunk := _split(content, ord(delimiter))) is None:
-            return None
-        chunks.append(chunk)
+
+    def split(lines: slice) -> list[Bytes]:
+        return _split(body[lines].encode(errors="replace") + b"\n", ord(delimiter)) or []
+
+    chunks = on_all_cores(split, list(_whole_lines(body)))
+    if not all(chunks):
+        return None
     width, rows = max(map(len, chunks)), [len(chunk[0]) for chunk in chunks]
     if width * sum(rows) > MOST_CELLS:
         return None
@@ -39,12 +41,12 @@ def plain_columns(body: str, delimiter: str, decimal: str) -> list[NDArray[Any]]
     return columns
 
 
-def _whole_lines(body: str) -> Iterator[bytes]:
+def _whole_lines(body: str) -> Iterator[slice]:
     start = 0
     while start <= len(body):
         end = body.find("\n", start + _CHUNK_CHARACTERS)
         end = len(body) if end < 0 else end
-        yield body[start:end].encode(errors="replace") + b"\n"
+        yield slice(start, end)
         start = end + 1
 
 

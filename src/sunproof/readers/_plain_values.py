@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from sunproof._numbers import Floats
 
-from ._bytes import Bytes, as_matrix, batches, by_position
+from ._bytes import Bytes, as_matrix, by_position, in_batches
 from ._dialect import MISSING_WORDS
 
 # Up to here the digits and the power of ten are exact floats, so their quotient rounds correctly.
@@ -40,7 +40,8 @@ def typed(cells: Bytes, decimal: str) -> NDArray[Any] | None:
 def plain_numbers(cells: Bytes, decimal: str) -> Floats:
     """NaN for any cell that is more than a sign, a few digits and a decimal mark."""
     numbers = np.empty(cells.size)
-    for batch in batches(cells.size):
+
+    def convert(batch: slice) -> None:
         text = by_position(cells[batch])
         digits = text - np.uint8(ord("0"))
         is_digit, is_mark, negative = digits < 10, text == ord(decimal), text[0] == ord("-")
@@ -59,6 +60,8 @@ def plain_numbers(cells: Bytes, decimal: str) -> Floats:
         np.negative(whole, out=whole, where=negative)
         whole[~known.all(axis=0) | (marks > 1) | (count == 0) | (count > _MOST_DIGITS)] = np.nan
         numbers[batch] = whole
+
+    in_batches(cells.size, convert)
     return numbers
 
 

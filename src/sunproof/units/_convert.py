@@ -1,7 +1,7 @@
 """Conversion that keeps apart what pint lets mix: angles, counts and plain ratios."""
 
 from functools import lru_cache
-from typing import Any
+from typing import Any, cast
 
 import pint
 from numpy.typing import ArrayLike
@@ -32,8 +32,14 @@ _KIND_NAMES = {
 
 def quantity(value: ArrayLike, unit: str) -> Quantity:
     """Give a number or an array its unit: quantity(25, "°C")."""
-    result: Quantity = registry.Quantity(value, parse_unit(unit))
-    return result
+    if (
+        type(value) is float
+    ):  # every reading comes this way, and pint's checks take ten times as long
+        one = _one(unit)
+        result: Quantity = object.__new__(type(one))
+        vars(result).update(vars(one), _magnitude=value)
+        return result
+    return cast(Quantity, registry.Quantity(value, parse_unit(unit)))
 
 
 def same_kind(value: Quantity, unit: str) -> bool:
@@ -60,6 +66,11 @@ def magnitude(value: Quantity, unit: str) -> Any:
 
 def unit_symbol(value: Quantity) -> str:
     return _symbol(value.units)
+
+
+@lru_cache(maxsize=512)
+def _one(unit: str) -> Any:
+    return registry.Quantity(1.0, parse_unit(unit))
 
 
 @lru_cache(maxsize=512)
