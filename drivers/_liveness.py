@@ -30,6 +30,8 @@ class Liveness:
 
     def read(self, take: Callable[[], _Reading]) -> _Reading:
         reading = take()
+        if self._coarse and self._longest and reading == self._last:
+            reading = take()  # one stale reply must not stand for a later sample
         if reading != self._last or not (self._longest and reading[0]):
             self._last, self._suspect = reading, None
             return reading

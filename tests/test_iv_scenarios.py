@@ -7,6 +7,8 @@ from pvlib.spectrum import get_reference_spectra
 
 from sunproof._builtin import locate
 from sunproof._twin import curves
+from sunproof._validation import true_cells
+from sunproof._validation.described import DescribedRig, as_toml
 from sunproof.errors import InstrumentError, MeasurementError
 from sunproof.metrology import white_led_spectrum
 from sunproof.procedures._tuning import tune
@@ -270,3 +272,12 @@ def test_check_iv_translates_to_stc(check, iv_file):
     assert moved.value("isc") == pytest.approx(2 * plain.value("isc"), rel=1e-3)
     assert moved.value("voc") == pytest.approx(1.03 * plain.value("voc"))
     assert "alpha: is required" in check("iv", iv_file, *options).err
+
+
+@pytest.mark.parametrize("ohms", [0.05, 0.4])
+def test_a_lamp_off_its_level_is_in_the_budgets_of_voc_and_fill_factor(run, ohms):
+    rig = DescribedRig("twin:xenon", {"twin.simulator.cells.series_resistance": f"{ohms} ohm"})
+    result = run(as_toml({"extends": rig.base} | rig.changes), 'voc.min = "0.1 V"')
+    for name, truth in (("voc", true_cells.voc), ("fill_factor", true_cells.fill_factor)):
+        low, high = result.measured[name]["uncertainty"]["interval"]
+        assert low < truth(rig) < high < 1.06 * low

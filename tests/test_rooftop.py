@@ -166,3 +166,9 @@ def test_design_saves_a_set_that_a_rig_file_can_name(cli, write, tmp_path, open_
     assert cli(*arguments).status == 4
     rig = open_rig("rooftop", 'calibration.multispectral.sensors = "set.json"')
     assert rig.file.tables.calibration.multispectral.sensors.centres.size == 4
+
+
+def test_a_tracker_that_freezes_gives_no_pointing_error(run):
+    frozen = '[[twin.faults]]\ninstrument = "twin:tracker"\nkind = "frozen"\nafter = 30'
+    result = run(ROOFTOP + frozen, 'tracker_pointing_error.max = "1 deg"')
+    assert (result.status, "its replies are frozen" in result.out) == (3, True)

@@ -21,6 +21,8 @@ from ._timing import paced
 _ON_THE_SUN_DEGREES = 0.5
 _ARRIVED_DEGREES = 0.01
 _TIMEOUT, _POLL = quantity(10, "min"), quantity(2, "s")
+# The sun moves by a quarter of a degree in this time.
+_STILL = quantity(1, "min")
 _POINTING_READINGS = 10
 
 _Direction = tuple[Quantity, Quantity]
@@ -106,8 +108,16 @@ class Tracking:
             if self.tracker.is_tracking() and separation(before, last) < 5 * _ARRIVED_DEGREES:
                 add([(f"{self.now()}Z", float(separation(last, self._sun())[0]))])
                 if (taken := taken + 1) == _POINTING_READINGS:
-                    return
+                    return self._require_motion(last)
         raise MeasurementError(f"the tracker has not settled on a track after {_TIMEOUT:~P}")
+
+    def _require_motion(self, last: _Direction) -> None:
+        """A frozen reading would pass for a pointing error that grows as the sun moves."""
+        if all(self.tracker.pointing() == last for _ in paced(self._rig.clock, _STILL, _POLL)):
+            raise MeasurementError(
+                f"the tracker says that it is tracking, but its axes have read the same for "
+                f"{_STILL:~P}; it has stalled, or its replies are frozen"
+            )
 
     def _sun(self) -> _Direction:
         return sun_position(np.array([self.now()]), self.site)

@@ -1,5 +1,6 @@
 """The figures of a cell's I-V curves."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -12,6 +13,7 @@ from sunproof._uncertainty.budget import FROM_DATA, Term
 from sunproof._uncertainty.cells import product_budget
 from sunproof.datasets import IVCurve, SpectralCurve
 from sunproof.errors import DataError
+from sunproof.metrology._iv import in_order
 from sunproof.units import Quantity, magnitude, quantity, same_kind
 
 from .._results import Sweeps
@@ -58,19 +60,34 @@ def assess_sweeps(
     effective, of_light = effective_irradiance(seen, sweeps.calibrated_current, mismatch, judge)
     position, of_position = position_factor(sweeps.position_factors, judge)
     note = f"under {procedure.reference.name}, measured at F = {magnitude(effective, ''):.4f}"
+    level, of_level = effective / position, []
     if method := procedure.iv.translation:
         if translation is None:
             raise DataError("procedure.iv.translation needs a temperature and coefficients")
-        level, (temperature, known) = effective / position, translation
+        temperature, known = translation
         steadied = (IVCurve(it.voltage, it.current * level) for it in curves)
         curves = [
             metrology.translate_iv(it, 1 / level, temperature, _STC, known, method)
             for it in steadied
         ]
         note += f", moved to 25 °C by procedure {method}"
+    else:
+        of_level = [_uncorrected_level(curves[0], float(magnitude(level, "")))]
     terms = [*of_light, of_position, judge._stated.share("device.temperature")]
-    _enter(curves, sweeps.area, procedure.reference.irradiance, terms, note, judge)
+    _enter(curves, sweeps.area, procedure.reference.irradiance, terms, of_level, note, judge)
     return curves
+
+
+def _uncorrected_level(curve: IVCurve, level: float) -> Term:
+    """Scaling the current leaves Voc off by nkT/q ln F, and the drop across Rs by Rs Isc (F - 1).
+
+    Isc times the slope at Voc is nkT/q + Rs Isc, so it bounds both.
+    """
+    figures, (volts, current) = metrology.iv_figures(curve), in_order(curve, "mA")
+    voc = magnitude(figures.voc, "V")
+    slope = np.interp(voc, volts, np.gradient(current, volts))
+    size = abs(math.log(level) * magnitude(figures.isc, "mA") / slope / voc)
+    return Term("lamp.level", float(size), "not corrected: F is not 1")
 
 
 def assess_iv(
@@ -93,7 +110,7 @@ def assess_iv(
         judge._enter(
             "jsc", Figure(density, "", product_budget(density.magnitude.mean(), of_density))
         )
-    _enter(curves, area, irradiance, of_light, "", judge)
+    _enter(curves, area, irradiance, of_light, [], "", judge)
     if responsivity is not None:
         if density is None:
             raise DataError("a comparison with the EQE needs the cell's area")
@@ -106,6 +123,7 @@ def _enter(
     area: Quantity | None,
     irradiance: Quantity | None,
     of_light: list[Term],
+    of_level: list[Term],
     note: str,
     judge: Judge,
 ) -> None:
@@ -113,6 +131,7 @@ def _enter(
     stated, figures = judge._stated, [metrology.iv_figures(curve) for curve in curves]
     voc, pmax = _series([it.voc for it in figures]), _series([it.pmax for it in figures])
     of_voltage = [stated.share("source_meter.voltage", voc.mean()), stated.share("device.voltage")]
+    of_voltage += of_level
     contacts, fits = (
         stated.share("device.contacts"),
         [_fit(it, figures) for it in ("isc", "voc", "pmax")],
@@ -126,7 +145,12 @@ def _enter(
         efficiency = quantity(magnitude(density / irradiance, "%"), "%")
     for name, value, terms, said in (
         ("voc", voc, [*of_voltage, fits[1]], ""),
-        ("fill_factor", _series([it.fill_factor for it in figures]), [contacts, *fits], ""),
+        (
+            "fill_factor",
+            _series([it.fill_factor for it in figures]),
+            [contacts, *of_level, *fits],
+            "",
+        ),
         ("pmax", total, of_total, note),
         ("pmax_density", density, of_density, ""),
         (

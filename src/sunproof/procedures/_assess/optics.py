@@ -7,7 +7,7 @@ import numpy as np
 
 from sunproof._judging.figure import Figure
 from sunproof._judging.judge import Judge
-from sunproof._uncertainty.budget import EXACT, FROM_DATA, Budget, Term, linear
+from sunproof._uncertainty.budget import FROM_DATA, Budget, Term, linear
 from sunproof.datasets import Trace
 from sunproof.errors import DataError
 from sunproof.metrology._sun import separation
@@ -37,10 +37,9 @@ def assess_tracker(log: TrackerLog, judge: Judge) -> None:
     places = [
         (it.longitude, quantity(90, "deg") - it.latitude) for it in (log.tracker_site, log.site)
     ]
-    judge._enter(
-        "tracker_site_error",
-        Figure(quantity(_EARTH_KM_PER_DEGREE * separation(*places), "km"), "", EXACT),
-    )
+    apart = quantity(_EARTH_KM_PER_DEGREE * separation(*places), "km")
+    rounding = _interval("four decimals of a degree", _EARTH_KM_PER_DEGREE * 1e-4)
+    judge._enter("tracker_site_error", Figure(apart, "", _sum(rounding)))
 
 
 def assess_acceptance(sweep: OffPointing, judge: Judge) -> None:
