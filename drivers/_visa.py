@@ -1,7 +1,6 @@
 """A line-based link over pyvisa, which finds its place again after a lost reply."""
 
 import re
-import socket
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, ClassVar, Literal, TypeVar
@@ -15,6 +14,8 @@ from sunproof._wiring import Wiring
 from sunproof.driver import Driver, DriverOptions
 from sunproof.errors import InstrumentError, LostReplyError, WrongInstrumentError
 from sunproof.units import magnitude, quantity
+
+from ._sockets import close_without_delay, send_without_delay
 
 _ENDINGS = {"LF": "\n", "CR": "\r", "CRLF": "\r\n"}
 _LONGEST_LINE, MOST_LINES = 1000, 100
@@ -138,7 +139,7 @@ class VisaLink:
         resource, self._resource = self._resource, None
         if resource is not None:
             with suppress(pyvisa.Error, OSError):
-                _close_without_delay(resource)
+                close_without_delay(resource)
                 resource.close()
 
     def _exchange(self, sent: str, act: Callable[[], _Reply]) -> _Reply:
@@ -174,7 +175,7 @@ class VisaLink:
         # GPIB and USB mark the end of a message themselves.
         self._needs_ending = is_serial or isinstance(resource, pyvisa.resources.TCPIPSocket)
         self._resource, self._patience = resource, 0.0
-        _send_without_delay(resource)
+        send_without_delay(resource)
 
     def _send(self, message: bytes) -> None:
         try:
@@ -224,28 +225,6 @@ class VisaLink:
         return LostReplyError(
             f"{self.address}: the link failed: {error}; check power, cable and address"
         )
-
-
-def _interface(resource: Any) -> Any:
-    return getattr(
-        getattr(resource.visalib, "sessions", {}).get(resource.session), "interface", None
-    )
-
-
-def _close_without_delay(resource: Any) -> None:
-    """pyserial sleeps for 0.3 s after closing a socket:// port, unless it finds it closed."""
-    if isinstance(getattr(port := _interface(resource), "_socket", None), socket.socket):
-        port._socket.close()
-        port.is_open = False
-
-
-def _send_without_delay(resource: Any) -> None:
-    """VISA's default, which pyvisa-py cannot set. Without it a write stalls the next query."""
-    connection = _interface(resource)
-    connection = getattr(connection, "_socket", connection)  # pyserial's, for a socket:// port
-    if isinstance(connection, socket.socket):
-        with suppress(OSError):
-            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
 
 _Options = TypeVar("_Options", bound=VisaOptions)

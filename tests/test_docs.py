@@ -32,6 +32,7 @@ def test_the_readmes_examples(cli, examples, tmp_path):
 
 def test_the_limits_and_the_fault_in_the_manual(run):
     assert run("twin:xenon", blocks("docs/simulators.md", "toml")[0]).status == 0
+    assert run("twin:xenon", blocks("docs/nightly.md", "toml")[0]).status == 0
     aged = run(blocks("docs/twins.md", "toml")[0], '[spectral_match]\nclass = "A"')
     assert aged.failed == {"spectral_match"}
 
