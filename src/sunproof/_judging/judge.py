@@ -16,9 +16,8 @@ from sunproof._evidence.record import (
     overall,
 )
 from sunproof._numbers import Floats, is_reading
-from sunproof._uncertainty.budget import Budget, Drawn, Linear, Term
+from sunproof._uncertainty.budget import NORMAL_95, Budget, Drawn, Linear, Term
 from sunproof._uncertainty.stated import Stated
-from sunproof._uncertainty.student import NORMAL_95
 from sunproof.errors import UnitError
 from sunproof.units import Quantity, magnitude
 from sunproof.units._convert import unit_symbol

@@ -1,4 +1,4 @@
-"""Two ways from terms to an interval: the GUM's linear law, and Monte Carlo."""
+"""Two ways from terms to an interval: the GUM's linear law through GTC, and Monte Carlo."""
 
 import math
 import zlib
@@ -11,13 +11,11 @@ import numpy as np
 
 from sunproof._numbers import Floats
 
-from .student import coverage_factor, share_below
-
 COVERAGE = 0.95
+NORMAL_95 = 1.959963984540054
 DRAWS = 4000
 FROM_DATA = "from the data"
 _SEED = 60904
-_STEP = 2.0**-100
 
 
 @dataclass(frozen=True)
@@ -86,11 +84,13 @@ class Linear(Budget):
         return values - expanded, values + expanded
 
     def conformance(self, values: Floats, lower: float, upper: float) -> float:
+        from scipy.special import stdtr
+
         if not self.combined:
             return float(lower <= values.min() and values.max() <= upper)
         ends = (lower - values.min(), upper - values.max())
-        low, high = (share_below(float(end) / self.combined, self.freedom) for end in ends)
-        return max(high - low, 0.0)
+        low, high = stdtr(self.freedom, np.array(ends) / self.combined)
+        return max(float(high - low), 0.0)
 
 
 EXACT = Linear((), 0.0, math.inf, 0.0)
@@ -131,23 +131,18 @@ class Drawn(Budget):
 
 
 def linear(terms: Sequence[Term], model: Callable[[Mapping[str, Any]], Any]) -> Linear:
-    """`model` gives the figure from each term's error, by name. An unstated one is left out.
+    """`model` gives the figure from each term's error, by name. An unstated one is left out."""
+    import GTC
 
-    It must be plain arithmetic: its slopes are found by an imaginary step, which is exact.
-    """
-    by_name = {term.name: term for term in terms}
-    none = dict.fromkeys(by_name, 0j)
-    sizes = {
-        name: float(abs(term.size * model(none | {name: _STEP * 1j}).imag / _STEP))
-        for name, term in by_name.items()
-        if term.size
-    }
-    contributions = tuple(replace(it, size=it.size and sizes.get(it.name, 0.0)) for it in terms)
-    combined = math.hypot(*sizes.values())
-    # Welch-Satterthwaite.
-    inverse = sum((u / combined) ** 4 / by_name[name].freedom for name, u in sizes.items() if u)
-    freedom = 1 / inverse if inverse else math.inf
-    return Linear(contributions, combined, freedom, coverage_factor(max(freedom, 1)))
+    errors = {term.name: GTC.ureal(0, term.size or 0, term.freedom) for term in terms}
+    result = model(errors) + GTC.constant(0)
+    freedom = float(GTC.dof(result)) if GTC.uncertainty(result) else math.inf
+    contributions = tuple(
+        replace(term, size=float(GTC.component(result, errors[term.name]))) if term.size else term
+        for term in terms
+    )
+    factor = float(GTC.reporting.k_factor(max(freedom, 1), 100 * COVERAGE))
+    return Linear(contributions, float(GTC.uncertainty(result)), freedom, factor)
 
 
 class Errors:
