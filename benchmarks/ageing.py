@@ -10,12 +10,11 @@ judging, without the folders.
 import shutil
 import sys
 import tempfile
-from contextlib import nullcontext
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
+from _station import SILENT
 
 from sunproof import procedures
 from sunproof._evidence.record import Measurement, Origin, Outcome, RigRecord, StatedLimit, Verdict
@@ -24,15 +23,10 @@ from sunproof._history.runs import RigRun, Series
 from sunproof._history.state import assess
 from sunproof._plan import load_plans
 from sunproof._run import Run
+from sunproof._station import RunOptions
 
 NIGHTS = np.arange(90)
 FIRST = datetime(2026, 1, 1, 22, tzinfo=UTC)
-SILENT = SimpleNamespace(
-    step=lambda _: nullcontext(),
-    progress=lambda *_: None,
-    file_written=lambda _: None,
-    wants_plots=False,
-)
 LIMITS = """
     decision_rule = "guarded"
     nonuniformity.class = "A"
@@ -60,10 +54,10 @@ def twin_night(folder, seed, night, lost):
     (folder / "rig.toml").write_text(rig, encoding="utf-8")
     (folder / "limits.toml").write_text(LIMITS, encoding="utf-8")
     out = folder / "runs" / f"{night:02}"
-    run = Run(load_plans(["rig.toml"], "limits.toml", folder), out, SILENT)
+    run = Run(load_plans(["rig.toml"], "limits.toml", folder), out, SILENT, RunOptions())
     (station,) = run.stations.values()
     station.record.tests.append(Outcome(test="uniformity", verdict=Verdict.PASS))
-    station.set_condition()
+    station.begin()
     procedures.assess_uniformity(station.bench.scan_plane(), station.judge)
     run.finish(Verdict.NOT_JUDGED)
     shutil.rmtree(out / "data")
