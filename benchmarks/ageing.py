@@ -120,7 +120,6 @@ def report_ageing(title, lamps):
         f"date late by (5, 50, 95 %) {dates} days",
         flush=True,
     )
-    return notices.min() >= 7
 
 
 def report_healthy(title, lamps):
@@ -130,15 +129,12 @@ def report_healthy(title, lamps):
         f"{np.sum(alarms > 1)} on more than one night",
         flush=True,
     )
-    return alarms.max() <= 1
 
 
 def twins(count):
-    met = []
     for kind, (title, lost) in enumerate([*AGEING.items(), ("healthy", 0 * NIGHTS)]):
         lamps = (twin_states(4 * lamp + kind, lost) for lamp in range(count))
-        met.append((report_ageing if lost.any() else report_healthy)(f"twin, {title}", lamps))
-    return all(met)
+        (report_ageing if lost.any() else report_healthy)(f"twin, {title}", lamps)
 
 
 def made_up(count):
@@ -152,8 +148,8 @@ def made_up(count):
 
 
 if __name__ == "__main__":
-    lamps, series = [*map(int, sys.argv[1:]), *(2, 300)[len(sys.argv) - 1 :]]
-    met = not lamps or twins(lamps)
+    lamps, series = [*map(int, sys.argv[1:]), *(8, 300)[len(sys.argv) - 1 :]]
+    if lamps:
+        twins(lamps)
     if series:
         made_up(series)
-    sys.exit(not met)

@@ -46,7 +46,7 @@ def _read_table(table: Table) -> Spectra:
     by_wavelength = [column.numbers() for column in columns]
     complete = table.complete_rows(*by_wavelength, np.where(np.isnat(stamps.instants), np.nan, 0))
     found = _spectra(notes, nm, np.array(by_wavelength).T[complete], table.unit_of(columns[0]))
-    if not (stamps.utc and (np.diff(stamps.instants[complete]) > np.timedelta64(0)).all()):
+    if not (stamps.utc and (np.diff(stamps.instants[complete]) > np.timedelta64(0, "s")).all()):
         raise notes.error(f"its times must rise and have a zone; give {table.option('timezone')}")
     return Spectra(found.wavelength, found.values, stamps.instants[complete])
 
