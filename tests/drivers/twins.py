@@ -1,7 +1,8 @@
 ZABER = """x = { device = 1, microstep = "1 µm", home_at = "-260 mm" }
 y = { device = 2, microstep = "1 µm", home_at = "-260 mm" }"""
-SMART = "calibration.pyrheliometer.sensitivity = false\n"
-"calibration.pyrheliometer.temperature_response = false\n"
+SMART = """calibration.pyrheliometer.sensitivity = false
+calibration.pyrheliometer.temperature_response = false
+"""
 # Each driver on a twin: the twin, the role, the instrument, its options, and what else must change.
 ON_TWINS = {
     "eko-str": ("rooftop", "tracker", "eko", ""),

@@ -35,6 +35,7 @@ def test_every_changed_missing_or_added_file_is_named(run, cli, examples):
         True,
         True,
     )
+    assert "anyone could have changed its data and sealed it again" in good.out
     edit(folder / "junit.xml", "sunproof", "other")
     (folder / "report.pdf").unlink()
     (folder / "data/extra.txt").write_text("")

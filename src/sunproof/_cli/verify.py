@@ -18,8 +18,10 @@ from sunproof.errors import InputError
 
 from .scenarios import run_scenarios
 
-_UNPROVEN = "so this shows that the folder agrees with itself, not who made it: "
-"anyone could have changed its data and sealed it again"
+_UNPROVEN = (
+    "so this shows that the folder agrees with itself, not who made it: "
+    "anyone could have changed its data and sealed it again"
+)
 _SIGNATURES = {
     "none": f"not signed, {_UNPROVEN}",
     "not checked": f"signed, but no --key was given, {_UNPROVEN}",
