@@ -101,7 +101,7 @@ class VisaLink:
         if self._marker:
             self.write(self._marker[0])
         for _ in range(MOST_LINES):
-            line = self._exchange("(discard)", self._discard)
+            line = self._exchange("(discard)", lambda: self._line(0))
             if line == (self._marker and self._marker[1]):
                 self._in_step = True
                 return
@@ -194,9 +194,6 @@ class VisaLink:
         if not (line.isascii() and line.isprintable()):
             raise self.distrust(line)
         return line
-
-    def _discard(self) -> str | None:
-        return self._line(0)
 
     def _line(self, busy: float) -> str | None:
         """None for silence, or a line without its end."""

@@ -94,7 +94,7 @@ class Station:
         rig, record = self.rig, self.record
         record.started = rig.clock.clock.now()
         for role, it in record.certificates.items():
-            if it and it.due and it.due < record.started.date():
+            if it and it.has_lapsed(record.started.date()):
                 self.judge.warn(f"the {role}'s calibration lapsed on {it.due}")
         for instrument in rig.instruments.values():
             self._check_identity(instrument.identity)

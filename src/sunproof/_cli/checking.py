@@ -12,7 +12,7 @@ import click
 
 from sunproof._builtin import locate
 from sunproof._evidence import plots, summary
-from sunproof._evidence.folder import writing
+from sunproof._evidence.folder import require_new, writing
 from sunproof._evidence.record import Origin, overall
 from sunproof._judging.judge import Judge
 from sunproof._judging.limits import Limits, load_limits
@@ -53,8 +53,7 @@ class Check:
         return reading.data
 
     def save(self, figure: plots.Figure, path: Path) -> None:
-        if path.exists():
-            raise InputError(f"{path}: exists already; choose another name")
+        require_new(path)
         with writing(path):
             path.write_bytes(plots.render(figure, self.origin is Origin.SIMULATED))
 

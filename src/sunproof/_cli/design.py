@@ -7,9 +7,8 @@ from typing import Any, Literal
 import click
 
 from sunproof import metrology, readers
-from sunproof._evidence.folder import writing
+from sunproof._evidence.folder import require_new, writing
 from sunproof._sensor_file import sensors_as_json
-from sunproof.errors import InputError
 from sunproof.units import magnitude
 
 from .checking import quantity_option
@@ -54,8 +53,7 @@ def design(
     **options: Any,
 ) -> int:
     """Design and save a multispectral radiometer's sensors from the spectra in FILE."""
-    if out.exists():
-        raise InputError(f"{out}: exists already; choose another name")
+    require_new(out)
     own = {name: value for name, value in options.items() if name.startswith("device_")}
     spectra = readers.read_spectra(file_source("spectra", file, options))
     cell = readers.read_responsivity(file_source("responsivity", device, own, "device"))

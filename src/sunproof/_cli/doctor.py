@@ -15,8 +15,6 @@ from sunproof._rig.file import load_rig
 from sunproof._rig.rig import Rig
 from sunproof.errors import InstrumentError, WrongInstrumentError
 
-_DUE_SOON_DAYS = 30
-
 
 @dataclass
 class _Findings:
@@ -98,11 +96,11 @@ def _examine(rig: Rig, binding: Binding) -> _Findings:
 def _check_date(role: str, certificate: Certificate | None, today: date, found: _Findings) -> None:
     if not (certificate and certificate.due):
         found.remarks.append(f"no calibration date; a final report needs certificates.{role}.due")
-    elif certificate.due < today:
+    elif certificate.has_lapsed(today):
         found.problems.append(
             f"its calibration lapsed on {certificate.due}; renew it, and update certificates.{role}"
         )
-    elif (certificate.due - today).days <= _DUE_SOON_DAYS:
+    elif certificate.is_due_soon(today):
         found.remarks.append(f"its calibration is due on {certificate.due}")
 
 

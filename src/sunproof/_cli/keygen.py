@@ -7,9 +7,8 @@ import click
 from cryptography.hazmat.primitives import serialization as form
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
-from sunproof._evidence.folder import writing
+from sunproof._evidence.folder import require_new, writing
 from sunproof._evidence.seal import fingerprint, passphrase
-from sunproof.errors import InputError
 
 
 @click.command()
@@ -26,8 +25,7 @@ def keygen(name: str) -> int:
         Path(f"{name}.pub"),
     )
     for path in (secret, public):
-        if path.exists():
-            raise InputError(f"{path}: exists already; choose another name")
+        require_new(path)
     cipher = form.BestAvailableEncryption(phrase) if phrase else form.NoEncryption()
     with writing(secret):
         with os.fdopen(

@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 import tomli_w
 
-from sunproof._evidence.folder import writing
+from sunproof._evidence.folder import require_new, writing
 from sunproof._rig.file import RigFile, load_rig, merged_document
 from sunproof._rig.shared import file_lock
 from sunproof._twin.twin import Twin
@@ -34,8 +34,8 @@ def twin(name: str, as_json: bool, write_rig: Path | None) -> int:
         raise InputError(
             f'{name}: is not a twin; a twin is built in, or has extends = "twin:xenon"'
         )
-    if write_rig and write_rig.exists():
-        raise InputError(f"{write_rig}: exists already; choose another name")
+    if write_rig:
+        require_new(write_rig)
     world = Twin(rig.tables.twin, real_time=True)
     wired = {role: it for role, it in rig.bindings.items() if it.address in world.instruments}
     addresses = {role: world.serve(it.address) for role, it in wired.items()}

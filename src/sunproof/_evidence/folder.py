@@ -41,6 +41,11 @@ def require_no_run_in(folder: Path) -> None:
             raise InputError(f"{folder}: already holds '{name}'; choose another folder")
 
 
+def require_new(path: Path) -> None:
+    if path.exists():
+        raise InputError(f"{path}: exists already; choose another name")
+
+
 def unused(path: Path) -> Path:
     """`path`, or the first of name-2, name-3, ... that does not exist yet."""
     numbered = (path.with_stem(f"{path.stem}-{n}") if n > 1 else path for n in count(1))

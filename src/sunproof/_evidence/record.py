@@ -8,6 +8,7 @@ from uuid import uuid4
 from pydantic import BaseModel, ConfigDict, Field
 
 RECORD_NAME = "record.json"
+_DAYS_OF_NOTICE = 30
 
 
 class Verdict(StrEnum):
@@ -138,6 +139,13 @@ class Certificate(_Entry):
     issuer: str | None = None
     issued: date | None = None
     due: date | None = None
+
+    def has_lapsed(self, day: date) -> bool:
+        """It still holds on its due date."""
+        return self.due is not None and self.due < day
+
+    def is_due_soon(self, day: date) -> bool:
+        return self.due is not None and 0 <= (self.due - day).days <= _DAYS_OF_NOTICE
 
 
 class Event(_Entry):

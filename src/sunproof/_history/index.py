@@ -1,6 +1,5 @@
 """The SQLite index. It holds nothing that the run folders do not, so it is freely rebuilt."""
 
-import hashlib
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import closing
@@ -8,7 +7,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from sunproof._evidence.folder import writing
+from sunproof._evidence import folder as evidence
 from sunproof._evidence.record import RECORD_NAME, Record
 from sunproof.errors import EvidenceError, InputError
 
@@ -44,7 +43,7 @@ def update_index(root: Path) -> tuple[list[Series], list[Finding]]:
         except (sqlite3.DatabaseError, ValidationError, _OtherFormatError) as error:
             if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY:
                 raise
-            with writing(path):
+            with evidence.writing(path):
                 path.unlink(missing_ok=True)
             return _update(path, folders)
     except sqlite3.Error as error:
@@ -90,7 +89,7 @@ def _require_format(index: sqlite3.Connection) -> None:
 def _digest(path: Path) -> str:
     """Of the content: a file's size and time can outlast a change to it."""
     try:
-        return hashlib.sha256(path.read_bytes()).hexdigest()
+        return evidence.digest(path)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from error
 

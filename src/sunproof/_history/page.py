@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
 from sunproof._evidence.folder import writing
 from sunproof._evidence.record import Origin
 from sunproof._evidence.summary import rig_title
+from sunproof._pages import templates_of
 
 from .chart import chart
 from .findings import Finding, status_of
@@ -21,13 +20,7 @@ PAGE_NAME = "history.html"
 def write_page(
     path: Path, states: Sequence[RigState], of_folders: Sequence[Finding], now: datetime
 ) -> None:
-    templates = Environment(
-        loader=PackageLoader("sunproof._history"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    templates = templates_of(str(__package__))
     page = templates.get_template("history.html").render(
         status=overall_status(states, of_folders),
         written=f"{now:%Y-%m-%d %H:%M} UTC",

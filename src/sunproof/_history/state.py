@@ -16,8 +16,6 @@ from .findings import Finding, Level
 from .pins import Pins
 from .runs import RigRun, Series
 
-_NOTICE_OF_CALIBRATION = timedelta(days=30)
-
 
 @dataclass(frozen=True)
 class RigState:
@@ -73,9 +71,9 @@ def _of_calibrations(run: RigRun, now: datetime) -> Iterator[Finding]:
         which = f"the calibration of {role}" + (
             f" ({certificate.number})" if certificate.number else ""
         )
-        if certificate.due < now.date():
+        if certificate.has_lapsed(now.date()):
             yield Finding(Level.FAILURE, "calibration", f"{which} lapsed after {certificate.due}")
-        elif certificate.due - now.date() <= _NOTICE_OF_CALIBRATION:
+        elif certificate.is_due_soon(now.date()):
             yield Finding(Level.WARNING, "calibration", f"{which} is due on {certificate.due}")
     if undated:
         text = f"no calibration due date is stated for {', '.join(undated)}"

@@ -42,7 +42,7 @@ def calibration_faults(rig: RigRecord, record: Record) -> Iterator[str]:
             continue
         if certificate.due is None:
             yield f"no due date is stated for the calibration of {role}"
-        elif certificate.due < last:
+        elif certificate.has_lapsed(last):
             yield f"the calibration of {role} was due on {certificate.due}; measured on {last}"
         if certificate.issued and certificate.issued > first:
             yield (

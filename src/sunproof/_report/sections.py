@@ -82,7 +82,7 @@ def _warns_of_class(warning: str, name: str) -> bool:
 
 
 def _procedure(test: Outcome) -> str:
-    return title(test.test.partition("[")[0].removeprefix("test_"))
+    return title(test.function.removeprefix("test_"))
 
 
 def _steps(test: Outcome) -> str:

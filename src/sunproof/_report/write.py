@@ -1,12 +1,11 @@
 """Writes the report of a run from its folder."""
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
-from sunproof._evidence.folder import load, writing
+from sunproof._evidence.folder import digest, load, writing
 from sunproof._evidence.record import RECORD_NAME
 from sunproof.errors import EvidenceError
 
@@ -46,10 +45,14 @@ def write_reports(
     with writing(pdf):
         if taken := [path for path in (pdf, html, csv) if path.exists()]:
             raise EvidenceError(f"report not written: {taken[0]} exists; choose another folder")
-        digest = hashlib.sha256((folder / RECORD_NAME).read_bytes()).hexdigest()
         issued = datetime.now(UTC)
         document = compose(
-            record, given, digest=digest, pictures=pictures, reasons=reasons, issued=issued
+            record,
+            given,
+            digest=digest(folder / RECORD_NAME),
+            pictures=pictures,
+            reasons=reasons,
+            issued=issued,
         )
         contents = {
             pdf: render_pdf(document, pictures),

@@ -176,6 +176,10 @@ class Errors:
         errors: Floats = self.size(name) * unit
         return errors
 
+    def total(self, terms: Sequence[Term]) -> Floats:
+        """The sum of these terms' errors: a row for each draw."""
+        return sum((self(term.name) for term in terms), start=np.zeros((self.count, 1)))
+
 
 def monte_carlo(
     terms: Sequence[Term], model: Callable[[Errors], Floats], count: int = DRAWS

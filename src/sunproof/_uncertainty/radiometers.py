@@ -30,7 +30,7 @@ def dni_budgets(reference: Floats, test: Floats, stated: Stated) -> dict[str, Bu
     moments = [float(np.mean(it)) for it in (test**2, test * reference, reference**2)]
 
     def rmse(errors: Errors) -> Floats:
-        scale = _scales(terms, errors)
+        scale = 1 + errors.total(terms)
         square = moments[0] - 2 * scale * moments[1] + scale**2 * moments[2]
         drawn: Floats = 100 * np.sqrt(square.clip(min=0)) / (scale * level)
         return drawn
@@ -41,7 +41,7 @@ def dni_budgets(reference: Floats, test: Floats, stated: Stated) -> dict[str, Bu
         "dni_ratio": of_ratio(float(np.median(ratios)), 1),
         "dni_rmse": monte_carlo(terms, rmse),
         "dni_deviation": monte_carlo(
-            terms, lambda errors: 100 * (ends / _scales(terms, errors) - 1)
+            terms, lambda errors: 100 * (ends / (1 + errors.total(terms)) - 1)
         ),
     }
 
@@ -58,7 +58,7 @@ def share_budget(
     terms, ratios = reference_terms(reference, stated), np.sort(test / reference)
 
     def shares(errors: Errors) -> Floats:
-        scale = _scales(terms, errors)
+        scale = 1 + errors.total(terms)
         inside = np.searchsorted(ratios, scale * (1 + within), "right") - np.searchsorted(
             ratios, scale * (1 - within)
         )
@@ -66,7 +66,3 @@ def share_budget(
         return percent
 
     return float(shares(Errors([], 1))[0, 0]), monte_carlo(terms, shares)
-
-
-def _scales(terms: list[Term], errors: Errors) -> Floats:
-    return 1 + sum((errors(term.name) for term in terms), start=np.zeros((errors.count, 1)))

@@ -2,9 +2,8 @@
 
 from pathlib import Path
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
 from sunproof._evidence.folder import writing
+from sunproof._pages import templates_of
 
 from .results import Tally, Validation
 
@@ -12,9 +11,7 @@ JSON_NAME, REPORT_NAME = "validation.json", "validation.html"
 
 
 def write(validation: Validation, folder: Path) -> None:
-    pages = Environment(
-        loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined
-    )
+    pages = templates_of(str(__package__))
     pages.filters["number"] = lambda value, digits=4: "" if value is None else f"{value:.{digits}g}"
     page = pages.get_template("validation.html").render(
         dict(validation), headline=_headline(validation), outside=_outside(validation)

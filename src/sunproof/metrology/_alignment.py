@@ -20,10 +20,10 @@ def find_clock_offset(reference: TimeSeries, test: TimeSeries) -> Quantity:
     It tries every quarter of an hour within 14 h, then every second within 2 min of the best.
     """
     logs = [_as_numbers(it, reference) for it in (reference, test)]
-    sign = 1 if _step(logs[0][0]) >= _step(logs[1][0]) else -1
+    sign = 1 if usual_step(logs[0][0]) >= usual_step(logs[1][0]) else -1
     (seconds, values), finer = logs[::sign]
     sunny = np.flatnonzero(values > _SUNNY)
-    probes, longest = sunny[:: sunny.size // _PROBES + 1], _LONGEST_STEP * _step(finer[0])
+    probes, longest = sunny[:: sunny.size // _PROBES + 1], _LONGEST_STEP * usual_step(finer[0])
 
     def unsteadiness(offset: float) -> float:
         ratios = _between(seconds[probes] + sign * offset, *finer, longest) / values[probes]
@@ -47,7 +47,7 @@ def match_lag(fast: TimeSeries, response_time: Quantity) -> TimeSeries:
     from scipy.signal import lfilter
 
     seconds, values = _as_numbers(fast, fast)
-    step, constant = _step(seconds), magnitude(response_time, "s") / 3
+    step, constant = usual_step(seconds), magnitude(response_time, "s") / 3
     if step > constant:
         return fast
     # Exact for light that changes in a straight line between samples.
@@ -78,22 +78,23 @@ def align(
     if np.array_equal(reference.time, test.time):
         return reference, test
     logs = [_as_numbers(it, reference) for it in (reference, test)]
-    sign = 1 if _step(logs[0][0]) >= _step(logs[1][0]) else -1
+    sign = 1 if usual_step(logs[0][0]) >= usual_step(logs[1][0]) else -1
     (seconds, _), (fine_seconds, fine) = logs[::sign]
     if seconds[0] > fine_seconds[-1] or fine_seconds[0] > seconds[-1]:
         raise DataError("the two logs do not overlap; check their dates and time zones")
     if averaged:
         ends = [
-            np.searchsorted(fine_seconds, seconds - back, "right") for back in (_step(seconds), 0)
+            np.searchsorted(fine_seconds, seconds - back, "right")
+            for back in (usual_step(seconds), 0)
         ]
         sums, counts = (
             np.append(0, np.cumsum(it)) for it in (np.nan_to_num(fine), np.isfinite(fine))
         )
         taken = counts[ends[1]] - counts[ends[0]]
-        whole = taken >= 0.9 * _step(seconds) / _step(fine_seconds)
+        whole = taken >= 0.9 * usual_step(seconds) / usual_step(fine_seconds)
         moved = np.where(whole, (sums[ends[1]] - sums[ends[0]]) / np.maximum(taken, 1), np.nan)
     else:
-        moved = _between(seconds, fine_seconds, fine, _LONGEST_STEP * _step(fine_seconds))
+        moved = _between(seconds, fine_seconds, fine, _LONGEST_STEP * usual_step(fine_seconds))
     slower = (reference, test)[::sign][0]
     first, second = (slower, TimeSeries(slower.time, quantity(moved, "W/m2"), slower.utc))[::sign]
     return first, second
@@ -103,7 +104,7 @@ def _as_numbers(series: TimeSeries, since: TimeSeries) -> tuple[Floats, Floats]:
     return (series.time - since.time[0]) / np.timedelta64(1, "s"), magnitude(series.values, "W/m2")
 
 
-def _step(seconds: Floats) -> float:
+def usual_step(seconds: Floats) -> float:
     return float(np.median(np.diff(seconds[:100_000])))
 
 

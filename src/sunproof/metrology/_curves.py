@@ -27,6 +27,13 @@ def integrate(nm: Floats, values: Floats, low: float, high: float) -> float:
     return float(np.trapezoid(np.interp(grid, nm, values), grid))
 
 
+def resampled(curve: SpectralCurve, nm: Floats) -> Floats:
+    """Its values, in its own unit, at these wavelengths; zero beyond its ends."""
+    return np.asarray(
+        np.interp(nm, magnitude(curve.wavelength, "nm"), curve.values.magnitude, 0, 0)
+    )
+
+
 def weighted(spectrum: tuple[Floats, Floats], response: tuple[Floats, Floats]) -> Floats:
     """Spectrum times response, on the spectrum's grid so that its lines survive."""
     return spectrum[1] * np.interp(spectrum[0], *response, left=0, right=0)

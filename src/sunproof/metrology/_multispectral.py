@@ -16,7 +16,7 @@ from sunproof.datasets import Spectra, SpectralCurve
 from sunproof.errors import DataError
 from sunproof.units import Quantity, magnitude, quantity
 
-from ._curves import PHOTON_EV_NM, widths
+from ._curves import PHOTON_EV_NM, resampled, widths
 
 _FWHM_NM = (10.0, 400.0)
 _ANNEALING_STEPS = 4000
@@ -64,9 +64,7 @@ def spectral_errors(
 ) -> tuple[Quantity, Quantity]:
     """The relative errors of each spectrum's APE and photon absorption rate."""
     nm = magnitude(estimated.wavelength, "nm")
-    response = np.interp(
-        nm, magnitude(responsivity.wavelength, "nm"), responsivity.values.magnitude, 0, 0
-    )
+    response = resampled(responsivity, nm)
     weights = np.column_stack([np.ones_like(nm), nm, response]) * widths(nm)[:, None]
     energy, photons, absorbed = (
         estimated.on(estimated.wavelength) @ weights / (true.on(estimated.wavelength) @ weights)
@@ -139,9 +137,7 @@ def direct_method_error(
     nm, random = magnitude(spectra.wavelength, "nm"), np.random.default_rng(seed)
     centres = np.arange(nm[0], nm[-1] + 1e-9, magnitude(spacing, "nm"))
     weights = _weights(nm, centres, np.full(centres.size, magnitude(width, "nm")))
-    wanted = widths(nm) * np.interp(
-        nm, magnitude(responsivity.wavelength, "nm"), responsivity.values.magnitude, 0, 0
-    )
+    wanted = widths(nm) * resampled(responsivity, nm)
     values = spectra.values.magnitude
     read = _as_read(values @ weights, magnitude(noise, ""), 12, random)
     return quantity(100 * float(np.std(read @ nnls(weights, wanted)[0] / (values @ wanted))), "%")
@@ -163,9 +159,7 @@ class _Fit:
         self.nm, self._shapes, self._shares, self._method = nm, shapes, shares, method
         self._variance = noise**2 + 4.0**-bits / 12
         self._basis = np.linalg.svd(shapes, full_matrices=False)[2]
-        response = np.interp(
-            nm, magnitude(responsivity.wavelength, "nm"), responsivity.values.magnitude, 0, 0
-        )
+        response = resampled(responsivity, nm)
         sums = (
             np.column_stack([np.ones_like(nm), nm / PHOTON_EV_NM, response]) * widths(nm)[:, None]
         )

@@ -31,10 +31,10 @@ class OutdoorBench(BenchBase):
             gain = known.pyrheliometer.temperature_response.gain(log.reference_temperature)
             log = replace(log, reference=replace(log.reference, values=log.reference.values / gain))
         if known.fiber_radiometer and same_kind(log.test.values, "W"):
-            fiber, following = known.fiber_radiometer, log.site and log.test.utc
+            fiber = known.fiber_radiometer
             zenith = (
                 metrology.sun_position(log.test.time, log.site)[1]
-                if log.site and following and fiber.precipitable_water is not None
+                if log.site and log.test.utc and fiber.precipitable_water is not None
                 else None
             )
             log = replace(

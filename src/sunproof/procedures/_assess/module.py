@@ -76,10 +76,7 @@ def _compare(
     (x, y), expected = (_on_rays(it, theirs, angles) for it in (curve, other))
 
     def deviations(errors: Errors) -> Floats:
-        up, along = (
-            1 + sum((errors(it.name) for it in terms), start=errors(""))
-            for terms in (of_current, of_voltage)
-        )
+        up, along = 1 + errors.total(of_current), 1 + errors.total(of_voltage)
         apart = np.hypot(x * along, y * up) - np.hypot(*expected)
         return 100 * np.hstack(
             [power * up * along - 1, np.sqrt(np.mean(apart**2, axis=1, keepdims=True))]

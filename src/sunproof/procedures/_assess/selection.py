@@ -10,6 +10,7 @@ from sunproof._judging.judge import Judge
 from sunproof._numbers import Floats, is_reading
 from sunproof.datasets import TimeSeries
 from sunproof.errors import DataError
+from sunproof.metrology._alignment import usual_step
 from sunproof.units import magnitude
 
 from .._results import DniLog
@@ -87,7 +88,7 @@ def select(log: DniLog, judge: Judge) -> Pairs:
     for reason, applies in reasons.items():
         excluded[reason] = int((used & applies).sum())
         used &= ~applies
-    window = max(3, round(_CLEAR_SECONDS / float(np.median(np.diff(seconds[:100_000])))))
+    window = max(3, round(_CLEAR_SECONDS / usual_step(seconds)))
     rows, unsteady = np.flatnonzero(used), np.flatnonzero(~(change < _CLEAR_CHANGE))
     next_unsteady = np.append(unsteady, np.inf)[np.searchsorted(unsteady, rows - window // 2)]
     clear = next_unsteady > rows + (window - 1) // 2
@@ -97,7 +98,7 @@ def select(log: DniLog, judge: Judge) -> Pairs:
 def _change_per_minute(seconds: Floats, values: Floats) -> Floats:
     """The larger of the changes over the minute before and the minute after, as a share."""
     values = np.nan_to_num(values)
-    steps = max(1, round(60 / float(np.median(np.diff(seconds[:100_000])))))
+    steps = max(1, round(60 / usual_step(seconds)))
     steps = min(steps, values.size - 1)
     # In place: on a long log, making an array takes as long as the arithmetic.
     rates = values[steps:] - values[:-steps]

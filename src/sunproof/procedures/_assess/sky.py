@@ -13,6 +13,7 @@ from sunproof._uncertainty.cells import product_budget, scatter, shares_of
 from sunproof._uncertainty.spectra import sums_budget
 from sunproof.datasets import Spectra, SpectralCurve
 from sunproof.errors import DataError
+from sunproof.metrology._curves import resampled
 from sunproof.units import Quantity, magnitude, quantity
 
 from .._results import SkyLog
@@ -98,9 +99,7 @@ def assess_multispectral(
         sensors.estimate(quantity(signals[used], "W/m2")), measured, responsivity
     )
     typical = SpectralCurve(sensors.wavelength, measured.values.mean(axis=0))
-    response = np.interp(
-        nm, magnitude(responsivity.wavelength, "nm"), responsivity.values.magnitude, 0, 0
-    )
+    response = resampled(responsivity, nm)
     sums = {
         "ape_error": (np.column_stack([np.ones_like(nm), nm]), [1, -1]),
         "par_error": (response[:, None], [1]),
@@ -117,7 +116,7 @@ def _rms_budget(percent: Floats, terms: list[Term]) -> Budget:
     """The reference's error shifts every sample alike."""
 
     def rms(errors: Errors) -> Floats:
-        shift = 100 * sum((errors(term.name) for term in terms), start=np.zeros((errors.count, 1)))
+        shift = 100 * errors.total(terms)
         drawn: Floats = np.hypot(percent.mean() + shift, percent.std())
         return drawn
 
