@@ -15,6 +15,7 @@ from sunproof.driver import Driver, DriverOptions
 from sunproof.errors import InstrumentError, LostReplyError, WrongInstrumentError
 from sunproof.units import magnitude, quantity
 
+from . import _serial_urls
 from ._sockets import close_without_delay, send_without_delay
 
 _ENDINGS = {"LF": "\n", "CR": "\r", "CRLF": "\r\n"}
@@ -160,6 +161,7 @@ class VisaLink:
         if isinstance(self._resource, pyvisa.resources.SerialInstrument):
             return
         self.close()
+        _serial_urls.register()
         try:
             manager = pyvisa.ResourceManager(self._options.visa_library)
             resource: Any = manager.open_resource(
