@@ -10,12 +10,10 @@ pytest_plugins = ["pytester"]
 REAL_DATA = os.environ.get("SUNPROOF_REAL_DATA")
 
 
-def pytest_collection_modifyitems(config, items):
+def pytest_runtest_setup(item):
     """Other laboratories' files may not be redistributed, so their tests need to be told where."""
-    if not REAL_DATA:
-        needing = [item for item in items if item.get_closest_marker("real_data")]
-        config.hook.pytest_deselected(items=needing)
-        items[:] = [item for item in items if item not in needing]
+    if item.get_closest_marker("real_data") and not REAL_DATA:
+        pytest.skip("needs other laboratories' files; set SUNPROOF_REAL_DATA to their folder")
 
 
 @pytest.fixture(scope="session")
