@@ -1,9 +1,8 @@
-"""The manual's examples work, and the public interface is the one that it lists."""
+"""The manual's examples work."""
 
 import re
 import shlex
 import shutil
-from importlib import import_module
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -21,7 +20,16 @@ def blocks(page, language):
 
 
 def test_ci_runs_the_readmes_test_command():
-    assert blocks("README.md", "sh")[1].strip() in (ROOT / ".ci/run").read_text()
+    assert blocks("README.md", "sh")[1].strip() in (ROOT / ".ci/run").read_text(encoding="utf-8")
+
+
+def test_the_readme_gives_the_same_commands_for_powershell():
+    for sh, powershell in zip(
+        blocks("README.md", "sh")[:2], blocks("README.md", "powershell"), strict=True
+    ):
+        # Windows PowerShell 5.1 has no &&.
+        steps = sh.replace("python3", "py").replace(".venv/bin/", ".\\.venv\\Scripts\\")
+        assert powershell == steps.replace(" && ", "\n")
 
 
 def test_the_readmes_examples(cli, examples, tmp_path):
@@ -48,21 +56,6 @@ def test_links_lead_somewhere():
     for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
         for target in re.findall(r"(?:\]\(|src=\")([^)#\"]+)", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), (page.name, target)
-
-
-def test_public_names_are_added_and_removed_on_purpose():
-    modules = (
-        "datasets",
-        "driver",
-        "errors",
-        "metrology",
-        "procedures",
-        "readers",
-        "roles",
-        "units",
-    )
-    names = [f"{it}.{name}" for it in modules for name in import_module(f"sunproof.{it}").__all__]
-    assert sorted(names) == (ROOT / "tests/public_names.txt").read_text().split()
 
 
 PAGES = [it.name for it in sorted(ROOT.glob("docs/*.md")) if blocks(it, "sh")]

@@ -68,7 +68,7 @@ def test_reader_options_and_what_was_understood_reach_the_record(run, write):
     assert result.value("lti") == pytest.approx(100 * 10 / 2010)
     kept = result.record["rigs"][0]["inputs"]["recorded.lti"]
     assert "'a' in mV, at 8 µV/(W/m²)" in kept["understood"]
-    assert (result.folder / kept["copy_at"]).read_text().startswith("a;b\n8,0;1")
+    assert (result.folder / kept["copy_at"]).read_text(encoding="utf-8").startswith("a;b\n8,0;1")
 
 
 def test_a_password_is_not_kept_with_the_evidence(run):

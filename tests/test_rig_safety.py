@@ -101,7 +101,7 @@ def test_the_wrong_instrument_or_no_operator_stops_the_run_before_the_lamp_is_li
     result = run(XENON + change, STI + '\n[cell_temperature]\nmax = "30 °C"')
     assert (result.status, message in result.out) == (3, True)
     if "34461a" not in change:
-        assert "function 5" not in (result.folder / "wire/rig.jsonl").read_text()
+        assert "function 5" not in (result.folder / "wire/rig.jsonl").read_text(encoding="utf-8")
 
 
 def test_a_retry_is_recorded_and_changes_no_result(run):
@@ -119,10 +119,10 @@ def test_a_password_is_in_no_file_and_the_log_still_replays(run):
         whole=True,
     )
     for path in (*live.folder.glob("wire/*"), *live.folder.glob("data/*/inputs/rig.toml")):
-        assert "65535" not in path.read_text()
+        assert "65535" not in path.read_text(encoding="utf-8")
     assert run(None, None, "--replay", live.folder).measured == live.measured
     log = live.folder / "wire/rig.jsonl"
-    log.write_text(log.read_text().replace('"CP M"', '"XX"'))
+    log.write_text(log.read_text(encoding="utf-8").replace('"CP M"', '"XX"'), encoding="utf-8")
     spoilt = run(None, None, "--replay", live.folder)
     assert (spoilt.status, "departs from rig.jsonl at line" in spoilt.out) == (3, True)
 

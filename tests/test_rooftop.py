@@ -23,7 +23,9 @@ def logging(duration="20 min", interval="30 s", **more):
 def test_the_healthy_rooftop_recovers_its_true_values(run, cli, open_rig):
     result = run("twin:rooftop", whole=True)
     assert (result.status, cli("verify", result.folder).status) == (0, 0)
-    lines = (result.folder / "data/twin-rooftop/dni.csv").read_text().splitlines()[2:]
+    lines = (
+        (result.folder / "data/twin-rooftop/dni.csv").read_text(encoding="utf-8").splitlines()[2:]
+    )
     times = np.array([line.split("Z")[0] for line in lines], dtype="datetime64[us]")
     seconds = (times - np.datetime64("2026-04-15T09:00")) / np.timedelta64(1, "s")
     reference = np.array([line.split(",")[1] for line in lines], dtype=float)

@@ -140,7 +140,7 @@ def test_inconclusive_is_never_green(run):
     assert "sunproof: INCONCLUSIVE" in result.out
     assert "<failure" in (result.folder / "junit.xml").read_text(encoding="utf-8")
     results = [
-        json.loads(it.read_text()) for it in result.folder.glob("allure-results/*-result.json")
+        json.loads(it.read_bytes()) for it in result.folder.glob("allure-results/*-result.json")
     ]
     assert [it["status"] for it in results if "jsc" in it["name"]] != ["passed"]
 

@@ -11,6 +11,7 @@ from sunproof._evidence import folder as evidence
 from sunproof._evidence.inputs import Inputs
 from sunproof._evidence.journal import Audience
 from sunproof._evidence.record import Record, Verdict, least_direct, overall
+from sunproof._evidence.revisions import analysis
 from sunproof._plan import Plan
 from sunproof._rig.rig import Rig
 from sunproof._source import LIMITS_NAMES, RIG_NAMES
@@ -55,6 +56,7 @@ class Run:
             for it in plans
         }
         self.record = Record(
+            analysis_revision=analysis().revision,
             origin=least_direct(plan.rig.origin for plan in plans),
             started=started,
             derived={source.relation: source.record.id} if source else {},
@@ -63,11 +65,12 @@ class Run:
         )
         for station in self.stations.values():
             station.save = self.save
-        self.save()
+        self.save(may_skip=False)
 
-    def save(self) -> None:
+    def save(self, *, may_skip: bool = True) -> None:
+        """Write the record. Between its first and last, a save may be left to the next one."""
         self.record.origin = least_direct(rig.origin for rig in self.record.rigs)
-        evidence.save(self.record, self.folder)
+        evidence.save(self.record, self.folder, may_skip=may_skip)
 
     def finish(self, elsewhere: Verdict) -> None:
         """`elsewhere` is what became of the session apart from the rigs' own results."""
@@ -75,14 +78,14 @@ class Run:
             station.finish(interrupted=elsewhere is Verdict.INTERRUPTED)
         self.record.verdict = overall([elsewhere, *(rig.verdict for rig in self.record.rigs)])
         self.record.finished = datetime.now(UTC)
-        self.save()
+        self.save(may_skip=False)
 
     def _rig(self, plan: Plan, options: RunOptions) -> Rig:
         source = options.source
         if not plan.rig.bindings:
             rig = Rig(plan.rig)
         elif source and source.relation == "replays":
-            rig = Rig(plan.rig, lambda _: ReplayedWire(source.folder / plan.wire_log))
+            rig = Rig(plan.rig, lambda _: ReplayedWire(source.wire_log(plan)))
         else:
             rig = Rig(plan.rig, partial(LoggedWire, path=self.folder / plan.wire_log))
         rig.wiring.operator = options.operator

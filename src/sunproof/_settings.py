@@ -17,6 +17,7 @@ from pydantic import (
 )
 
 from sunproof._beside import Beside
+from sunproof._patience import patiently
 from sunproof._suggest import suggest
 from sunproof._text import decode
 from sunproof.errors import InputError, UnitError
@@ -102,7 +103,7 @@ FormatVersion = Annotated[int, AfterValidator(_known_version)]
 
 def read_text(path: Path) -> str:
     try:
-        return decode(path.read_bytes())[0]
+        return decode(patiently(path.read_bytes))[0]
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from error
     except UnicodeDecodeError as error:

@@ -57,18 +57,15 @@ class Source:
 
     def set_aside(self, plans: list[Plan]) -> "Source":
         """Move the run, whole, into a folder inside its own, which its successor then takes."""
-        place = self.folder / evidence.BEFORE_BREAK
         for plan in plans:  # a run that is still going looks just like one that crashed
             if plan.rig.bindings and not plan.rig.tables.twin:
                 RigLock([it.address for it in plan.rig.bindings.values()], "resuming", 0).release()
-        with evidence.writing(place):
-            moving = self.folder / f".{place.name}"
-            moving.mkdir()
-            # The record last: while it is here, nothing else can claim the folder.
-            for path in evidence.own_entries(self.folder):
-                path.rename(moving / path.name)
-            moving.rename(place)
-        return replace(self, folder=place)
+        return replace(self, folder=evidence.set_aside(self.folder))
+
+    def wire_log(self, plan: Plan) -> Path:
+        """Return the rig's log. An early release did not keep names such as aux from Windows."""
+        path = self.folder / plan.wire_log
+        return path if path.exists() else path.with_name(path.name.removeprefix("_"))
 
     def _rig(self, entry: RigRecord, unmasked: str | None) -> RigFile:
         keys = ["rig", *["extends"] * ("extends" in entry.inputs)]

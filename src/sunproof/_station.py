@@ -7,6 +7,8 @@ from pathlib import Path
 from sunproof._evidence.inputs import Inputs
 from sunproof._evidence.journal import Audience, Earlier, Journal
 from sunproof._evidence.record import Event, Origin, RigRecord, Verdict
+from sunproof._evidence.revisions import analysis
+from sunproof._judging.catalogue import family
 from sunproof._judging.judge import Judge
 from sunproof._plan import Plan
 from sunproof._rig.inputs import named_files
@@ -124,6 +126,10 @@ class Station:
                 self.judge.warn(
                     f"in the original run: {remark.removeprefix('in the original run: ')}"
                 )
+            names = dict.fromkeys(family(it.name) for it in entry.measurements)
+            for it in analysis().corrections_since(source.record.analysis_revision, names):
+                touched = ", ".join(filter(it.touches, names))
+                self.judge.warn(f"{touched} may differ from the original run's; {it}")
         return Earlier(source.folder, entry, source.relation == "resumes")
 
     def _list_inputs(self, inputs: Inputs) -> None:

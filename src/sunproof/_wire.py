@@ -6,7 +6,7 @@ address, sent, reply], with a fifth element that names the kind of error if the 
 
 import json
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 from datetime import datetime, timedelta
 from json.encoder import encode_basestring_ascii as _quoted
 from pathlib import Path
@@ -137,7 +137,10 @@ class ReplayedWire(Wire):
     def sleep(self, seconds: float) -> None:
         """The log says what time it is."""
 
-    def _read(self) -> Iterator[tuple[int, Any]]:
+    def close(self) -> None:
+        self._entries.close()
+
+    def _read(self) -> Generator[tuple[int, Any], None, None]:
         with self._path.open("rb") as stream:
             for number, line in enumerate(stream, 1):
                 try:

@@ -82,3 +82,11 @@ def test_the_spectrometers_stand_in_has_the_interface_of_seabreeze():
         if callable(ours):
             ours, theirs = (set(inspect.signature(f).parameters) - {"self"} for f in (ours, theirs))
             assert ours == theirs, name
+
+
+def test_a_serial_port_over_the_network_opens_as_pyvisa_names_it_on_windows(open_rig, monkeypatch):
+    monkeypatch.setattr("pyvisa_py.serial.IS_WIN", True)
+    rig = open_rig("xenon")
+    rig.identify("stage")
+    assert rig.twin.serve("twin:stage").startswith("ASRLsocket://")
+    assert "grbl" in rig.instruments["stage"].identity.lower()

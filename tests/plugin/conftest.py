@@ -11,7 +11,7 @@ import pytest
 
 
 @pytest.fixture
-def spawn(tmp_path):
+def spawn(tmp_path, kill):
     """A Python process in a group of its own, which is killed when the test ends."""
     processes = []
 
@@ -23,16 +23,34 @@ def spawn(tmp_path):
         } | more
         command = [sys.executable, "-u", *map(str, arguments)]
         processes.append(
-            subprocess.Popen(command, cwd=tmp_path, text=True, start_new_session=True, **settings)
+            subprocess.Popen(
+                command,
+                cwd=tmp_path,
+                text=True,
+                errors="replace",
+                start_new_session=True,
+                **settings,
+            )
         )
         return processes[-1]
 
     yield spawn
     for process in reversed(processes):
+        kill(process)
+        with process:  # closes its pipes, and waits for it
+            pass
+
+
+@pytest.fixture
+def kill():
+    """Kill a process without warning, and its whole group where the system has groups."""
+
+    def kill(process):
         with suppress(OSError, AttributeError):
             os.killpg(process.pid, signal.SIGKILL)
         process.kill()
-        process.communicate()
+
+    return kill
 
 
 @pytest.fixture
@@ -53,9 +71,11 @@ def outputs():
 
     def outputs(folder):
         cases = ElementTree.parse(folder / "junit.xml").findall(".//testcase")
-        results = [json.loads(it.read_text()) for it in folder.glob("allure-results/*-result.json")]
+        results = [
+            json.loads(it.read_bytes()) for it in folder.glob("allure-results/*-result.json")
+        ]
         greens = {
-            json.loads((folder / "record.json").read_text())["verdict"] == "pass",
+            json.loads((folder / "record.json").read_text(encoding="utf-8"))["verdict"] == "pass",
             not any(it.find("failure") is not None or it.find("error") is not None for it in cases),
             all(it["status"] in ("passed", "skipped") for it in results),
         }

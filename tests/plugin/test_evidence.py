@@ -106,7 +106,9 @@ def test_a_folder_is_whole_in_itself(run, cli, write, examples, tmp_path):
     standard = (examples.parent / "limits/standards/jis-c8912.toml").read_text(encoding="utf-8")
     write("mine.toml", standard.replace('"jis-c8912"', '"mine"'))
     rig = (
-        (examples / "colarossi-rig.toml").read_text().replace("colarossi-table-2.csv", "plane.csv")
+        (examples / "colarossi-rig.toml")
+        .read_text(encoding="utf-8")
+        .replace("colarossi-table-2.csv", "plane.csv")
     )
     folder = run(rig, 'standard = "mine.toml"\nnonuniformity.max = "20 %"', whole=True).folder
     for name in ("plane.csv", "mine.toml", "rig.toml", "limits.toml"):
@@ -151,7 +153,9 @@ def test_old_evidence_is_judged_anew_into_a_new_record(run, cli, write, tmp_path
 def test_a_resumed_scan_goes_on_where_it_broke_off(run, cli, monkeypatch, change):
     read, readings = Radiometer.read_irradiance, iter(range(10**6))
     unbroken = run(XENON + change, MAP)
-    before_the_scan = len((unbroken.folder / "data/rig/warm-up.csv").read_text().splitlines())
+    before_the_scan = len(
+        (unbroken.folder / "data/rig/warm-up.csv").read_text(encoding="utf-8").splitlines()
+    )
 
     def interrupted(self):
         if next(readings) == before_the_scan + 70:
@@ -169,7 +173,7 @@ def test_a_resumed_scan_goes_on_where_it_broke_off(run, cli, monkeypatch, change
     assert broken.record["derived"] == {"resumes": first}
     assert [it["kind"] for it in broken.record["rigs"][0]["events"]] == ["break"]
     rows = [
-        len(it.read_text().splitlines()) - 2
+        len(it.read_text(encoding="utf-8").splitlines()) - 2
         for it in broken.folder.glob("data/rig/map*.csv")
         if "centre" not in it.name
     ]
@@ -218,14 +222,14 @@ def test_stopping_at_the_first_failure_still_lists_every_test(run, outputs):
 def test_allure_gets_its_environment_and_the_history_of_like_runs(run, examples):
     rig = examples / "colarossi-rig.toml"
     results = [run(it, MAP) for it in (rig, "twin:xenon", rig)][-1].folder / "allure-results"
-    assert "origin=recorded" in (results / "environment.properties").read_text()
-    history = json.loads((results / "history/history.json").read_text())
+    assert "origin=recorded" in (results / "environment.properties").read_text(encoding="utf-8")
+    history = json.loads((results / "history/history.json").read_text(encoding="utf-8"))
     assert set(history) == {
-        json.loads(it.read_text())["historyId"] for it in results.glob("*-result.json")
+        json.loads(it.read_bytes())["historyId"] for it in results.glob("*-result.json")
     }
     assert [
         it["data"]["failed"]
-        for it in json.loads((results / "history/history-trend.json").read_text())
+        for it in json.loads((results / "history/history-trend.json").read_text(encoding="utf-8"))
     ] == [1]
 
 

@@ -18,10 +18,10 @@ def session(tmp_path, write, capsys):
         options += [f"--rootdir={tmp_path}", "--import-mode=importlib", "-p", "no:cacheprovider"]
         options += ["--sunproof-brief"]
         status = pytest.main([str(tests), "--rig=twin:xenon", *options, *arguments])
-        record = json.loads((tmp_path / "out/record.json").read_text())
+        record = json.loads((tmp_path / "out/record.json").read_text(encoding="utf-8"))
         suite = ElementTree.parse(tmp_path / "junit.xml").find("testsuite")
         allure = [
-            json.loads(p.read_text())["status"] for p in tmp_path.glob("allure/*-result.json")
+            json.loads(p.read_bytes())["status"] for p in tmp_path.glob("allure/*-result.json")
         ]
         assert (status == 0) == (record["verdict"] == "pass")
         assert (status == 0) == (suite.get("failures") == suite.get("errors") == "0")
@@ -72,13 +72,13 @@ def test_own(bench, judge, lamp, detector):
     assert rig["measurements"][0]["value"] == pytest.approx(1000, abs=2)
     (step,) = rig["tests"][0]["steps"]
     assert (step["title"], step["seconds"]) == ("Light it", 601)
-    assert (tmp_path / "out/data/twin-xenon/note.txt").read_text() == "hello"
+    assert (tmp_path / "out/data/twin-xenon/note.txt").read_text(encoding="utf-8") == "hello"
     assert "DAQ970A" in rig["instruments"]["detector"]["identity"]
 
 
 def test_allure_has_steps_plots_and_data(run):
     folder = run("twin:xenon", '[sti]\nclass = "A"', whole=True).folder / "allure-results"
-    results = [json.loads(path.read_text()) for path in folder.glob("*-result.json")]
+    results = [json.loads(path.read_bytes()) for path in folder.glob("*-result.json")]
     (result,) = (it for it in results if "short_term" in it["name"])
     assert "SIMULATED" in result["name"]
     assert {"Warm up", "Sample fast"} <= {step["name"] for step in result["steps"]}
@@ -88,7 +88,7 @@ def test_allure_has_steps_plots_and_data(run):
         for it in step.get("attachments", [])
     }
     assert files["sti.png"].read_bytes().startswith(b"\x89PNG")
-    assert len(files["sti.csv"].read_text().splitlines()) == 2003
+    assert len(files["sti.csv"].read_text(encoding="utf-8").splitlines()) == 2003
 
 
 def test_a_run_never_overwrites_another(run, cli, examples):

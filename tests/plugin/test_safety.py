@@ -13,16 +13,17 @@ from sunproof._rig.file import load_rig
 from sunproof._rig.shared import LampMemory, RigLock
 from sunproof._twin.twin import Twin
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+WINDOWS = sys.platform == "win32"
 
 SCENARIO = """
-import pathlib, signal, time
+import os, pathlib, signal, threading, time
 from sunproof.units import quantity
 
 def test_work(lamp, source_meter):
     lamp.switch_on()
     with source_meter.sweeping() as at:
         at(quantity(0.1, "V"), quantity(0, "s"))
+        pathlib.Path("pid").write_text(str(os.getpid()))
         pathlib.Path("lit").touch()
         {}
 
@@ -90,19 +91,33 @@ def start(world, write, spawn, until, tmp_path):
 
 
 def record(tmp_path):
-    return json.loads((tmp_path / "out/record.json").read_text())
+    return json.loads((tmp_path / "out/record.json").read_text(encoding="utf-8"))
 
 
-@pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM"])
+# Ctrl-C reaches a Windows process as a thread that raises the signal; Wine has no console for it.
+STORM = """
+        def storm():
+            while True:
+                if pathlib.Path("stop").exists():
+                    signal.raise_signal(signal.{})
+                time.sleep(0.005)
+        threading.Thread(target=storm, daemon=True).start()
+        while True:
+            time.sleep(0.1)
+""".lstrip()
+
+
+@pytest.mark.parametrize("stop", ["SIGINT", "SIGBREAK" if WINDOWS else "SIGTERM"])
 def test_signals_however_many_leave_it_safe_and_every_test_reported(
     world, start, outputs, tmp_path, stop
 ):
-    process = start("time.sleep(100)")
+    process = start(STORM.format(stop) if WINDOWS else "time.sleep(100)")
     assert not world.is_safe
-    while record(tmp_path)["verdict"] == "incomplete" and process.poll() is None:
+    (tmp_path / "stop").touch()
+    while not WINDOWS and record(tmp_path)["verdict"] == "incomplete" and process.poll() is None:
         os.killpg(process.pid, getattr(signal, stop))
         threading.Event().wait(0.005)
-    process.wait()
+    process.communicate()
     assert world.is_safe
     assert (record(tmp_path)["verdict"], record(tmp_path)["rigs"][0]["problems"]) == (
         "interrupted",
@@ -113,28 +128,56 @@ def test_signals_however_many_leave_it_safe_and_every_test_reported(
 
 
 def test_after_a_kill_the_watchdog_makes_it_safe_and_the_lock_is_free(
-    world, start, until, outputs, cli, tmp_path
+    world, start, until, kill, outputs, cli, tmp_path
 ):
     process = start("time.sleep(100)")
     busy = cli("doctor", "rig.toml")
-    assert (busy.status, f"in use by process {process.pid}" in busy.err) == (3, True)
+    pid = (tmp_path / "pid").read_text(encoding="utf-8")
+    assert (busy.status, f"in use by process {pid} " in busy.err) == (3, True)
     assert not world.is_safe
-    os.killpg(process.pid, signal.SIGKILL)
+    kill(process)
     until(lambda: world.is_safe)
     RigLock([world.relays], "a test", 5).release()
     assert (record(tmp_path)["verdict"], outputs(tmp_path / "out")[0]) == ("incomplete", {False})
     assert record(tmp_path)["origin"] == "simulated"
 
 
-def test_a_hung_test_is_stopped(world, start, tmp_path):
+def test_a_hung_test_is_stopped_and_gets_its_teardown(world, start, tmp_path):
     assert start("time.sleep(100)", 'safety.hung_after = "3 s"').wait() == 2
     assert world.is_safe
-    assert "hung_after" in record(tmp_path)["rigs"][0]["problems"][0]
+    (problem,) = record(tmp_path)["rigs"][0]["problems"]
+    assert ("hung_after" in problem, record(tmp_path)["verdict"]) == (True, "interrupted")
 
 
-def test_one_that_is_deaf_to_signals_too_is_killed(world, start, until):
-    deaf = "signal.signal(signal.SIGTERM, signal.SIG_IGN); time.sleep(100)"
-    assert start(deaf, 'safety.hung_after = "3 s"').wait() == -signal.SIGKILL
+def test_one_that_is_deaf_to_signals_too_is_killed(world, start, until, tmp_path):
+    deaf = "[signal.signal(it, signal.SIG_IGN) for it in (signal.SIGINT, signal.SIGTERM)]"
+    status = start(f"{deaf}; time.sleep(100)", 'safety.hung_after = "3 s"').wait()
+    assert status == (signal.SIGTERM if WINDOWS else -signal.SIGKILL)
+    until(lambda: world.is_safe)
+    assert record(tmp_path)["verdict"] == "incomplete"
+
+
+# Puts the run into a job, as a scheduler does, with the limits whose flags are filled in.
+IN_A_JOB = """
+import ctypes
+from ctypes import wintypes
+kernel = ctypes.WinDLL("kernel32")
+kernel.CreateJobObjectW.restype = wintypes.HANDLE
+job, limits = wintypes.HANDLE(kernel.CreateJobObjectW(None, None)), (ctypes.c_uint32 * 36)()
+limits[4] = {}
+assert kernel.SetInformationJobObject(job, 9, limits, ctypes.sizeof(limits))
+assert kernel.AssignProcessToJobObject(job, wintypes.HANDLE(-1))
+"""
+KILL_ON_JOB_CLOSE, BREAKAWAY_OK = 0x2000, 0x800
+
+
+@pytest.mark.skipif(not WINDOWS, reason="job objects are Windows' own")
+@pytest.mark.parametrize("flags", [KILL_ON_JOB_CLOSE | BREAKAWAY_OK, 0])
+def test_the_watchdog_leaves_a_job_if_it_may_and_else_starts_in_it(
+    world, start, write, until, kill, flags
+):
+    write("conftest.py", IN_A_JOB.format(flags))
+    kill(start("time.sleep(100)"))
     until(lambda: world.is_safe)
 
 
@@ -187,14 +230,29 @@ def test_a_served_twin_is_no_hardware_and_its_run_can_be_replayed(spawn, write, 
     live = run(tmp_path / "served.toml", limits, whole=True)
     assert (live.status, live.record["origin"]) == (0, "simulated")
     server.terminate()
-    assert server.wait() == 0
+    assert server.wait() == (1 if WINDOWS else 0)  # Windows can only kill it
     replayed = run(None, None, "--replay", live.folder)
     assert replayed.measured == live.measured
 
 
-def test_an_operator_works_the_manual_roles(spawn, write, tmp_path):
+@pytest.fixture
+def terminal(write):
+    """The arguments of a process at whose terminal Enter is pressed twice."""
+    if WINDOWS:  # it has no pseudo-terminal in the standard library, so a file stands in for one
+        write("conftest.py", "import sys\nsys.__stdin__.isatty = lambda: True")
+        with write("keys", "\n\n").open() as keys:
+            yield {"stdin": keys}
+        return
     import pty
 
+    ours, theirs = pty.openpty()
+    os.write(ours, b"\n\n")
+    yield {"stdin": theirs}
+    os.close(ours)
+    os.close(theirs)
+
+
+def test_an_operator_works_the_manual_roles(spawn, write, terminal):
     rig = write(
         "rig.toml",
         'extends = "twin:xenon"\nroles.lamp.driver = "manual"\nroles.stage.driver = "manual"',
@@ -203,11 +261,7 @@ def test_an_operator_works_the_manual_roles(spawn, write, tmp_path):
     test = write(
         "test_hand.py", body + "    lamp.switch_on()\n    stage.move_to(q(-18, 'cm'), q(-16, 'cm'))"
     )
-    ours, theirs = pty.openpty()
-    os.write(ours, b"\n\n")
-    said = spawn(
-        "-m", "pytest", test, f"--rig={rig}", "--sunproof-brief", stdin=theirs
-    ).stdout.read()
+    said = spawn("-m", "pytest", test, f"--rig={rig}", "--sunproof-brief", **terminal).stdout.read()
     for asked in (
         "Switch the lamp on, then",
         "Move the detector to B3 (x = -180 mm",

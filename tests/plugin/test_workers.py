@@ -45,7 +45,7 @@ def test_dead_rigs_do_not_stop_the_others(run, write, outputs):
         )
     verdicts = [rig["verdict"] for rig in result.record["rigs"]]
     assert (result.status, verdicts) == (3, ["could not measure", "could not measure", "pass"])
-    assert (result.folder / "data/doomed/last-words.txt").read_text() == "measured"
+    assert (result.folder / "data/doomed/last-words.txt").read_text(encoding="utf-8") == "measured"
     greens, junit, allure = outputs(result.folder)
     assert (greens, {"doomed", "unplugged"} <= junit & allure) == ({False}, True)
 

@@ -3,7 +3,7 @@
 Each part of the interface has what it offers, which later releases must keep, and what it requires
 of its users, to which they must not add. To pin a release, run this with its Python:
 
-    python tests/released/interface.py tests/released/interface-COMMIT.json
+    python tests/released/interface.py tests/stored/interface-COMMIT.json
 """
 
 import dataclasses
@@ -20,6 +20,7 @@ from types import SimpleNamespace
 
 import click
 from pydantic import BaseModel
+from sunproof.fixtures import _fixtures, plugin
 
 from sunproof._builtin import builtin_folder
 from sunproof._cli.main import sunproof as command_line
@@ -34,7 +35,6 @@ from sunproof._rig.roles import ROLES, installed_drivers
 from sunproof._rig.safety import RoleLimits, Stow
 from sunproof._rig.tables import RigTables
 from sunproof._sensor_file import _File as SensorFile
-from sunproof.fixtures import _fixtures, plugin
 from sunproof.readers import FileSource
 from sunproof.roles._curves import _InlineCurve
 
@@ -107,7 +107,8 @@ def of_class(name, cls):
             methods[key] = getattr(cls, key)
     offers = [key for key in dict.fromkeys(attributes) if not key.startswith(("_", "model_"))]
     bases = [it.__name__ for it in cls.__mro__[1:] if _is_public(it) or it.__module__ == "builtins"]
-    yield name, offers + [f"base {it}" for it in bases], sorted(getattr(cls, "__abstractmethods__", ()))
+    abstract = sorted(getattr(cls, "__abstractmethods__", ()))
+    yield name, offers + [f"base {it}" for it in bases], abstract
     if issubclass(cls, BaseModel):
         yield from of_table(f"{name}()", cls)
     elif "__init__" in members and cls.__name__ != "Bench":  # only its fixture can make a Bench
@@ -140,7 +141,9 @@ def _kinds_in(annotation):
         return list(parts)
     if origin is None:
         return [annotation] if isinstance(annotation, type) else []
-    return [it for part in parts[: 1 if origin is typing.Annotated else None] for it in _kinds_in(part)]
+    if origin is typing.Annotated:
+        return _kinds_in(parts[0])
+    return [it for part in parts for it in _kinds_in(part)]
 
 
 def _is_public(cls):

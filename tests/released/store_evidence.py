@@ -2,7 +2,7 @@
 
 Run it with the Python that has that release installed:
 
-    python tests/released/store_evidence.py tests/released/revision-N.tar.xz
+    python tests/released/store_evidence.py tests/stored/revision-N.tar.xz
 
 JUnit and Allure keep the computer's name and the installation's path, so choose neutral ones.
 """

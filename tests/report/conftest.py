@@ -116,7 +116,7 @@ def folder(tmp_path):
     picture = io.BytesIO()
     Image.new("RGBA", (8, 4), "navy").save(picture, "png")
     (path / "map.png").write_bytes(picture.getvalue())
-    (path / "report.toml").write_text(DETAILS)
+    (path / "report.toml").write_text(DETAILS, encoding="utf-8")
     return path
 
 

@@ -77,7 +77,7 @@ def test_the_template_states_nothing_and_marks_what_is_needed(report):
     template = builtin_folder("rigs") / "templates" / "report.toml"
     result = report("--final", "--details", template)
     missing = result.out.partition("the details do not state ")[2].split(", ")
-    assert len(missing) == template.read_text().count("# *") == 8
+    assert len(missing) == template.read_text(encoding="utf-8").count("# *") == 8
     assert all("Laboratory not stated" in text for text in result.texts)
 
 

@@ -102,7 +102,7 @@ def test_bad_input_gets_one_message_and_nothing_is_overwritten(cli, write, tmp_p
     ):
         result = cli("validate", *arguments)
         assert (result.status, message in result.err) == (4, True)
-    assert (list(tmp_path.iterdir()), kept.read_text()) == ([kept], "earlier")
+    assert (list(tmp_path.iterdir()), kept.read_text(encoding="utf-8")) == ([kept], "earlier")
 
 
 def test_what_chance_explains():

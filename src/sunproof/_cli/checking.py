@@ -29,6 +29,7 @@ _Data = TypeVar("_Data")
 class Check:
     def __init__(self, limits: Limits, stated: Stated) -> None:
         self.judge = Judge(limits, stated)
+        self.judge._in_built_in_scenario = True
         self.understood: list[str] = []
         self.files: list[Path] = []
         self.origin = Origin.RECORDED

@@ -1,19 +1,24 @@
-"""sunproof rejudge: old raw data against new limits, into a new record."""
+"""sunproof rejudge: old raw data, judged anew or against other limits, into a new record."""
 
 from pathlib import Path
 
 import click
 
+from sunproof._scenarios import run_with_evidence
+
 from .run import details_option, out_option, sign_option
-from .scenarios import run_with_evidence
 
 
 @click.command()
 @click.argument("folder", metavar="DIR")
-@click.option("--limits", required=True, metavar="FILE", help="The new limits.")
+@click.option("--limits", metavar="FILE", help="The new limits. Default: the run's own.")
 @out_option
 @details_option
 @sign_option
-def rejudge(folder: str, limits: str, out: Path | None, **options: object) -> int:
-    """Judge the raw data of the run in DIR against other limits. DIR is not changed."""
-    return run_with_evidence(out, options | {"rejudge": folder}, [f"--limits={limits}"])
+def rejudge(folder: str, limits: str | None, out: Path | None, **options: object) -> int:
+    """Judge the raw data of the run in DIR with today's analysis, into a new record.
+
+    DIR is not changed.
+    """
+    arguments = [] if limits is None else [f"--limits={limits}"]
+    return run_with_evidence(out, options | {"rejudge": folder}, arguments)

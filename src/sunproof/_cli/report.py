@@ -5,8 +5,11 @@ from pathlib import Path
 
 import click
 
+from sunproof._evidence.folder import load
+from sunproof._evidence.revisions import analysis
 from sunproof._evidence.seal import check_seal
 from sunproof._report.write import write_reports
+from sunproof._review import review_run
 
 _REFUSED = 1
 
@@ -29,8 +32,10 @@ _REFUSED = 1
 def report(folder: Path, details: Path | None, out: Path | None, final: bool) -> int:
     """Write the report of the run in DIR as PDF/A, HTML and CSV: final if it may be."""
     broken = [f"the evidence is not as it was sealed ({it})" for it in check_seal(folder).faults]
+    record = load(folder)
+    review = review_run(folder, record) if analysis().corrections_to(record) else None
     written = write_reports(
-        folder, out or _next_folder(folder), details=details, more_reasons=broken
+        folder, out or _next_folder(folder), details=details, more_reasons=broken, review=review
     )
     for path in (written.pdf, written.html, written.csv):
         click.echo(path)

@@ -6,9 +6,8 @@ from pathlib import Path
 import click
 
 from sunproof._builtin import builtin_names
+from sunproof._scenarios import run_with_evidence
 from sunproof.errors import InputError
-
-from .scenarios import run_with_evidence
 
 _FOLDER = click.Path(file_okay=False, path_type=Path)
 out_option = click.option(

@@ -1,23 +1,26 @@
 """sunproof verify: is a run's folder as it was sealed, and do its raw data give its results?"""
 
-import io
 import json
-import tempfile
-from collections.abc import Sequence
-from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import click
 
 from sunproof._evidence import folder as evidence
 from sunproof._evidence import summary
-from sunproof._evidence.comparing import differences
-from sunproof._evidence.record import RECORD_NAME, Record
-from sunproof._evidence.seal import MANIFEST_NAME, check_seal, fingerprint, load_public_key
+from sunproof._evidence.comparing import Change, Review
+from sunproof._evidence.record import RECORD_NAME, Measurement, Record
+from sunproof._evidence.revisions import analysis
+from sunproof._evidence.seal import (
+    MANIFEST_NAME,
+    SealCheck,
+    check_seal,
+    fingerprint,
+    load_public_key,
+)
+from sunproof._review import review_run
 from sunproof.errors import InputError
 
-from .scenarios import run_scenarios
-
+_VERIFIED, _SUPERSEDED, _NOT_VERIFIED = "verified", "superseded", "not verified"
 _UNPROVEN = (
     "so this shows that the folder agrees with itself, not who made it: "
     "anyone could have changed its data and sealed it again"
@@ -48,69 +51,109 @@ _SIGNATURES = {
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def verify(folder: Path, key: Path | None, scenarios: tuple[str, ...], as_json: bool) -> int:
-    """Check the evidence in DIR, and recompute every result from its raw data."""
+    """Check that the evidence in DIR is as it was sealed, and recompute it from its raw data.
+
+    It ends in VERIFIED (status 0), or with status 1 in SUPERSEDED, where a listed correction
+    changes a verdict or a class, or in NOT VERIFIED.
+    """
     if not any((folder / name).exists() for name in (RECORD_NAME, MANIFEST_NAME)):
         raise InputError(f"{folder}: holds no run")
     public = load_public_key(key) if key else None
     seal, record = check_seal(folder, public), None
-    faults = list(seal.faults)
     try:
         record = evidence.load(folder)
-        faults += _unlisted(folder, record) + list(
-            differences(record, _recompute(folder, record, scenarios))
-        )
     except InputError as error:
-        faults.append(f"nothing could be recomputed: {error}")
+        review = Review(faults=[f"nothing could be recomputed: {error}"])
+    else:
+        review = review_run(folder, record, scenarios)
+    outcome = _SUPERSEDED if review.superseding else _VERIFIED
+    if seal.faults or review.faults:
+        outcome = _NOT_VERIFIED
     if as_json:
-        result = {
-            "verified": not faults,
-            "faults": faults,
-            "signature": seal.signature,
-            "unsealed": seal.unsealed,
-        }
-        click.echo(
-            json.dumps(
-                result | {"verdict": record and record.verdict, "origin": record and record.origin}
-            )
-        )
-        return int(bool(faults))
-    for fault in faults:
+        click.echo(json.dumps(_as_json(outcome, seal, review, record)))
+    else:
+        _show_seal(seal, fingerprint(public) if public else None)
+        _show_review(review, record)
+        _show_outcome(outcome, record)
+    return int(outcome != _VERIFIED)
+
+
+def _show_seal(seal: SealCheck, key: str | None) -> None:
+    for fault in seal.faults:
         click.secho(fault, fg="red")
+    if not seal.faults:
+        click.echo("every file is as it was sealed")
     for name in seal.unsealed:
         click.echo(f"{name} (a later report, which the seal does not cover)")
-    click.echo(
-        _SIGNATURES.get(seal.signature) or f"signed with the key {public and fingerprint(public)}"
-    )
-    if faults or not record:
+    click.echo(_SIGNATURES.get(seal.signature) or f"signed with the key {key}")
+
+
+def _show_review(review: Review, record: Record | None) -> None:
+    today = analysis().revision
+    if record and record.analysis_revision != today:
+        advice = "; upgrade sunproof" if record.analysis_revision > today else ""
+        click.echo(
+            f"the run was analysed by revision {record.analysis_revision}, and this is revision "
+            f"{today}{advice}"
+        )
+    by_reason: dict[tuple[str, ...], list[Change]] = {}
+    for change in review.changes:
+        by_reason.setdefault(tuple(map(str, change.corrections)), []).append(change)
+    for reasons, changes in by_reason.items():
+        click.echo("\n".join(reasons) or "given only by today's analysis:")
+        for change in changes:
+            click.secho(f"  {change}", fg="red" if change.supersedes else None)
+    for fault in review.faults:
+        click.secho(fault, fg="red")
+    if record and review.recomputed and not review.faults:
+        entries = [it for rig in record.rigs for it in rig.measurements]
+        count = sum(it.value is not None or bool(it.grade) for it in entries)
+        count -= sum(it.today is None for it in review.changes)
+        click.echo(f"{count} results were recomputed from the raw data")
+
+
+def _show_outcome(outcome: str, record: Record | None) -> None:
+    if outcome == _NOT_VERIFIED or not record:
         click.secho("sunproof: NOT VERIFIED", fg="red")
-        return 1
-    count = sum(
-        it.value is not None or bool(it.grade) for rig in record.rigs for it in rig.measurements
-    )
-    click.echo(
-        f"every file is as it was sealed, and {count} results were recomputed from the raw data"
-    )
-    click.echo(
-        f"sunproof: VERIFIED; the run's own verdict is {summary.label(record.verdict)} "
-        f"({summary.origin_label(record.origin)})"
-    )
-    return 0
+        return
+    own = f"{summary.label(record.verdict)} ({summary.origin_label(record.origin)})"
+    if outcome == _VERIFIED:
+        click.echo(f"sunproof: VERIFIED; the run's own verdict is {own}")
+    else:
+        click.echo("`sunproof rejudge` makes a new record of this run by today's analysis")
+        click.secho(
+            f"sunproof: SUPERSEDED; a correction changes a verdict or class of this {own}", fg="red"
+        )
 
 
-def _unlisted(folder: Path, record: Record) -> list[str]:
-    if not record.rigs:
-        raise InputError("the record has no rigs")
-    listed = {rig.data for rig in record.rigs}
-    found = (f"data/{it.name}" for it in sorted(folder.glob("data/*")) if it.is_dir())
-    return [f"the record leaves out the rig in {name}" for name in found if name not in listed]
+def _as_json(
+    outcome: str, seal: SealCheck, review: Review, record: Record | None
+) -> dict[str, object]:
+    def entry(measurement: Measurement | None) -> dict[str, object] | None:
+        return measurement.model_dump(mode="json", by_alias=True) if measurement else None
 
-
-def _recompute(folder: Path, record: Record, own: Sequence[str]) -> Record:
-    """No code is ever taken from the folder itself."""
-    said = io.StringIO()
-    with tempfile.TemporaryDirectory() as scratch, redirect_stdout(said), redirect_stderr(said):
-        out, source = Path(scratch) / "run", f"--sunproof-{'replay' if own else 'rejudge'}={folder}"
-        run_scenarios(out, ["--sunproof-brief", source, *own])
-        if not (out / RECORD_NAME).exists():
-            raise InputError(said.getvalue().strip().removeprefix("ERROR: "))
-        return evidence.load(out)
+    changes = [
+        {
+            "rig": it.rig,
+            "name": it.name,
+            "recorded": entry(it.recorded),
+            "today": entry(it.today),
+            "refusal": it.refusal,
+            "supersedes": it.supersedes,
+            "corrections": [{"revision": one.revision, "why": one.why} for one in it.corrections],
+        }
+        for it in review.changes
+    ]
+    return {
+        "outcome": outcome,
+        "verified": outcome == _VERIFIED,
+        "as_sealed": not seal.faults,
+        "faults": [*seal.faults, *review.faults],
+        "signature": seal.signature,
+        "unsealed": seal.unsealed,
+        "verdict": record and record.verdict,
+        "origin": record and record.origin,
+        "analysis_revision": record and record.analysis_revision,
+        "todays_revision": analysis().revision,
+        "changes": changes,
+    }

@@ -1,16 +1,14 @@
-"""Whether a record says what its own raw data and files give."""
+"""A record against what today's analysis makes of its raw data and files."""
 
-import math
 from collections import Counter
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Container, Iterator, Sequence
+from dataclasses import dataclass, field
 
-from . import summary
+from .agreement import agree, conclusion, has_result, is_explained
 from .record import Measurement, Record, RigRecord, Verdict, least_direct, overall
+from .revisions import Aspect, Correction, analysis
+from .summary import describe, unit_of
 
-# Of a value: the same arithmetic on another computer. Of an interval or a probability: Monte Carlo
-# draws, which another version of numpy may make differently.
-_VALUE_TOLERANCE, _DRAWN_TOLERANCE = 1e-9, 0.05
 _OF_THE_FILES = (
     "rig",
     "origin",
@@ -23,89 +21,240 @@ _OF_THE_FILES = (
     "lamp_id",
     "drift_limits",
 )
+_FINISHED = (Verdict.PASS, Verdict.FAIL, Verdict.INCONCLUSIVE)
+# A scenario, a measurement's name, and which of that name in that scenario.
+_Place = tuple[str | None, str, int]
 
 
-def differences(recorded: Record, recomputed: Record) -> Iterator[str]:
-    if recorded.origin is not least_direct(rig.origin for rig in recorded.rigs):
-        yield f"the run's origin, {recorded.origin}, is not that of its rigs"
-    worst = overall(rig.verdict for rig in recorded.rigs)
-    if not recorded.verdict.exit_status and recorded.verdict is not worst:
-        yield f"the run's verdict is {recorded.verdict}, but its rigs' come to {worst}"
+@dataclass(frozen=True)
+class Change:
+    """A difference with a reason: a listed correction, or a measurement that is new."""
+
+    rig: str
+    name: str
+    # None for a measurement that is new.
+    recorded: Measurement | None
+    # None for one that is no longer given, and then `refusal` may say why.
+    today: Measurement | None
+    corrections: Sequence[Correction]
+    # Whether a verdict or a class has changed.
+    supersedes: bool
+    refusal: str = ""
+
+    @property
+    def movement(self) -> str:
+        """Say how far the value moved, which its rounded forms may not show."""
+        old, new = self.recorded, self.today
+        if not (old and new) or old.value is None or new.value is None or old.value == new.value:
+            return ""
+        return f"moved by {new.value - old.value:+.2g}{unit_of(new)}"
+
+    def __str__(self) -> str:
+        if self.today is None:
+            today = f"today it is not given{f' ({self.refusal})' if self.refusal else ''}"
+        else:
+            today = f"{'today' if self.recorded else 'new:'} {describe(self.today)}"
+        recorded = f"recorded {describe(self.recorded)}; " if self.recorded else ""
+        return f"{self.rig}: {recorded}{today}{f'; {self.movement}' if self.movement else ''}"
+
+
+@dataclass
+class Review:
+    """All that was found by recomputing a run."""
+
+    recomputed: Record | None = None
+    # The differences that nothing explains.
+    faults: list[str] = field(default_factory=list)
+    changes: list[Change] = field(default_factory=list)
+    # By rig and name: measurements that a correction touches, and whose effect on them is unknown.
+    unchecked: list[tuple[str, str]] = field(default_factory=list)
+
+    @property
+    def superseding(self) -> list[Change]:
+        return [it for it in self.changes if it.supersedes]
+
+
+def compare(
+    recorded: Record, recomputed: Record, *, only_new: Container[str] | None = None
+) -> Review:
+    """Sort the differences between a record and its recomputation into changes and faults.
+
+    Given `only_new`, no other name counts as new to the record. That is for a laboratory's own
+    scenarios, since nothing says when one of those began to give a measurement.
+    """
+    review = Review(recomputed, list(_contradictions(recorded)))
     anew = {rig.name: rig for rig in recomputed.rigs}
     for rig in recorded.rigs:
-        found = _of_a_rig(rig, anew[rig.name]) if rig.name in anew else ["is not in the plan"]
-        yield from (f"{rig.name}: {text}" for text in found)
+        if rig.name in anew:
+            revision = recorded.analysis_revision
+            _RigComparison(rig, anew[rig.name], revision, review).run(only_new)
+        else:
+            review.faults.append(f"{rig.name}: is not in the plan")
+    return review
 
 
-def _of_a_rig(old: RigRecord, new: RigRecord) -> Iterator[str]:
-    for key in _OF_THE_FILES:
-        was_replayed = key == "origin" and (old.origin, new.origin) == ("hardware", "recorded")
-        if getattr(old, key) != getattr(new, key) and not was_replayed:
-            yield f"its {key} is {getattr(old, key)}, but its files give {getattr(new, key)}"
-    if old.verdict not in (old.earned_verdict, Verdict.INTERRUPTED, Verdict.INCOMPLETE):
-        yield f"its verdict is {old.verdict}, but its results come to {old.earned_verdict}"
-    recorded, recomputed = _by_place(old), _by_place(new)
-    for place, entry in recorded.items():
-        if place in recomputed:
-            if not _agree(entry, recomputed[place]):
-                said, found = map(summary.describe, (entry, recomputed[place]))
-                yield f"recorded {said}; recomputed {found}"
-        elif entry.value is not None or entry.grade or not entry.verdict.exit_status:
-            cause = next(
-                (it.message for it in new.tests if it.function == place[0] and it.message),
-                "its scenario is not built in; see --scenarios",
-            )
-            yield f"{entry.name} could not be recomputed: {cause}"
-    finished = {
-        it.function
-        for it in old.tests
-        if it.verdict in (Verdict.PASS, Verdict.FAIL, Verdict.INCONCLUSIVE)
-    }
-    for place, entry in recomputed.items():
-        is_left_out = place[0] in finished or (entry.limit and old.verdict is Verdict.PASS)
-        if place not in recorded and is_left_out and entry.verdict is not Verdict.NOT_MEASURED:
-            yield f"the record leaves out {summary.describe(entry)}"
-    if old.verdict is Verdict.PASS:
-        passed = {it.name for it in old.measurements if it.verdict is Verdict.PASS}
-        yield from (
-            f"{name} is planned, but has no pass" for name in new.plan if name not in passed
-        )
+def compare_with_refusal(recorded: Record, refusal: str, *, inputs_intact: bool) -> Review:
+    """Review a run whose files today's analysis refuses, as a correction of fitness may."""
+    review = Review()
+    for rig in recorded.rigs:
+        for entry in filter(has_result, rig.measurements):
+            corrections = analysis().corrections_since(recorded.analysis_revision, [entry.name])
+            if inputs_intact and (reasons := _of_fitness(corrections)):
+                change = Change(rig.name, entry.name, entry, None, reasons, True, refusal)
+                review.changes.append(change)
+            elif corrections:
+                review.unchecked.append((rig.name, entry.name))
+    if not review.changes:
+        review.faults.append(f"nothing could be recomputed: {refusal}")
+    return review
 
 
-def _by_place(rig: RigRecord) -> dict[tuple[str, str, int], Measurement]:
-    """By test, name, and which of that name in that test."""
-    seen: Counter[tuple[str, str]] = Counter()
+def _contradictions(record: Record) -> Iterator[str]:
+    """What the record says against itself."""
+    if record.origin is not least_direct(rig.origin for rig in record.rigs):
+        yield f"the run's origin, {record.origin}, is not that of its rigs"
+    worst = overall(rig.verdict for rig in record.rigs)
+    if not record.verdict.exit_status and record.verdict is not worst:
+        yield f"the run's verdict is {record.verdict}, but its rigs' come to {worst}"
+    for rig in record.rigs:
+        earned = rig.earned_verdict
+        if rig.verdict not in (earned, Verdict.INTERRUPTED, Verdict.INCOMPLETE):
+            yield f"{rig.name}: its verdict is {rig.verdict}, but its results come to {earned}"
+
+
+class _RigComparison:
+    """Adds what it finds of one rig to a review."""
+
+    def __init__(self, old: RigRecord, new: RigRecord, revision: int, review: Review) -> None:
+        self._old = old
+        self._new = new
+        self._revision = revision
+        self._review = review
+
+    def run(self, only_new: Container[str] | None) -> None:
+        self._compare_files()
+        pairs, only_recorded, only_recomputed = _pair(self._old, self._new)
+        for old, new in pairs:
+            self._compare(old, new)
+        for entry in only_recorded:
+            self._account_for_missing(entry)
+        finished = {it.function for it in self._old.tests if it.verdict in _FINISHED}
+        finished |= {_scenario(new) for old, new in pairs if _scenario(old) in finished}
+        for entry in only_recomputed:
+            if _scenario(entry) in finished or (entry.limit and self._old.verdict is Verdict.PASS):
+                may_be_new = only_new is None or entry.name.partition(".")[0] in only_new
+                self._account_for_extra(entry, may_be_new)
+        if self._old.verdict is Verdict.PASS:
+            passed = {it.name for it in self._old.measurements if it.verdict is Verdict.PASS}
+            for name in self._new.plan:
+                if name not in passed:
+                    self._fault(f"{name} is planned, but has no pass")
+
+    def _compare_files(self) -> None:
+        for key in _OF_THE_FILES:
+            old, new = getattr(self._old, key), getattr(self._new, key)
+            was_replayed = key == "origin" and (old, new) == ("hardware", "recorded")
+            if old != new and not was_replayed:
+                self._fault(f"its {key} is {old}, but its files give {new}")
+
+    def _compare(self, old: Measurement, new: Measurement) -> None:
+        if agree(old, new):
+            return
+        corrections = self._corrections(old)
+        if corrections and is_explained(old, new, corrections):
+            supersedes = conclusion(old) != conclusion(new)
+            self._add(Change(self._old.name, old.name, old, new, corrections, supersedes))
+        else:
+            self._fault(f"recorded {describe(old)}; recomputed {describe(new)}", old)
+
+    def _account_for_missing(self, entry: Measurement) -> None:
+        """For a measurement that the record has, and today's analysis does not give."""
+        if entry.value is None and not entry.grade and entry.verdict.exit_status:
+            return  # it claimed nothing
+        tests = [it for it in self._new.tests if it.function == _scenario(entry)]
+        if not tests:  # its scenario may have been renamed: look among the new ones that read data
+            known = {it.function for it in self._old.tests}
+            tests = [
+                it
+                for it in self._new.tests
+                if it.function not in known and any(step.files for step in it.steps)
+            ]
+        refusal = next((it.message for it in tests if it.verdict not in _FINISHED), "")
+        if tests and (reasons := _of_fitness(self._corrections(entry))):
+            supersedes = bool(entry.limit or entry.grade or refusal)
+            self._add(Change(self._old.name, entry.name, entry, None, reasons, supersedes, refusal))
+        else:
+            unknown = "its scenario is not built in; see --scenarios"
+            cause = refusal or ("its scenario does not give it" if tests else unknown)
+            self._fault(f"{entry.name} could not be recomputed: {cause}", entry)
+
+    def _account_for_extra(self, entry: Measurement, may_be_new: bool) -> None:
+        """For a measurement that today's analysis gives, and the record lacks."""
+        reasons = _of_fitness(self._corrections(entry))
+        is_new = may_be_new and analysis().is_new_since(self._revision, entry.name)
+        gaps = {it.name for it in self._old.measurements if not has_result(it)}
+        if (is_new or reasons) and (entry.name in gaps or not entry.limit):
+            supersedes = entry.limit is not None or bool(entry.verdict.exit_status and reasons)
+            self._add(Change(self._old.name, entry.name, None, entry, reasons, supersedes))
+        else:
+            self._fault(f"the record leaves out {describe(entry)}", entry)
+
+    def _corrections(self, entry: Measurement) -> list[Correction]:
+        return analysis().corrections_since(self._revision, [entry.name])
+
+    def _add(self, change: Change) -> None:
+        self._review.changes.append(change)
+
+    def _fault(self, text: str, entry: Measurement | None = None) -> None:
+        self._review.faults.append(f"{self._old.name}: {text}")
+        if entry and self._corrections(entry):
+            self._review.unchecked.append((self._old.name, entry.name))
+
+
+def _pair(
+    old: RigRecord, new: RigRecord
+) -> tuple[list[tuple[Measurement, Measurement]], list[Measurement], list[Measurement]]:
+    """Return the pairs of a recorded and a recomputed measurement, and those left of each.
+
+    Several scenarios may give one name, so a measurement is first looked for in its own. Scenarios
+    may have been renamed since, so next it is looked for among those that only one side has.
+    """
+    recorded, recomputed = (
+        [it for it in rig.measurements if it.verdict is not Verdict.NOT_MEASURED]
+        for rig in (old, new)
+    )
+    shared = {it.function for it in old.tests} & {it.function for it in new.tests}
+    ours, theirs = _by_place(recorded, shared), _by_place(recomputed, shared)
+    pairs = [(entry, theirs[place]) for place, entry in ours.items() if place in theirs]
+
+    def without_a_match(
+        entries: dict[_Place, Measurement], others: dict[_Place, Measurement]
+    ) -> list[Measurement]:
+        """Leaves out what has only moved to another scenario."""
+        left = [entry for place, entry in entries.items() if place not in others]
+        return [
+            entry
+            for entry in left
+            if not any(it.name == entry.name and agree(entry, it) for it in others.values())
+        ]
+
+    return pairs, without_a_match(ours, theirs), without_a_match(theirs, ours)
+
+
+def _by_place(entries: Sequence[Measurement], shared: set[str]) -> dict[_Place, Measurement]:
+    """The scenarios that are not `shared` by both sides count as one."""
+    seen: Counter[tuple[str | None, str]] = Counter()
     places = {}
-    for entry in rig.measurements:
-        if entry.verdict is not Verdict.NOT_MEASURED:
-            seen[key := ((entry.test or "").partition("[")[0], entry.name)] += 1
-            places[(*key, seen[key])] = entry
+    for entry in entries:
+        key = (_scenario(entry) if _scenario(entry) in shared else None, entry.name)
+        seen[key] += 1
+        places[(*key, seen[key])] = entry
     return places
 
 
-def _agree(old: Measurement, new: Measurement) -> bool:
-    exact = ("unit", "grade", "standard", "limit", "verdict")
-    if any(getattr(old, key) != getattr(new, key) for key in exact) or bool(old.withheld) != bool(
-        new.withheld
-    ):
-        return False
-    first, second = (
-        (it.uncertainty and it.uncertainty.interval) or (None, None) for it in (old, new)
-    )
-    width = 0 if second[0] is None or second[1] is None else second[1] - second[0]
-    return (
-        _close(old.value, new.value, 1e-12)
-        and all(
-            _close(a, b, _DRAWN_TOLERANCE * width + 1e-12)
-            for a, b in zip(first, second, strict=True)
-        )
-        and _close(old.conformance, new.conformance, _DRAWN_TOLERANCE)
-        and (old.uncertainty and old.uncertainty.complete)
-        == (new.uncertainty and new.uncertainty.complete)
-    )
+def _scenario(entry: Measurement) -> str:
+    return (entry.test or "").partition("[")[0]
 
 
-def _close(old: Any, new: Any, within: float) -> bool:
-    if old is None or new is None:
-        return old is new
-    return math.isclose(old, new, rel_tol=_VALUE_TOLERANCE, abs_tol=within)
+def _of_fitness(corrections: Sequence[Correction]) -> list[Correction]:
+    return [it for it in corrections if Aspect.FITNESS in it.changes]

@@ -7,12 +7,14 @@ import re
 import secrets
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
+from functools import partial
 from itertools import count
 from pathlib import Path, PureWindowsPath
 from typing import IO
 
+from sunproof._patience import patiently
 from sunproof._settings import FORMAT_VERSION, read_text, validate
 from sunproof.errors import EvidenceError, InputError
 
@@ -20,9 +22,13 @@ from .record import RECORD_NAME, Origin, Record
 
 BEFORE_BREAK = "before-break"
 _OF_A_RUN = ("data", "wire", "manifest.json", "report.pdf", "report.html", "results.csv")
+# Windows takes these for devices, in any case and with any extension.
+_DEVICE = re.compile(r"(con|prn|aux|nul|(com|lpt)[0-9¹²³])(?=\.|$)", re.IGNORECASE)
+# How long to wait for a record that another program has open: at the end, and between two tests.
+_LONG_SECONDS, _BRIEF_SECONDS = 10.0, 0.5
 
 
-def own_entries(folder: Path) -> list[Path]:
+def _own_entries(folder: Path) -> list[Path]:
     """What a run put into a folder that may hold other things too. The record is last."""
     others = ("manifest.sig", "report.toml", "reports", "junit.xml", "allure-results", BEFORE_BREAK)
     return [folder / it for it in (*_OF_A_RUN, *others, RECORD_NAME) if (folder / it).exists()]
@@ -46,15 +52,20 @@ def require_new(path: Path) -> None:
         raise InputError(f"{path}: exists already; choose another name")
 
 
-def unused(path: Path) -> Path:
-    """`path`, or the first of name-2, name-3, ... that does not exist yet."""
+def unused(path: Path, *, in_any_case: bool = False) -> Path:
+    """Return `path`, or the first of name-2, name-3, ... that does not exist yet.
+
+    With `in_any_case`, the name also stays its own in a copy of the folder on Windows.
+    """
+    taken = {it.name.lower() for it in path.parent.glob("*")} if in_any_case else set()
     numbered = (path.with_stem(f"{path.stem}-{n}") if n > 1 else path for n in count(1))
-    return next(candidate for candidate in numbered if not candidate.exists())
+    return next(it for it in numbered if not (it.exists() or it.name.lower() in taken))
 
 
 def file_name(text: str) -> str:
-    """A name that is valid on every system and stays inside its folder."""
-    return re.sub(r"[^\w.-]+", "-", text).strip(".-")[-80:] or "file"
+    """Return a name that is valid on every system and stays inside its folder."""
+    name = re.sub(r"[^\w.-]+", "-", text).strip(".-")[-80:] or "file"
+    return f"_{name}" if _DEVICE.match(name) else name
 
 
 @contextmanager
@@ -72,16 +83,63 @@ def claim(folder: Path) -> None:
         (folder / RECORD_NAME).touch(exist_ok=False)
 
 
-def save(record: Record, folder: Path) -> None:
-    """Replace the record in one step, so that a crash leaves the previous one whole."""
+def save(record: Record, folder: Path, *, may_skip: bool = False) -> None:
+    """Replace the record in one step, so that a crash leaves the previous one whole.
+
+    Windows refuses that while another program has the record open. With `may_skip`, for a run that
+    will save again, the previous record then stays. Otherwise it is written over where it is, which
+    most readers allow, and EvidenceError is raised only if that is refused for long too.
+    """
     path = folder / RECORD_NAME
     draft = path.with_suffix(".partial")
-    with writing(path):
-        with draft.open("w", encoding="utf-8") as stream:
-            stream.write(record.model_dump_json(by_alias=True, indent=1))
+    content = record.model_dump_json(by_alias=True, indent=1)
+
+    def write(target: Path) -> None:
+        with target.open("w", encoding="utf-8", newline="") as stream:
+            stream.write(content)
             if record.origin is Origin.HARDWARE:
                 reach_the_disk(stream)
-        draft.replace(path)
+
+    with writing(path):
+        with suppress(PermissionError):
+            patiently(partial(write, draft), _BRIEF_SECONDS)
+            patiently(partial(draft.replace, path), _BRIEF_SECONDS)
+            return
+        if not may_skip:
+            patiently(partial(write, path), _LONG_SECONDS)
+            with suppress(PermissionError):
+                remove(draft)
+
+
+def remove(path: Path) -> None:
+    """Delete a file if it is there. Raises OSError."""
+    patiently(partial(path.unlink, missing_ok=True))
+
+
+def set_aside(folder: Path) -> Path:
+    """Move a run, whole or not at all, into a folder inside its own, and return that."""
+    place, moving = folder / BEFORE_BREAK, folder / f".{BEFORE_BREAK}"
+    moved: list[Path] = []
+    with writing(place):
+        moving.mkdir()
+    path = place
+    try:
+        # The record last: while it is here, nothing else can claim the folder.
+        for path in _own_entries(folder):
+            patiently(partial(path.rename, moving / path.name))
+            moved.append(path)
+        path = place
+        patiently(partial(moving.rename, place))
+    except OSError as error:
+        with writing(moving):
+            for it in reversed(moved):
+                patiently(partial((moving / it.name).rename, it))
+            moving.rmdir()
+        raise EvidenceError(
+            f"{path}: cannot be moved: {error.strerror}; close whatever has it open, and resume "
+            f"again. Nothing was changed"
+        ) from error
+    return place
 
 
 def reach_the_disk(stream: IO[str]) -> None:
@@ -101,7 +159,7 @@ def inside(folder: Path, name: str) -> Path:
 
 
 def digest(path: Path) -> str:
-    with path.open("rb") as stream:
+    with patiently(lambda: path.open("rb")) as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 

@@ -27,14 +27,14 @@ class Inputs:
         self._copies: dict[Path, InputFile] = {}
 
     def keep(self, key: str, name: str, text: str) -> None:
-        path = unused(self._folder / file_name(name))
+        path = unused(self._folder / file_name(name), in_any_case=True)
         with writing(path):
             path.write_bytes(masked(text).encode())
             self.entries[key] = self._entry(name, path)
 
     def copy(self, original: Path, understood: Iterable[str] = ()) -> InputFile:
         if original not in self._copies:
-            path = unused(self._folder / file_name(original.name))
+            path = unused(self._folder / file_name(original.name), in_any_case=True)
             with writing(path):
                 shutil.copyfile(self._where_now(original), path)
                 self._copies[original] = self._entry(original.name, path)

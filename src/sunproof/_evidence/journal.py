@@ -84,7 +84,7 @@ class Journal:
     @contextmanager
     def table(self, name: str, columns: Sequence[str]) -> Iterator[AddRows]:
         """A CSV file whose rows reach the disk as they are added, so that a crash loses none."""
-        path = self._new_path(name)
+        path = unused(self._folder / file_name(name))
         with writing(path):
             stream = path.open("x", encoding="utf-8", newline="")
         writer = csv.writer(stream)
@@ -136,7 +136,7 @@ class Journal:
         return name in self._record.tables or name in earlier.record.tables
 
     def attach(self, name: str, content: bytes) -> None:
-        path = self._new_path(name)
+        path = unused(self._folder / file_name(name), in_any_case=True)
         with writing(path):
             path.write_bytes(content)
         self._enter(path)
@@ -153,9 +153,6 @@ class Journal:
             path.write_bytes(content[: content.rfind(b"\n") + 1])  # a crash may tear the last row
         self._record.tables.append(path.name)
         self._enter(path)
-
-    def _new_path(self, name: str) -> Path:
-        return unused(self._folder / file_name(name))
 
     def _enter(self, path: Path) -> None:
         if not self._open_steps:

@@ -2,8 +2,11 @@
 
 import re
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from xml.etree import ElementTree
+
+from sunproof._patience import patiently
 
 from .folder import writing
 
@@ -22,4 +25,4 @@ def add_errors(path: Path, errors: Mapping[str, str], *, anew: bool) -> None:
             ElementTree.SubElement(case, "error", message=_NOT_IN_XML.sub("?", message))
         for count in ("tests", "errors"):
             suite.set(count, str(int(suite.get(count, 0)) + len(errors)))
-        ElementTree.ElementTree(root).write(path, "utf-8", xml_declaration=True)
+        patiently(partial(ElementTree.ElementTree(root).write, path, "utf-8", xml_declaration=True))

@@ -8,6 +8,7 @@ from uuid import uuid4
 from pydantic import BaseModel, ConfigDict, Field
 
 RECORD_NAME = "record.json"
+FIRST_REVISION = 1
 _DAYS_OF_NOTICE = 30
 
 
@@ -209,6 +210,8 @@ class RigRecord(_Entry):
 
 class Record(_Entry):
     format_version: int = 1
+    # Of the analysis that made its results. The first revision's records may not state it.
+    analysis_revision: int = Field(default=FIRST_REVISION, ge=FIRST_REVISION, strict=True)
     id: str = Field(default_factory=lambda: str(uuid4()))
     # The id of the run that this one "resumes", "replays" or "rejudges", under that word.
     derived: dict[str, str] = {}

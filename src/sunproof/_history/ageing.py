@@ -109,6 +109,7 @@ def _guard(run: RigRun, measurement: Measurement, side: int) -> float:
 def _daily(runs: Sequence[RigRun], name: str) -> tuple[Floats, Floats]:
     """One value a day: runs repeated within hours say nothing more about the coming weeks."""
     latest = runs[-1]
+    runs = [it for it in runs if not it.corrections_between(latest, name)]  # a step is no trend
     known = [(it.started, v) for it in runs if (v := it.value(name, like=latest)) is not None]
     by_day = [list(day) for _, day in groupby(known, lambda it: it[0].date())]
     days = [fmean((time - latest.started) / _DAY for time, _ in day) for day in by_day]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from itertools import pairwise
 
 from .findings import amount
 from .runs import RigRun
@@ -75,8 +76,9 @@ def chart(state: RigState, name: str) -> Chart | None:
     values = {it: v for it in series.runs if (v := it.value(name, like=latest)) is not None}
     if not values:
         return None
-    unit, this_lamp = state.comparison.changes[name].unit, series.by_lamp[-1]
-    control = control_limits([values[it] for it in this_lamp if it in values])
+    unit = state.comparison.changes[name].unit
+    alike = [it for it in series.by_lamp[-1] if not it.corrections_between(latest, name)]
+    control = control_limits([values[it] for it in alike if it in values])
     soonest = next((it for it in state.forecasts if it.name == name), None)
     bounds = list(_bounds(state, name))
     heights = [*values.values(), *(control or ()), *([soonest.target.bound] if soonest else [])]
@@ -89,8 +91,11 @@ def chart(state: RigState, name: str) -> Chart | None:
         heights.append(soonest.trend.now + ahead * soonest.trend.per_day)
     axes = _axes(series.runs[0].started, latest.started + ahead * _DAY, heights)
 
-    lines, since = list(axes.grid()), this_lamp[0].started
+    lines, since = list(axes.grid()), alike[0].started
     lines += [axes.moment("lamp", "new lamp", runs[0].started) for runs in series.by_lamp[1:]]
+    for before, run in pairwise(series.runs):
+        if run.corrections_between(before, name):
+            lines.append(axes.moment("correction", f"revision {run.revision}", run.started))
     for kind, value in zip(("control", "centre", "control"), control or (), strict=False):
         lines.append(axes.level(kind, "", value, since))
     lines += [axes.level(kind, text, value, since) for kind, text, value in near]
@@ -107,7 +112,7 @@ def chart(state: RigState, name: str) -> Chart | None:
     for run in series.runs:
         when = f"{run.started:%Y-%m-%d} {run.folder}"
         if run in values:
-            kind = _kind(run, name, values[run], control if run.started >= since else None)
+            kind = _kind(run, name, values[run], control if run in alike else None)
             at = axes.place(run.started, values[run])
             points.append(Mark(kind, f"{when}: {amount(values[run], unit)}", at))
         else:

@@ -7,6 +7,7 @@ from sunproof._evidence.record import Verdict
 from sunproof._evidence.summary import label
 from sunproof._judging.bounds import Bounds
 
+from . import corrections
 from .findings import Finding, Level, amount
 from .pins import PINS_NAME, Pins
 from .runs import RigRun, Series
@@ -80,7 +81,11 @@ def _compare(
 ) -> Comparison:
     names = [*run.measurements, *run.rig.drift_limits, *(baseline.measurements if baseline else ())]
     changes = {it: _change(it, run, source_of(it) or baseline) for it in dict.fromkeys(names)}
-    findings = [*_of_verdict(run), *notes]
+    compared = [*series.with_lamp_of(run), *([baseline] if baseline else [])]
+    findings = [*_of_verdict(run), *corrections.of_the_run(run), *notes]
+    findings += corrections.of_the_trend(run, compared)
+    if baseline:
+        findings += corrections.of_the_baseline(run, baseline)
     for change in changes.values():
         findings += _of_change(change)
         if baseline and _is_unlike(change.name, baseline, run):
@@ -94,6 +99,9 @@ def _is_unlike(name: str, baseline: RigRun, run: RigRun) -> bool:
 
 
 def _change(name: str, run: RigRun, source: RigRun | None) -> Change:
+    if source and run.corrections_between(source, name):
+        # A new baseline would hide the drift so far, and the recorded one means something else.
+        run, source = run.corrected, source.corrected
     now, then = run.measurements.get(name), source.measurements.get(name) if source else None
     value, before = run.value(name), source.value(name, like=run) if source else None
     allowed = run.rig.drift_limits.get(name)

@@ -8,7 +8,9 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from sunproof._evidence import folder as evidence
+from sunproof._evidence.comparing import Review
 from sunproof._evidence.record import RECORD_NAME, Record
+from sunproof._review import review_run
 from sunproof.errors import EvidenceError, InputError
 
 from .findings import Finding, Level
@@ -44,7 +46,7 @@ def update_index(root: Path) -> tuple[list[Series], list[Finding]]:
             if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY:
                 raise
             with evidence.writing(path):
-                path.unlink(missing_ok=True)
+                evidence.remove(path)
             return _update(path, folders)
     except sqlite3.Error as error:
         raise EvidenceError(f"index not written: {path}: {error}") from error
@@ -56,24 +58,30 @@ def _update(path: Path, folders: Sequence[Path]) -> tuple[list[Series], list[Fin
         index.execute("BEGIN IMMEDIATE")
         _require_format(index)
         known = dict(index.execute("SELECT sha256, abridged FROM records"))
-        kept, records, unreadable = {}, {}, []
+        # A release that knew nothing of revisions may have indexed a later one's records.
+        usable = {digest: it for digest, it in known.items() if '"analysis_revision":' in it}
+        kept, records, paths, unreadable = {}, {}, {}, []
         for folder in folders:
             try:
                 digest = _digest(folder / RECORD_NAME)
-                kept[digest] = known.get(digest) or abridged_record(folder)
+                kept[digest] = usable.get(digest) or abridged_record(folder)
             except InputError as error:
                 text = f"{_printable(str(error))}. It could be the latest run of any rig"
                 unreadable.append(Finding(Level.FAILURE, "unreadable", text))
             else:
                 name = _printable(folder.relative_to(path.parent).as_posix())
-                records[name] = Record.model_validate_json(kept[digest])
-        series, findings = sort_into_series(records)
-        gone = [(digest,) for digest in known.keys() - kept.keys()]
+                records[name], paths[name] = Record.model_validate_json(kept[digest]), folder
+        series, findings = sort_into_series(records, lambda name: _review(paths[name]))
+        gone = [(digest,) for digest in known if digest not in kept or digest not in usable]
         index.executemany("DELETE FROM records WHERE sha256 = ?", gone)
         index.executemany("INSERT OR IGNORE INTO records VALUES (?, ?)", kept.items())
         index.execute("DELETE FROM measurements")
         index.executemany("INSERT INTO measurements VALUES (?,?,?,?,?,?,?,?,?,?,?)", _rows(series))
     return series, unreadable + findings
+
+
+def _review(folder: Path) -> Review:
+    return review_run(folder, evidence.load(folder))
 
 
 def _require_format(index: sqlite3.Connection) -> None:

@@ -8,6 +8,7 @@ from sunproof._evidence.folder import writing
 from sunproof._evidence.record import Origin
 from sunproof._evidence.summary import rig_title
 from sunproof._pages import templates_of
+from sunproof._patience import patiently
 
 from .chart import chart
 from .findings import Finding, status_of
@@ -29,7 +30,7 @@ def write_page(
         of_folders=of_folders,
     )
     with writing(path):
-        path.write_text(page, encoding="utf-8")
+        patiently(lambda: path.write_text(page, encoding="utf-8"))
 
 
 def _rig(state: RigState) -> dict[str, object]:

@@ -8,6 +8,7 @@ from filelock import FileLock
 
 from sunproof._evidence.folder import writing
 from sunproof._evidence.record import Origin, Verdict
+from sunproof._patience import patiently
 from sunproof._settings import FormatVersion, Settings, read_text, validate
 from sunproof.errors import InputError
 
@@ -70,4 +71,4 @@ def _replace(root: Path, series: Sequence[Series], new: Sequence[Pin]) -> None:
         content = _PinsFile(format_version=1, baselines=[*kept, *new])
         draft = path.with_suffix(".partial")
         draft.write_text(content.model_dump_json(indent=1), encoding="utf-8")
-        draft.replace(path)
+        patiently(lambda: draft.replace(path))

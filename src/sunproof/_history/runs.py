@@ -1,13 +1,15 @@
 """Records sorted into series: the runs of one rig, from one origin, in order."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
-from functools import cached_property
+from functools import cache, cached_property, partial
 from itertools import groupby
 
+from sunproof._evidence.comparing import Review
 from sunproof._evidence.record import Measurement, Origin, Record, RigRecord, Verdict, overall
+from sunproof._evidence.revisions import Aspect, Correction, analysis
 from sunproof._judging.bounds import Bounds
 from sunproof._judging.catalogue import family
 from sunproof._numbers import is_reading
@@ -24,6 +26,10 @@ class RigRun:
     started: datetime
     verdict: Verdict
     rig: RigRecord
+    # Of the analysis that made its results.
+    revision: int
+    # Recomputes the whole run by today's analysis, the first time that it is called.
+    review: Callable[[], Review]
 
     @cached_property
     def measurements(self) -> dict[str, Measurement]:
@@ -41,6 +47,29 @@ class RigRun:
             return None
         value = self.measurements[name].value
         return value if value is not None and is_reading(value) else None
+
+    def corrections_between(self, other: "RigRun", name: str) -> list[Correction]:
+        """Return the corrections to a value that one of the two runs has had, and the other not."""
+        older, newer = sorted((self.revision, other.revision))
+        since = analysis().corrections_since(older, [name])
+        return [it for it in since if it.revision <= newer and Aspect.VALUE in it.changes]
+
+    @cached_property
+    def unchecked(self) -> list[str]:
+        """The measurements that have been corrected since, and cannot be recomputed."""
+        names = (name for rig, name in self.review().unchecked if rig == self.rig.name)
+        return list(dict.fromkeys(names))
+
+    @cached_property
+    def corrected(self) -> "RigRun":
+        """This run with today's values, less those that are `unchecked`."""
+        if not analysis().corrections_since(self.revision, self.measurements):
+            return self
+        recomputed = self.review().recomputed
+        rigs = [it for it in recomputed.rigs if it.name == self.rig.name] if recomputed else []
+        today = [it for rig in rigs for it in rig.measurements if it.name not in self.unchecked]
+        rig = self.rig.model_copy(update={"measurements": today})
+        return replace(self, rig=rig, revision=analysis().revision)
 
     def _basis(self, name: str) -> tuple[object, ...]:
         measurement = self.measurements[name]
@@ -64,15 +93,21 @@ class Series:
         return next(runs for runs in self.by_lamp if run in runs)
 
 
-def sort_into_series(records: Mapping[str, Record]) -> tuple[list[Series], list[Finding]]:
-    """`records` is by folder. Every one that does not count in full is named in a finding."""
+def sort_into_series(
+    records: Mapping[str, Record], review: Callable[[str], Review]
+) -> tuple[list[Series], list[Finding]]:
+    """Sort records, given by folder, into series, and name each that does not count in full.
+
+    `review` recomputes the run in a folder, and is called only if a correction makes that needful.
+    """
     counted, findings = _new_measurements(records)
     by_rig = defaultdict(list)
     # Twins that share a start are ordered by when they were really run.
     for folder, record in sorted(counted.items(), key=lambda item: _utc(item[1].started)):
+        revision, review_once = record.analysis_revision, cache(partial(review, folder))
         for rig in record.rigs:
-            started = _utc(rig.started or record.started)
-            run = RigRun(folder, record.id, started, _verdict(record, rig), rig)
+            started, verdict = _utc(rig.started or record.started), _verdict(record, rig)
+            run = RigRun(folder, record.id, started, verdict, rig, revision, review_once)
             by_rig[rig.name, rig.origin].append(run)
     series = [
         Series(name, origin, sorted(runs, key=lambda run: run.started))

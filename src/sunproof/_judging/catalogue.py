@@ -1,5 +1,8 @@
 """The measurements that sunproof's own scenarios and checks make."""
 
+from sunproof._evidence.record import FIRST_REVISION
+from sunproof._evidence.revisions import analysis
+
 SIMULATOR_CLASS = "simulator_class"
 LARGEST_AREA = "largest_area_"
 
@@ -109,3 +112,8 @@ NEED_SPECTRUM = (
 def family(name: str) -> str:
     """nonuniformity, for nonuniformity.centre."""
     return name.partition(".")[0]
+
+
+def is_reserved(name: str) -> bool:
+    """Whether a name has always been sunproof's. A laboratory may have taken any other first."""
+    return family(name) in analysis().measurements[FIRST_REVISION]

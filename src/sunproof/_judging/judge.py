@@ -23,7 +23,7 @@ from sunproof.units import Quantity, magnitude
 from sunproof.units._convert import unit_symbol
 
 from .bounds import Bounds
-from .catalogue import SIGNED, UNITS, family
+from .catalogue import SIGNED, UNITS, family, is_reserved
 from .figure import Decision, Figure, decide
 from .limit import Limit, split_classes
 from .limits import Limits
@@ -38,6 +38,7 @@ class Judge:
         self._stated = stated or Stated()
         self._measurements: list[Measurement] = []
         self._warnings: list[str] = []
+        self._in_built_in_scenario = False
 
     def __call__(
         self,
@@ -53,19 +54,19 @@ class Judge:
         rule needs `standard_uncertainty` (k = 1), in a unit of the value. Raises UnitError for a
         bare number, or a quantity of another kind than the measurement's.
         """
-        budget = None
+        budget, is_own = None, self._is_own(name)
         if standard_uncertainty is not None:
-            unit = self._unit(name, value)
+            unit = self._unit(name, value, is_own=is_own)
             ends = [self._numbers(name, standard_uncertainty, unit, times) for times in (0, 1)]
             size = float(ends[1][0] - ends[0][0])  # a difference, so right for temperatures too
             if not (is_reading(size) and size >= 0):
                 raise UnitError(f"{name}: an uncertainty must be finite and not negative")
             budget = Linear((Term("scenario", size, "k=1"),), size, math.inf, NORMAL_95)
-        self._enter(name, Figure(value, note, budget))
+        self._enter(name, Figure(value, note, budget), is_own=is_own)
 
     def requires(self, *names: str) -> bool:
         """Whether the limits name any of these measurements."""
-        return self._limits.ask_for(*names)
+        return self._limits.ask_for(*names, or_own=not self._in_built_in_scenario)
 
     def classes_by(self, instability: str) -> bool:
         """Whether "sti" or "lti" counts towards the third letter of the simulator's class."""
@@ -76,8 +77,18 @@ class Judge:
         if text not in self._warnings:
             self._warnings.append(text)
 
-    def _enter(self, name: str, figure: Figure) -> None:
-        limit, unit = self._limits.by_name.get(name), self._unit(name, figure.value)
+    def _is_own(self, name: str) -> bool:
+        """Whether a scenario that gives this name means a laboratory's own measurement by it."""
+        if self._in_built_in_scenario:
+            return False
+        limit = self._limits.by_name.get(name)
+        return limit.is_own if limit else not is_reserved(name)
+
+    def _enter(self, name: str, figure: Figure, *, is_own: bool = False) -> None:
+        limit = self._limits.by_name.get(name)
+        if limit and limit.is_own and not (is_own or is_reserved(name)):
+            return  # the laboratory had the name first, and ours must not stand in for theirs
+        kind, unit = "" if is_own else family(name), self._unit(name, figure.value, is_own=is_own)
         values = self._numbers(name, figure.value, unit)
         result = self._add(name, unit_symbol(figure.value) if unit is None else unit, figure.note)
         if not (values.size and _are_readings(values) and _are_readings(figure.value.magnitude)):
@@ -86,10 +97,10 @@ class Judge:
                 "a reading is NaN, infinite or overflowed" if values.size else "no readings"
             )
             return
-        if family(name) in CLASSED:
+        if kind in CLASSED:
             result.standard = self._limits.standard.name
-            result.grade = self._limits.standard.classify(family(name), values)
-        worst = self._worst(family(name), values, limit)
+            result.grade = self._limits.standard.classify(kind, values)
+        worst = self._worst(kind, values, limit)
         result.value = float(values.mean() if worst is None else values[worst])
         result.details = figure.details
         if figure.budget:
@@ -139,7 +150,7 @@ class Judge:
     def _enter_inconclusive(self, names: Sequence[str], reason: str) -> None:
         """For those that are limited, when the weather gave too little to measure them by."""
         for name in names:
-            if limit := self._limits.by_name.get(name):
+            if (limit := self._limits.by_name.get(name)) and not limit.is_own:
                 result = self._add(name, limit.unit, "")
                 result.verdict, result.reason = Verdict.INCONCLUSIVE, reason
 
@@ -148,7 +159,10 @@ class Judge:
         made = {measurement.name for measurement in self._measurements}
         for name, limit in self._limits.by_name.items():
             if name not in made:
-                self._add(name, limit.unit, "").verdict = Verdict.NOT_MEASURED
+                is_shadowing = limit.is_own and name in UNITS
+                advice = "with 'unit' it is your own measurement; leave that out for sunproof's"
+                note = advice if is_shadowing else ""
+                self._add(name, limit.unit, note).verdict = Verdict.NOT_MEASURED
 
     def _decide(
         self, values: Floats, figure: Figure, bounds: Bounds, *, claims_class: bool
@@ -158,11 +172,12 @@ class Judge:
             return Decision(Verdict.INCONCLUSIVE, None, "; ".join(figure.withheld))
         return decision
 
-    def _unit(self, name: str, value: Quantity) -> str | None:
+    def _unit(self, name: str, value: Quantity, *, is_own: bool) -> str | None:
         if not isinstance(value, pint.Quantity):
             raise UnitError(f'{name}: the value has no unit; give it one with quantity(1.2, "V")')
-        limit = self._limits.by_name.get(name)
-        return limit.unit if limit else UNITS.get(family(name))
+        if limit := self._limits.by_name.get(name):
+            return limit.unit
+        return None if is_own else UNITS.get(family(name))
 
     def _numbers(self, name: str, value: Quantity, unit: str | None, times: int = 1) -> Floats:
         if times != 1:

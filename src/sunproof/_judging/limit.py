@@ -33,10 +33,15 @@ class Limit:
     bounds: Bounds
     grade: str | None
     area: str | None
+    # Whether it is of a laboratory's own measurement, even if sunproof has one of that name.
+    is_own: bool
 
 
-def build_limit(table: LimitTable, family: str, unit: str, standard: Standard) -> Limit:
-    """Raises InputError for a table that is wrong, or that nothing could fail."""
+def build_limit(table: LimitTable, family: str | None, unit: str, standard: Standard) -> Limit:
+    """Make the limit of a built-in measurement, or with `family` None, of a laboratory's own.
+
+    Raises InputError for a table that is wrong, or that nothing could fail.
+    """
     if table.area and family not in PER_AREA:
         raise InputError(f"'area' applies only to {', '.join(PER_AREA)}")
     bounds = _stated_bounds(table, family, unit)
@@ -48,7 +53,7 @@ def build_limit(table: LimitTable, family: str, unit: str, standard: Standard) -
         for letter in letters:
             standard.bounds("nonuniformity", letter)
     elif grade is not None:
-        if family not in CLASSED:
+        if family is None or family not in CLASSED:
             raise InputError("has no classes; give min and max, or nominal and tolerance")
         bounds = bounds.within(standard.bounds(family, grade))
     elif bounds.lower is None and bounds.upper is None:
@@ -58,14 +63,14 @@ def build_limit(table: LimitTable, family: str, unit: str, standard: Standard) -
             f"the bounds are reversed: nothing is at least {bounds.lower:g} "
             f"and at most {bounds.upper:g} {unit}".rstrip()
         )
-    return Limit(unit, bounds, grade, table.area)
+    return Limit(unit, bounds, grade, table.area, is_own=family is None)
 
 
 def split_classes(combined: str) -> list[str]:
     return re.findall(r"[^+]\+*|\++", combined)
 
 
-def _stated_bounds(table: LimitTable, family: str, unit: str) -> Bounds:
+def _stated_bounds(table: LimitTable, family: str | None, unit: str) -> Bounds:
     zero = magnitude(quantity(0.0, "K"), unit) if _is_temperature(unit) else 0.0
     lower, upper, nominal = (_number(table, key, unit) for key in ("min", "max", "nominal"))
     if nominal is None and table.tolerance is None:

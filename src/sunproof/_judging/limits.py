@@ -21,7 +21,7 @@ from sunproof.errors import InputError
 from sunproof.units import Quantity, quantity
 from sunproof.units._convert import unit_symbol
 
-from .catalogue import LARGEST_AREA, PER_AREA, UNITS, family
+from .catalogue import LARGEST_AREA, PER_AREA, UNITS, family, is_reserved
 from .drift import drift_limits, stated_drift
 from .limit import Limit, LimitTable, build_limit
 from .procedure import Procedure
@@ -68,12 +68,15 @@ class Limits:
     # By measurement, in its unit: how far it may move from the baseline.
     drift: dict[str, float] = field(default_factory=dict)
 
-    def ask_for(self, *families: str) -> bool:
-        return any(family(name) in families for name in self.by_name)
+    def ask_for(self, *families: str, or_own: bool = False) -> bool:
+        """Whether they name any of these built-in measurements, or with `or_own`, any at all."""
+        names = (name for name, limit in self.by_name.items() if or_own or not limit.is_own)
+        return any(family(name) in families for name in names)
 
     def areas(self, measurement: str) -> dict[str, str | None]:
         """Each name under which `measurement` is limited, with its area; None is the plane."""
-        return {name: it.area for name, it in self.by_name.items() if family(name) == measurement}
+        built_in = {name: it for name, it in self.by_name.items() if not it.is_own}
+        return {name: it.area for name, it in built_in.items() if family(name) == measurement}
 
 
 def load_limits(path: Path, standard: str | None = None) -> Limits:
@@ -140,9 +143,15 @@ def _split_tables(
     tables = {
         key: value
         for key, value in document.items()
-        if key not in settings.model_fields and (isinstance(value, dict) or key in UNITS)
+        if _is_own_table(value)
+        or (key not in settings.model_fields and (isinstance(value, dict) or key in UNITS))
     }
     return tables, {key: value for key, value in document.items() if key not in tables}
+
+
+def _is_own_table(value: object) -> bool:
+    """A laboratory's own measurement is told by its form, as a later setting may take its name."""
+    return isinstance(value, dict) and "unit" in value and value.keys() <= set(_LIMIT_KEYS)
 
 
 def _choose(stated: str | None, asked: str | None, path: Path, beside: Beside) -> Standard:
@@ -161,10 +170,11 @@ def _build(tables: dict[str, Any], standard: Standard, path: Path | str) -> dict
     for measurement, table in tables.items():
         for name, written in _split_areas(measurement, table, path):
             stated = validate(LimitTable, written, path, name)
+            is_built_in = measurement in UNITS and (stated.unit is None or is_reserved(name))
             try:
-                by_name[name] = build_limit(
-                    stated, measurement, _unit(name, stated, standard), standard
-                )
+                unit = _unit(name, stated, standard) if is_built_in else _own_unit(stated)
+                kind = measurement if is_built_in else None
+                by_name[name] = build_limit(stated, kind, unit, standard)
             except InputError as error:
                 raise InputError(f"{path}: {name}: {error}") from error
     return by_name
@@ -197,9 +207,11 @@ def _split_areas(measurement: str, table: Any, path: Path | str) -> Iterator[tup
         yield f"{measurement}.{name}", area
 
 
+def _own_unit(table: LimitTable) -> str:
+    return unit_symbol(quantity(1.0, table.unit or ""))
+
+
 def _unit(name: str, table: LimitTable, standard: Standard) -> str:
-    if family(name) not in UNITS:
-        return unit_symbol(quantity(1.0, table.unit or ""))
     if table.unit is not None:
         raise InputError("'unit' is for measurements of your own; write the unit with each bound")
     if name.startswith(LARGEST_AREA):

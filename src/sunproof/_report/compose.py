@@ -3,8 +3,10 @@
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from datetime import datetime
 
+from sunproof._evidence.comparing import Review
 from sunproof._evidence.record import Record, RigRecord
 
+from . import corrections
 from .details import Details
 from .document import Block, Cell, Document, Facts, Heading, Paragraph, Signature, stated
 from .front import front, headline
@@ -44,6 +46,7 @@ def compose(
     digest: str,
     pictures: Container[str],
     reasons: Sequence[str],
+    review: Review,
     issued: datetime,
 ) -> Document:
     """`digest` is the SHA-256 of the record's file."""
@@ -60,7 +63,11 @@ def compose(
         headline=headline(record, details),
         front=list(front(record, details, issued)),
         reasons=reasons,
-        body=[*_findings(record, pictures), *_closing(record, details, digest, final=not reasons)],
+        body=[
+            *corrections.section(record, review),
+            *_findings(record, pictures),
+            *_closing(record, details, digest, final=not reasons),
+        ],
     )
 
 
@@ -104,6 +111,7 @@ def _closing(record: Record, details: Details, digest: str, *, final: bool) -> I
             ("SHA-256 of record.json", Cell(digest, "code")),
             ("Run", Cell(period(record.started, record.finished))),
             ("Software", Cell(software)),
+            ("Analysis", Cell(f"revision {record.analysis_revision}")),
         ]
     )
     yield Heading("Authorisation")

@@ -17,7 +17,7 @@ from .document import Document
 
 def render_pdf(document: Document, pictures: Mapping[str, bytes]) -> bytes:
     names = {file: f"{number}.png" for number, file in enumerate(pictures)}
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         root = Path(scratch)
         for file, name in names.items():
             (root / name).write_bytes(pictures[file])

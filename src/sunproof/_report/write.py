@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
+from sunproof._evidence.comparing import Review
 from sunproof._evidence.folder import digest, load, writing
 from sunproof._evidence.record import RECORD_NAME
 from sunproof.errors import EvidenceError
 
+from . import corrections
 from .compose import compose
 from .details import DETAILS_NAME, Details, load_details
 from .pdf import render_pdf
@@ -32,15 +34,25 @@ class Written:
 
 
 def write_reports(
-    folder: Path, out: Path, *, details: Path | None = None, more_reasons: Sequence[str] = ()
+    folder: Path,
+    out: Path,
+    *,
+    details: Path | None = None,
+    more_reasons: Sequence[str] = (),
+    review: Review | None = None,
 ) -> Written:
-    """Any of `more_reasons` makes it a draft. A file that exists is never replaced."""
+    """Write the report of the run in `folder` into `out`, where no file is ever replaced.
+
+    Any of `more_reasons` makes it a draft. `review` is for a run whose analysis has been corrected
+    since: the report then says what the corrections change.
+    """
+    review = review or Review()
     record = load(folder)
     if details is None and (folder / DETAILS_NAME).exists():
         details = folder / DETAILS_NAME
     given = load_details(details) if details else Details()
     pictures, unusable = read_pictures(record, folder)
-    reasons = (*more_reasons, *refusals(record, given), *unusable)
+    reasons = (*more_reasons, *corrections.refusals(review), *refusals(record, given), *unusable)
     pdf, html, csv = (out / name for name in ("report.pdf", "report.html", "results.csv"))
     with writing(pdf):
         if taken := [path for path in (pdf, html, csv) if path.exists()]:
@@ -52,6 +64,7 @@ def write_reports(
             digest=digest(folder / RECORD_NAME),
             pictures=pictures,
             reasons=reasons,
+            review=review,
             issued=issued,
         )
         contents = {

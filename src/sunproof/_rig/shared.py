@@ -5,7 +5,6 @@ import hashlib
 import os
 import re
 import socket
-import tempfile
 import time
 from collections.abc import Iterable
 from contextlib import suppress
@@ -15,24 +14,22 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from sunproof._clock import Clock
+from sunproof._patience import patiently
 from sunproof.errors import InstrumentError
+
+from .shared_folder import shared_folder
 
 _LIT = "lit"
 
 
 def shared_file(address: str, suffix: str) -> Path:
     """One for each instrument, however its address is spelt. Any user may write it."""
-    folder = Path(os.environ.get("SUNPROOF_SHARED") or Path(tempfile.gettempdir()) / "sunproof")
-    if not folder.exists():
-        folder.mkdir(parents=True, exist_ok=True)
-        with suppress(OSError):
-            folder.chmod(0o777)
-    plain = address.lower().replace("localhost", "127.0.0.1")
+    plain = address.lower().replace("localhost", "127.0.0.1").replace("\\\\.\\", "")
     if net := re.search(r"(?:://|tcpip\d*::)([^:]+)::?(\d+)", plain):
         plain = f"{net[1]}:{net[2]}"
     elif port := re.fullmatch(r"(?:asrl)?(?:com)?(.*?)(?:::instr)?", plain):
         plain = port[1]
-    return folder / f"{hashlib.sha256(plain.encode()).hexdigest()[:24]}.{suffix}"
+    return shared_folder() / f"{hashlib.sha256(plain.encode()).hexdigest()[:24]}.{suffix}"
 
 
 def file_lock(address: str, suffix: str) -> FileLock:
@@ -53,9 +50,13 @@ def is_served_twin(address: str) -> bool:
 
 def _replace(path: Path, text: str) -> None:
     """A new file, since the old one may be another user's, or a link to elsewhere."""
-    path.unlink(missing_ok=True)
-    with path.open("x", encoding="utf-8") as stream:
-        stream.write(text)
+
+    def write_anew() -> None:
+        path.unlink(missing_ok=True)
+        with path.open("x", encoding="utf-8") as stream:
+            stream.write(text)
+
+    patiently(write_anew)
 
 
 class RigLock:
@@ -70,7 +71,8 @@ class RigLock:
                 lock = file_lock(address, "lock")
                 lock.acquire(max(deadline - time.monotonic(), 0))
                 self._held.append(lock)
-                _replace(shared_file(address, "holder"), _this_process(purpose))
+                with suppress(OSError):  # it is only for the message that another run gets
+                    _replace(shared_file(address, "holder"), _this_process(purpose))
         except OSError as error:
             self.release()
             if not isinstance(error, Timeout):
@@ -105,7 +107,8 @@ class LampMemory:
         self._lines = ["", ""]
         if address:
             with suppress(OSError):
-                self._lines = [*shared_file(address, "lamp").read_text().split("\n"), ""][:2]
+                text = patiently(shared_file(address, "lamp").read_bytes).decode(errors="replace")
+                self._lines = [*text.splitlines(), "", ""][:2]
 
     def note_lit(self) -> None:
         self._save(_LIT, self._lines[1])

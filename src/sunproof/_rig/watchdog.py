@@ -1,6 +1,7 @@
 """A second process, which makes a rig safe when its run is killed, and ends a run that hangs.
 
 The run sends its roles and then signs of life down a pipe, which the system closes if it dies.
+Windows has no signal that asks a process to end, so there a pipe back carries that request.
 """
 
 import json
@@ -14,7 +15,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from sunproof._clock import WallClock
 from sunproof._wire import Wire
@@ -27,7 +28,7 @@ from .binding import Binding, RoleTable, bind
 from .safety import Safety
 from .shared import LampMemory, file_lock
 
-_ALIVE, _DONE, _READY = b".", b"!", b"ready"
+_ALIVE, _DONE, _READY, _STOP = b".", b"!", b"ready", b"stop"
 _BEAT_SECONDS = 0.2
 _GRACE_SECONDS = 20
 _PERSISTENCE_SECONDS = 60
@@ -48,28 +49,17 @@ class Watchdog:
             if safety.longest_run is None
             else magnitude(safety.longest_run, "s"),
         }
-        # In a group of its own, so that what kills the run's spares it.
-        apart: dict[str, Any] = {"start_new_session": True}
-        if sys.platform == "win32":
-            apart = {
-                "creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
-            }
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from {__name__} import watch; watch()"],
-            bufsize=0,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            **apart,
+        self._process = _start_apart(
+            [sys.executable, "-P", "-c", f"from {__name__} import watch; watch()"]
         )
-        assert self._process.stdout is not None
+        said = self._process.stdout
+        assert said is not None
         self._send(json.dumps(orders).encode() + b"\n")
-        with self._process.stdout as said:
-            if (first := said.readline().strip()) != _READY:
-                self.dismiss()
-                raise InstrumentError(
-                    f"the watchdog did not start: {first.decode(errors='replace')}"
-                )
+        if (first := said.readline().strip()) != _READY:
+            said.close()
+            self.dismiss()
+            raise InstrumentError(f"the watchdog did not start: {first.decode(errors='replace')}")
+        threading.Thread(target=_stop_when_told, args=(said,), daemon=True).start()
 
     def show_life(self) -> None:
         if time.monotonic() - self._last_beat > _BEAT_SECONDS:
@@ -77,7 +67,7 @@ class Watchdog:
             self._send(_ALIVE)
 
     def dismiss(self) -> list[str]:
-        """What it had to do, or that it was not there to the end."""
+        """Stop the watchdog and return the problems it logged."""
         died = self._process.poll() is not None
         self._send(_DONE)
         assert self._process.stdin is not None
@@ -90,6 +80,30 @@ class Watchdog:
         assert self._process.stdin is not None
         with suppress(OSError, ValueError):
             self._process.stdin.write(message)
+
+
+def _start_apart(command: list[str]) -> subprocess.Popen[bytes]:
+    """Start a process in a group of its own, so that what kills the run's group spares it."""
+
+    def start(**apart: Any) -> subprocess.Popen[bytes]:
+        pipe, nowhere = subprocess.PIPE, subprocess.DEVNULL
+        return subprocess.Popen(
+            command, bufsize=0, stdin=pipe, stdout=pipe, stderr=nowhere, **apart
+        )
+
+    if sys.platform == "win32":
+        apart = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
+        # Schedulers and CI runners end a job with all its processes. Some let none leave it.
+        with suppress(PermissionError):
+            return start(creationflags=apart | subprocess.CREATE_BREAKAWAY_FROM_JOB)
+        return start(creationflags=apart)
+    return start(start_new_session=True)
+
+
+def _stop_when_told(said: IO[bytes]) -> None:
+    with said:
+        if said.readline().strip() == _STOP:
+            signal.raise_signal(signal.SIGINT)  # on Windows only this signal ends a sleep
 
 
 class _Pipe(threading.Thread):
@@ -145,12 +159,24 @@ def _stand_guard(pipe: _Pipe, orders: dict[str, Any], log: Path) -> None:
                 log,
                 f"stopped the run, which passed safety.{'hung_after' if hung else 'longest_run'}",
             )
-            for stop in (signal.SIGTERM, getattr(signal, "SIGKILL", signal.SIGTERM)):
+            for stop in (_ask_to_end, _kill):
                 if pipe.is_alive():
                     with suppress(OSError):
-                        os.kill(orders["run"], stop)
+                        stop(orders["run"])
                     pipe.join(min(_GRACE_SECONDS, max(orders["hung_after"], 5)))
             return
+
+
+def _ask_to_end(run: int) -> None:
+    """Interrupt the run, which then makes its rig safe and finishes its evidence."""
+    if sys.platform == "win32":
+        print(_STOP.decode(), flush=True)
+    else:
+        os.kill(run, signal.SIGTERM)
+
+
+def _kill(run: int) -> None:
+    os.kill(run, getattr(signal, "SIGKILL", signal.SIGTERM))  # on Windows, SIGTERM kills
 
 
 def _make_safe(bindings: Sequence[Binding], log: Path) -> None:

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from multiprocessing import get_context
 from pathlib import Path
 
-from sunproof._cli.scenarios import run_scenarios
 from sunproof._evidence import folder as evidence
 from sunproof._evidence.record import RECORD_NAME, Verdict
+from sunproof._scenarios import run_scenarios
 from sunproof.errors import EvidenceError
 
 from .described import DescribedRig, Keys, as_toml
@@ -53,7 +53,7 @@ def _leave_ctrl_c_to_the_parent() -> None:
 
 def _run_session(cases: Sequence[Case]) -> list[Reading]:
     said = io.StringIO()
-    with tempfile.TemporaryDirectory(prefix="sunproof-") as name:
+    with tempfile.TemporaryDirectory(prefix="sunproof-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
         paths = [_write(case, folder / f"rig-{at}.toml") for at, case in enumerate(cases)]
         arguments = ["--tb=no", "--sunproof-brief", *(f"--rig={path}" for path in paths)]

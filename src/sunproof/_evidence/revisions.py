@@ -1,0 +1,83 @@
+"""The revisions of the analysis, and the corrections that each one made to the results."""
+
+from collections.abc import Iterable
+from enum import StrEnum
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from sunproof._settings import Percentage, Settings, parse_toml, read_text, validate
+
+from .record import FIRST_REVISION, Record
+
+_PATH = Path(__file__).with_suffix(".toml")
+
+
+class Aspect(StrEnum):
+    """What a correction changes in a measurement. Its verdict and class may change in turn."""
+
+    VALUE = "value"
+    UNCERTAINTY = "uncertainty"
+    # Whether the data are good enough to give a value, a class or a verdict at all.
+    FITNESS = "fitness"
+    # How a limits file's table becomes bounds.
+    LIMIT = "limit"
+
+
+class Correction(Settings):
+    revision: int = Field(gt=FIRST_REVISION)
+    # Each name stands for its areas, points and bands too.
+    measurements: tuple[Annotated[str, Field(pattern=r"^[^.]+$")], ...] = Field(min_length=1)
+    changes: tuple[Aspect, ...] = Field(min_length=1)
+    # As a share of the value. A larger difference is not this correction's doing.
+    largest_change: Percentage | None = None
+    why: str = Field(min_length=1)
+
+    def touches(self, name: str) -> bool:
+        """Whether it names this measurement, or the one that this is an area or a band of."""
+        return _is_among(name, self.measurements)
+
+    def __str__(self) -> str:
+        return f"corrected in revision {self.revision}: {self.why}"
+
+
+class Analysis(Settings):
+    """This release's analysis: its revision, and how it differs from the earlier ones."""
+
+    revision: int = Field(ge=FIRST_REVISION)
+    measurements: dict[int, tuple[str, ...]]
+    corrections: tuple[Correction, ...] = ()
+
+    @model_validator(mode="after")
+    def _lists_no_later_revision(self) -> Self:
+        latest = max([*self.measurements, *(it.revision for it in self.corrections)])
+        if latest > self.revision:
+            raise ValueError(f"lists revision {latest}, so raise 'revision' to that")
+        return self
+
+    def corrections_since(self, revision: int, names: Iterable[str]) -> list[Correction]:
+        """Return the corrections made after `revision` that touch any of these measurements."""
+        later = [it for it in self.corrections if it.revision > revision]
+        asked = list(names) if later else []
+        return [it for it in later if any(map(it.touches, asked))]
+
+    def corrections_to(self, record: Record) -> list[Correction]:
+        """Return the corrections made since a run that touch anything it measured or planned."""
+        names = (it.name for rig in record.rigs for it in rig.measurements)
+        return self.corrections_since(record.analysis_revision, names)
+
+    def is_new_since(self, revision: int, name: str) -> bool:
+        """Whether a record of that revision may lack the measurement where today's has it."""
+        listing = [number for number, it in self.measurements.items() if _is_among(name, it)]
+        return not listing or max(listing) > revision
+
+
+@cache
+def analysis() -> Analysis:
+    return validate(Analysis, parse_toml(read_text(_PATH), _PATH), _PATH)
+
+
+def _is_among(name: str, names: tuple[str, ...]) -> bool:
+    return name.partition(".")[0] in names

@@ -1,0 +1,61 @@
+"""What corrections to the analysis mean for a rig's runs."""
+
+from collections.abc import Iterator, Sequence
+
+from sunproof._evidence.revisions import analysis
+
+from .findings import Finding, Level
+from .runs import RigRun
+
+
+def of_the_run(run: RigRun) -> Iterator[Finding]:
+    """Say whether the verdicts of a run that another revision analysed still hold."""
+    today = analysis()
+    if run.revision > today.revision:
+        text = (
+            f"{run.folder} was analysed by revision {run.revision}, whose corrections this "
+            f"sunproof does not know; upgrade it"
+        )
+        yield Finding(Level.WARNING, "correction", text)
+    if not today.corrections_since(run.revision, run.measurements):
+        return
+    review = run.review()
+    if changed := [it for it in review.superseding if it.rig == run.rig.name]:
+        names = ", ".join(dict.fromkeys(it.name for it in changed))
+        text = (
+            f"a correction to the analysis changes the verdict or class of {names} in "
+            f"{run.folder}; see `sunproof verify`"
+        )
+        yield Finding(Level.FAILURE, "superseded", text)
+    if unchecked := run.unchecked:
+        text = (
+            f"the analysis of {', '.join(unchecked)} has been corrected since {run.folder}, which "
+            f"cannot be recomputed; see `sunproof verify`"
+        )
+        yield Finding(Level.WARNING, "correction", text)
+
+
+def of_the_trend(run: RigRun, others: Sequence[RigRun]) -> Iterator[Finding]:
+    """Name each correction that gives a value of `run` another meaning than it has in `others`."""
+    names_by_correction: dict[str, dict[str, None]] = {}
+    for other in {it.revision: it for it in others}.values():
+        for name in run.measurements:
+            for correction in run.corrections_between(other, name):
+                names_by_correction.setdefault(str(correction), {})[name.partition(".")[0]] = None
+    for reason, names in names_by_correction.items():
+        text = (
+            f"the trend of {', '.join(names)} starts anew, and a run from before is recomputed to "
+            f"be compared; {reason}"
+        )
+        yield Finding(Level.NOTE, "correction", text)
+
+
+def of_the_baseline(run: RigRun, baseline: RigRun) -> Iterator[Finding]:
+    """Say which of the baseline's values have been corrected since, and cannot be recomputed."""
+    corrected = [name for name in run.measurements if run.corrections_between(baseline, name)]
+    if lost := [name for name in corrected if name in baseline.unchecked]:
+        text = (
+            f"the analysis of {', '.join(lost)} has been corrected since {baseline.folder}, which "
+            f"cannot be recomputed; pin a later run"
+        )
+        yield Finding(Level.WARNING, "correction", text)
