@@ -25,7 +25,8 @@ def test_ids_depend_on_neither_the_time_nor_the_order_of_a_set():
         )
     )
     assert (len(first) > 1000, first) == (True, second)
-    assert [it for it in first if "PK\\" in it] == []  # how a workbook's bytes begin
+    # A binary file's bytes, such as a workbook's, may hold the time.
+    assert [it for it in first if "\\x00" in it] == []
 
 
 def test_real_data_is_skipped_with_its_reason():

@@ -185,3 +185,20 @@ def test_intervals_hold_the_twins_true_values(monkeypatch):
     held = {name: int(hits.sum()) for name, hits in benchmark["hits"](20).items()}
     assert held.keys() == {"nonuniformity", "mismatch_factor", "jsc", "dni_bias"}
     assert min(held.values()) >= 16, held
+
+
+def test_intervals_do_not_depend_on_which_eigenvectors_a_computer_finds(
+    check, examples, monkeypatch
+):
+    def intervals():
+        found = check("light", examples / "led.csv").measured
+        return [end for name in ("cct", "ape") for end in found[name]["uncertainty"]["interval"]]
+
+    usual, eigh = intervals(), np.linalg.eigh
+
+    def just_as_right(matrix):
+        sizes, directions = eigh(matrix)
+        return sizes[::-1], -directions[:, ::-1]
+
+    monkeypatch.setattr(np.linalg, "eigh", just_as_right)
+    assert intervals() == pytest.approx(usual, rel=1e-12)

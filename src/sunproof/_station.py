@@ -126,9 +126,8 @@ class Station:
                 self.judge.warn(
                     f"in the original run: {remark.removeprefix('in the original run: ')}"
                 )
-            names = dict.fromkeys(family(it.name) for it in entry.measurements)
-            for it in analysis().corrections_since(source.record.analysis_revision, names):
-                touched = ", ".join(filter(it.touches, names))
+            for it, names in analysis().overturning(source.record.analysis_revision, entry).items():
+                touched = ", ".join(dict.fromkeys(map(family, names)))
                 self.judge.warn(f"{touched} may differ from the original run's; {it}")
         return Earlier(source.folder, entry, source.relation == "resumes")
 

@@ -142,7 +142,7 @@ def test_what_was_understood_is_said(read):
         (LI_COR.replace("404NM", "900NM"), "cut off"),
         (FORMS["Sciencetech"].replace("END DATA", ""), "cut off"),
     ],
-    ids=lambda value: repr(value)[-30:],
+    ids=lambda value: repr(value)[-30:] if isinstance(value, str) else None,
 )
 def test_doubt_is_a_question_not_a_guess(read, content, message):
     with pytest.raises(ReadError, match=f"sample: .*({message})"):

@@ -243,8 +243,25 @@ def test_a_wider_interval_needs_a_correction_of_uncertainty(cli, run, later_rele
 
     later_release(VALUE)
     assert widened(2) == "not verified"
+    later_release({"changes": ["uncertainty"], "largest_interval_change": "10 %"})
+    assert (widened(1.25), widened(2)) == ("verified", "not verified")
     later_release({"changes": ["uncertainty"]})
     assert (widened(2), widened(200)) == ("verified", "superseded")
+
+
+def test_an_inconclusive_result_that_is_edited_to_pass_is_not_verified(
+    cli, run, examples, forge, later_release
+):
+    def passing(record, measurements):
+        rig = record["rigs"][0]
+        for entry in (record, rig, *rig["tests"], measurements["nonuniformity"]):
+            entry["verdict"] = "pass"
+
+    made = run(examples / "colarossi-rig.toml", f'decision_rule = "guarded"\n{LIMITS}')
+    assert made.record["verdict"] == "inconclusive"
+    forge(made.folder, passing)
+    later_release({"changes": ["uncertainty", "fitness"]})
+    assert cli("verify", made.folder, "--json").json["outcome"] == "not verified"
 
 
 def test_a_class_that_is_now_withheld_is_superseded(verify, later_release, monkeypatch):
@@ -329,7 +346,7 @@ def test_users_can_read_the_corrections(cli, later_release):
     assert "No result has been corrected" in cli("corrections", f"--since={before}").out
     number = later_release(SLIGHT, new=["vmp"])
     said = cli("corrections", f"--since={before}").out
-    for part in (f"Revision {number}", "nonuniformity: value; by 0.001 %", "read low", "new: vmp"):
+    for part in (f"Revision {number}", "value of nonuniformity", "0.001 %", "read low", "new: vmp"):
         assert part in said
     (listed,) = cli("corrections", f"--since={before}", "--json").json["corrections"]
     assert (listed["measurements"], listed["largest_change_percent"]) == (["nonuniformity"], 0.001)

@@ -46,10 +46,13 @@ def corrections(since: int, as_json: bool) -> int:
 
 
 def _heading(correction: Correction) -> str:
-    heading = f"{', '.join(correction.measurements)}: {', '.join(correction.changes)}"
-    if correction.largest_change is None:
-        return heading
-    return f"{heading}; by {correction.largest_change:g~P} at most"
+    parts = [f"{' and '.join(correction.changes)} of {', '.join(correction.measurements)}"]
+    if correction.largest_change is not None:
+        parts.append(f"a value moves by {correction.largest_change:g~P} of itself at most")
+    if correction.largest_interval_change is not None:
+        share = correction.largest_interval_change
+        parts.append(f"an interval moves by {share:g~P} of its width at most")
+    return "; ".join(parts)
 
 
 def _wrapped(text: str, indent: str) -> str:
@@ -57,7 +60,10 @@ def _wrapped(text: str, indent: str) -> str:
 
 
 def _as_json(correction: Correction) -> dict[str, object]:
-    largest = correction.largest_change
-    return correction.model_dump(exclude={"largest_change"}) | {
-        "largest_change_percent": None if largest is None else float(magnitude(largest, "%"))
+    shares = {
+        key: getattr(correction, key) for key in ("largest_change", "largest_interval_change")
+    }
+    return correction.model_dump(exclude=set(shares)) | {
+        f"{key}_percent": None if it is None else float(magnitude(it, "%"))
+        for key, it in shares.items()
     }

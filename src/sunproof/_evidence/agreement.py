@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from sunproof.units import magnitude
+from sunproof.units import Quantity, magnitude
 
 from .record import Measurement, Verdict
 from .revisions import Aspect, Correction
@@ -12,6 +12,8 @@ from .revisions import Aspect, Correction
 # Carlo draws, which another version of numpy may make differently.
 _VALUE_TOLERANCE, _DRAWN_TOLERANCE = 1e-9, 0.05
 _NEGLIGIBLE = 1e-12
+# Far more than the rounding that a value on its limit is allowed.
+_CLEARLY = 1e-6
 
 
 def agree(old: Measurement, new: Measurement) -> bool:
@@ -34,10 +36,12 @@ def has_result(measurement: Measurement) -> bool:
     return measurement.value is not None or measurement.standard is not None
 
 
-def is_explained(old: Measurement, new: Measurement, corrections: Sequence[Correction]) -> bool:
+def is_explained(
+    old: Measurement, new: Measurement, corrections: Sequence[Correction], decision_rule: str
+) -> bool:
     """Whether these corrections account for every difference between the two."""
     allowed = {aspect for it in corrections for aspect in it.changes}
-    if old.unit != new.unit or _contradicts_its_limit(old):
+    if old.unit != new.unit or _is_a_false_pass(old, decision_rule):
         return False
     if old.limit != new.limit and Aspect.LIMIT not in allowed:
         return False
@@ -45,45 +49,73 @@ def is_explained(old: Measurement, new: Measurement, corrections: Sequence[Corre
         return Aspect.FITNESS in allowed
     if old.standard != new.standard:
         return False
+    if bool(old.withheld) != bool(new.withheld) and Aspect.FITNESS not in allowed:
+        return False
+    if old.verdict != new.verdict and not any(
+        it.may_overturn(old, decision_rule) for it in corrections
+    ):
+        return False
     if old.value is None or new.value is None:  # a combined class follows from other figures
-        return bool(allowed)
+        return old.grade == new.grade or bool(allowed & {Aspect.VALUE, Aspect.FITNESS})
+    return _numbers_are_explained(old, new, corrections)
 
-    moved = not _values_agree(old, new)
-    reach = _reach(corrections, old.value, new.value) if moved else 0.0
-    if moved and not (Aspect.VALUE in allowed and _close(old.value, new.value, reach)):
-        return False
-    # The chance of conforming depends on the limit too.
-    as_before = _uncertainties_agree if old.limit == new.limit else _intervals_agree
-    if not (Aspect.UNCERTAINTY in allowed or as_before(old, new, reach)):
-        return False
+
+def _numbers_are_explained(
+    old: Measurement, new: Measurement, corrections: Sequence[Correction]
+) -> bool:
+    """Whether value and uncertainty moved only as they may, and the rest only because they did."""
+    assert old.value is not None
+    assert new.value is not None
+    of_value, of_uncertainty, of_fitness = (
+        [it for it in corrections if aspect in it.changes]
+        for aspect in (Aspect.VALUE, Aspect.UNCERTAINTY, Aspect.FITNESS)
+    )
+    moved, reach = not _values_agree(old, new), 0.0
+    if moved:
+        size = max(abs(old.value), abs(new.value))
+        reach = _share_of(size, [it.largest_change for it in of_value]) + _VALUE_TOLERANCE * size
+        if not (of_value and _close(old.value, new.value, reach)):
+            return False
     if old.grade != new.grade and not moved:
         return False
-    if bool(old.withheld) != bool(new.withheld):
-        return Aspect.FITNESS in allowed
-    has_cause = moved or old.limit != new.limit or not _uncertainties_agree(old, new)
-    return has_cause or Aspect.FITNESS in allowed
+    shares = [it.largest_interval_change for it in of_uncertainty]
+    # The chance of conforming depends on the limit too.
+    as_before = _uncertainties_agree if old.limit == new.limit else _intervals_agree
+    if all(it is not None for it in shares) and not as_before(
+        old, new, reach + _share_of(_width(new), shares)
+    ):
+        return False
+    is_as_uncertain = (old.uncertainty, old.conformance) == (new.uncertainty, new.conformance)
+    causes = (moved, old.limit != new.limit, of_uncertainty and not is_as_uncertain, of_fitness)
+    return any(causes)
 
 
-def _reach(corrections: Sequence[Correction], *values: float) -> float:
-    """How far the corrections together may have moved a value."""
-    share = 0.0
-    for it in corrections:
-        if Aspect.VALUE in it.changes:
-            if it.largest_change is None:
-                return math.inf
-            share += float(magnitude(it.largest_change, ""))
-    return (share + _VALUE_TOLERANCE) * max(map(abs, values))
+def _share_of(size: float, shares: Sequence[Quantity | None]) -> float:
+    """Add up these shares of `size`. One that is None sets no bound."""
+    return sum(math.inf if it is None else size * float(magnitude(it, "")) for it in shares)
 
 
-def _contradicts_its_limit(it: Measurement) -> bool:
-    """Whether it passes a limit that its value is clearly outside, which no revision ever did."""
+def _width(measurement: Measurement) -> float:
+    interval = measurement.uncertainty and measurement.uncertainty.interval
+    return interval[1] - interval[0] if interval else 0.0
+
+
+def _is_a_false_pass(it: Measurement, decision_rule: str) -> bool:
+    """Whether it passes against its own figures, as it did under no revision."""
     if it.verdict is not Verdict.PASS or it.value is None:
         return False
     if it.limit is None:
         return True
-    ends = ((it.limit.min, -1), (it.limit.max, 1))
+    numbers = [it.value]
+    if decision_rule == "guarded":
+        if not (it.uncertainty and it.uncertainty.complete):
+            return True
+        numbers += it.uncertainty.interval or ()
     return any(
-        end is not None and side * (it.value - end) > 1e-6 * max(abs(end), 1) for end, side in ends
+        side * (number - end) > _CLEARLY * max(abs(end), 1)
+        for end, side in ((it.limit.min, -1), (it.limit.max, 1))
+        if end is not None
+        for number in numbers
     )
 
 
@@ -95,7 +127,7 @@ def _values_agree(old: Measurement, new: Measurement) -> bool:
 
 
 def _uncertainties_agree(old: Measurement, new: Measurement, reach: float = 0) -> bool:
-    """`reach` is how far the value may have moved, and its interval with it."""
+    """`reach` is how much further than by chance an interval may have moved."""
     chance = 1.0 if reach else _DRAWN_TOLERANCE
     return _intervals_agree(old, new, reach) and _close(old.conformance, new.conformance, chance)
 
@@ -108,7 +140,7 @@ def _intervals_agree(old: Measurement, new: Measurement, reach: float) -> bool:
         return False
     if first.interval is None or second.interval is None:
         return first.interval is second.interval
-    within = _DRAWN_TOLERANCE * (second.interval[1] - second.interval[0]) + reach
+    within = _DRAWN_TOLERANCE * _width(new) + reach
     pairs = [*zip(first.interval, second.interval, strict=True), (first.standard, second.standard)]
     return all(_close(*pair, within=within) for pair in pairs)
 

@@ -66,7 +66,7 @@ class Review:
     # The differences that nothing explains.
     faults: list[str] = field(default_factory=list)
     changes: list[Change] = field(default_factory=list)
-    # By rig and name: measurements that a correction touches, and whose effect on them is unknown.
+    # By rig and name: the results that a correction may overturn, and that could not be checked.
     unchecked: list[tuple[str, str]] = field(default_factory=list)
 
     @property
@@ -102,7 +102,7 @@ def compare_with_refusal(recorded: Record, refusal: str, *, inputs_intact: bool)
             if inputs_intact and (reasons := _of_fitness(corrections)):
                 change = Change(rig.name, entry.name, entry, None, reasons, True, refusal)
                 review.changes.append(change)
-            elif corrections:
+            elif any(it.may_overturn(entry, rig.decision_rule) for it in corrections):
                 review.unchecked.append((rig.name, entry.name))
     if not review.changes:
         review.faults.append(f"nothing could be recomputed: {refusal}")
@@ -161,7 +161,7 @@ class _RigComparison:
         if agree(old, new):
             return
         corrections = self._corrections(old)
-        if corrections and is_explained(old, new, corrections):
+        if corrections and is_explained(old, new, corrections, self._old.decision_rule):
             supersedes = conclusion(old) != conclusion(new)
             self._add(Change(self._old.name, old.name, old, new, corrections, supersedes))
         else:
@@ -207,7 +207,8 @@ class _RigComparison:
 
     def _fault(self, text: str, entry: Measurement | None = None) -> None:
         self._review.faults.append(f"{self._old.name}: {text}")
-        if entry and self._corrections(entry):
+        rule = self._new.decision_rule
+        if entry and any(it.may_overturn(entry, rule) for it in self._corrections(entry)):
             self._review.unchecked.append((self._old.name, entry.name))
 
 

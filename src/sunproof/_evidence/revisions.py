@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 
 from sunproof._settings import Percentage, Settings, parse_toml, read_text, validate
 
-from .record import FIRST_REVISION, Record
+from .record import FIRST_REVISION, Measurement, Record, RigRecord
 
 _PATH = Path(__file__).with_suffix(".toml")
 
@@ -33,11 +33,19 @@ class Correction(Settings):
     changes: tuple[Aspect, ...] = Field(min_length=1)
     # As a share of the value. A larger difference is not this correction's doing.
     largest_change: Percentage | None = None
+    # For a change of uncertainty: how far an interval's end may move, as a share of its width.
+    largest_interval_change: Percentage | None = None
     why: str = Field(min_length=1)
 
     def touches(self, name: str) -> bool:
         """Whether it names this measurement, or the one that this is an area or a band of."""
         return _is_among(name, self.measurements)
+
+    def may_overturn(self, measurement: Measurement, decision_rule: str) -> bool:
+        """Whether it can change this measurement's value, verdict or class."""
+        rests_on_uncertainty = decision_rule == "guarded" and measurement.limit is not None
+        changes_more = any(it is not Aspect.UNCERTAINTY for it in self.changes)
+        return self.touches(measurement.name) and (changes_more or rests_on_uncertainty)
 
     def __str__(self) -> str:
         return f"corrected in revision {self.revision}: {self.why}"
@@ -67,6 +75,15 @@ class Analysis(Settings):
         """Return the corrections made since a run that touch anything it measured or planned."""
         names = (it.name for rig in record.rigs for it in rig.measurements)
         return self.corrections_since(record.analysis_revision, names)
+
+    def overturning(self, revision: int, rig: RigRecord) -> dict[Correction, list[str]]:
+        """Return each later correction that can change a rig's results, with their names."""
+        found = {
+            it: [one.name for one in rig.measurements if it.may_overturn(one, rig.decision_rule)]
+            for it in self.corrections
+            if it.revision > revision
+        }
+        return {it: names for it, names in found.items() if names}
 
     def is_new_since(self, revision: int, name: str) -> bool:
         """Whether a record of that revision may lack the measurement where today's has it."""

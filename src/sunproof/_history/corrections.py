@@ -17,7 +17,7 @@ def of_the_run(run: RigRun) -> Iterator[Finding]:
             f"sunproof does not know; upgrade it"
         )
         yield Finding(Level.WARNING, "correction", text)
-    if not today.corrections_since(run.revision, run.measurements):
+    if not today.overturning(run.revision, run.rig):
         return
     review = run.review()
     if changed := [it for it in review.superseding if it.rig == run.rig.name]:

@@ -93,7 +93,9 @@ class _Spectrum:
         if not errors.size(_NOISE):
             return np.zeros((errors.count, 1))
         sizes, directions = np.linalg.eigh(weights.T @ weights)
-        mixed: Floats = errors(_NOISE, sizes.size) @ (directions * np.sqrt(sizes.clip(min=0))).T
+        # The directions may differ between computers, but the symmetric root does not.
+        root = (directions * np.sqrt(sizes.clip(min=0))) @ directions.T
+        mixed: Floats = errors(_NOISE, sizes.size) @ root
         return mixed
 
 
