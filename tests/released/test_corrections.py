@@ -338,7 +338,9 @@ def test_a_report_gives_both_values_and_is_a_draft_if_superseded(
     value = json.loads((folder / "record.json").read_bytes())["rigs"][0]["measurements"][0]["value"]
     for part in (f"{value:.6g} %", f"{by * value:.6g} %", today, why):
         assert part in corrected
-    assert "<b>low" not in Path("report/report.html").read_text(encoding="utf-8")
+    page = Path("report/report.html").read_text(encoding="utf-8")
+    assert "<b>low" not in page
+    assert ('class="green"' in page, "SUPERSEDED" in page) == (not status, bool(status))
 
 
 def test_users_can_read_the_corrections(cli, later_release):

@@ -142,13 +142,15 @@ def test_an_edited_value_in_a_stored_record_is_not_verified(cli, unpack, forge, 
     [
         lambda it: it["spectral_match"]["uncertainty"].update(interval=[0.99, 1.01]),
         lambda it: it["simulator_class"].update({"class": "A+A+A+"}),
+        lambda it: it["simulator_class"].update(verdict="fail"),
     ],
-    ids=["interval", "class"],
+    ids=["interval", "class", "verdict"],
 )
 def test_the_correction_of_the_draws_excuses_no_edit(cli, unpack, forge, change):
     unpack("revision-1.tar.xz")
     forge("runs/xenon", lambda _, measurements: change(measurements))
-    assert cli("verify", "runs/xenon", "--json").json["outcome"] == "not verified"
+    found = cli("verify", "runs/xenon", "--json").json
+    assert (found["outcome"], found["changes"]) == ("not verified", [])
 
 
 def test_a_correction_to_a_classed_figure_also_names_the_combined_class(later_release):

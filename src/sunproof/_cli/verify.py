@@ -121,9 +121,8 @@ def _show_outcome(outcome: str, record: Record | None) -> None:
         click.echo(f"sunproof: VERIFIED; the run's own verdict is {own}")
     else:
         click.echo("`sunproof rejudge` makes a new record of this run by today's analysis")
-        click.secho(
-            f"sunproof: SUPERSEDED; a correction changes a verdict or class of this {own}", fg="red"
-        )
+        cause = "a correction changes a verdict or class"
+        click.secho(f"sunproof: SUPERSEDED; the run's own verdict is {own}, but {cause}", fg="red")
 
 
 def _as_json(

@@ -55,6 +55,9 @@ def is_explained(
         it.may_overturn(old, decision_rule) for it in corrections
     ):
         return False
+    is_reversed = {old.verdict, new.verdict} == {Verdict.PASS, Verdict.FAIL}
+    if is_reversed and allowed == {Aspect.UNCERTAINTY}:  # it can only leave a result in doubt
+        return False
     if old.value is None or new.value is None:  # a combined class follows from other figures
         return old.grade == new.grade or bool(allowed & {Aspect.VALUE, Aspect.FITNESS})
     return _numbers_are_explained(old, new, corrections)

@@ -51,7 +51,7 @@ def compose(
 ) -> Document:
     """`digest` is the SHA-256 of the record's file."""
     laboratory = details.laboratory
-    return Document(
+    document = Document(
         title="Draft test report" if reasons else "Test report",
         id=details.number or f"{record.id[:8]}-{issued:%Y%m%d-%H%M%S}",
         laboratory=Cell(
@@ -69,6 +69,7 @@ def compose(
             *_closing(record, details, digest, final=not reasons),
         ],
     )
+    return corrections.superseded(document, record) if review.superseding else document
 
 
 def _findings(record: Record, pictures: Container[str]) -> Iterator[Block]:

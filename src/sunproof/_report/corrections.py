@@ -1,13 +1,15 @@
 """What a report says of a run whose analysis has been corrected since it was made."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from sunproof._evidence.comparing import Change, Review
 from sunproof._evidence.record import Measurement, Record
 from sunproof._evidence.revisions import analysis
-from sunproof._evidence.summary import cells_of
+from sunproof._evidence.summary import cells_of, label
 
-from .document import Block, Bullets, Cell, Heading, Paragraph, Table
+from .document import Block, Bullets, Cell, Document, Heading, Paragraph, Table
+from .front import VERDICT
 from .wording import listed, title
 
 
@@ -20,6 +22,29 @@ def refusals(review: Review) -> Iterator[str]:
         )
     if names := listed(*(name for _, name in review.unchecked)):
         yield f"the analysis of {names} has been corrected, and the run cannot be recomputed"
+
+
+def superseded(document: Document, record: Record) -> Document:
+    """Mark the report of a run whose verdicts no longer all hold, and take the green out of it."""
+    verdict = Cell("SUPERSEDED", "red", f"recorded as {label(record.verdict)}")
+    headline = [(name, verdict if name == VERDICT else it) for name, it in document.headline]
+    return replace(
+        document,
+        watermarks=[*document.watermarks, "SUPERSEDED"],
+        headline=headline,
+        front=list(map(_without_green, document.front)),
+        body=list(map(_without_green, document.body)),
+    )
+
+
+def _without_green(block: Block) -> Block:
+    if not isinstance(block, Table):
+        return block
+    rows = [
+        [replace(it, tone="plain") if it.tone == "green" else it for it in row]
+        for row in block.rows
+    ]
+    return replace(block, rows=rows)
 
 
 def section(record: Record, review: Review) -> Iterator[Block]:

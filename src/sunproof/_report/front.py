@@ -13,6 +13,7 @@ from .document import Block, Cell, Facts, Paragraph, Table, Tone, stated, verdic
 from .refusals import is_simulated
 from .wording import NOT_STATED, condition, day, listed, standard_of
 
+VERDICT = "Verdict"
 _CAUTIONS = {
     Origin.SIMULATED: "Data marked SIMULATED come from a software model of a rig, and say "
     "nothing about any real item.",
@@ -28,7 +29,7 @@ def headline(record: Record, details: Details) -> list[tuple[str, Cell]]:
     return [
         ("Item", Cell(item.name or NOT_STATED, "strong" if item.name else "absent", about)),
         ("Class", _class_of_run(record)),
-        ("Verdict", verdict_cell(record.verdict, origin)),
+        (VERDICT, verdict_cell(record.verdict, origin)),
     ]
 
 
