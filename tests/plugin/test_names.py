@@ -1,4 +1,7 @@
-"""Evidence made on one system can be copied to any other."""
+"""Names and paths that Windows treats in its own way."""
+
+import sys
+from pathlib import Path
 
 import pytest
 
@@ -36,3 +39,26 @@ def test_a_rig_and_its_attachments_may_have_any_name(run, cli, write):
     ]
     assert (result.status, cli("verify", result.folder).status) == (0, 0)
     assert run(None, None, "--replay", result.folder).measured == result.measured
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot hold a file of that name")
+def test_a_log_that_was_stored_under_a_devices_name_still_replays(run):
+    made = run('extends = "twin:xenon"\nname = "aux"', STI)
+    (made.folder / "wire/_aux.jsonl").rename(made.folder / "wire/aux.jsonl")
+    assert run(None, None, "--replay", made.folder).measured == made.measured
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="pytest opens those folders only on Windows")
+def test_a_protected_folder_beside_a_scenarios_does_not_stop_it(run, tmp_path, monkeypatch):
+    for name in ("project", "protected"):
+        (tmp_path / name).mkdir()
+    (own := tmp_path / "project/test_attach.py").write_text(ATTACHING, encoding="utf-8")
+    usual = Path.lstat
+
+    def lstat(path):
+        if path.name == "protected":
+            raise PermissionError(13, "Access is denied")
+        return usual(path)
+
+    monkeypatch.setattr(Path, "lstat", lstat)
+    assert run("twin:xenon", STI, "--", own).status == 0

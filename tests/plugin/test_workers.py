@@ -3,6 +3,8 @@
 import re
 import socket
 
+from sunproof._evidence.revisions import analysis
+
 STI = '[sti]\nclass = "A"'
 CRASH = """
 import os, time
@@ -53,3 +55,10 @@ def test_dead_rigs_do_not_stop_the_others(run, write, outputs):
 def test_xdists_own_option_works_and_a_misspelt_rig_is_refused(run, write):
     assert run(None, '[sti]\nmax = "0.1 %"', *rigs(write, "one"), "--", "-n", "2").failed == {"sti"}
     assert run(None, STI, *rigs(write, "one"), "--tx=id=on//popen").status == 4
+
+
+def test_a_worker_with_another_revision_of_the_analysis_measures_nothing(run, write, monkeypatch):
+    later = analysis().model_copy(update={"revision": analysis().revision + 1})
+    monkeypatch.setattr("sunproof.fixtures._worker.analysis", lambda: later)
+    result = run(None, STI, *rigs(write, "one"), "--parallel")
+    assert (result.status, f"revision {later.revision}" in result.out) == (3, True)
