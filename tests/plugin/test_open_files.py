@@ -62,6 +62,21 @@ def test_a_record_that_is_held_open_to_the_end_is_finished(run, cli, write):
     assert cli("verify", result.folder).status == 0
 
 
+@pytest.mark.parametrize(("name", "refused"), [("sti.csv", "r"), ("report.pdf", "rb")])
+def test_a_file_that_is_locked_for_a_moment_is_waited_for(run, cli, monkeypatch, name, refused):
+    real_open, refusals = Path.open, []
+
+    def locked(path, mode="r", *arguments, **more):
+        if (path.name, mode) == (name, refused) and len(refusals) < 3:
+            refusals.append(path)
+            raise PermissionError(13, "Access is denied")
+        return real_open(path, mode, *arguments, **more)
+
+    monkeypatch.setattr(Path, "open", locked)
+    result = run("twin:xenon", STI, whole=True)
+    assert (result.status, len(refusals), cli("verify", result.folder).status) == (0, 3, 0)
+
+
 def test_a_record_that_cannot_be_finished_is_no_pass(run, outputs, refuse_renames, monkeypatch):
     real_open = Path.open
 

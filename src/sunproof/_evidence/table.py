@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sunproof._numbers import Floats, exact_floats
+from sunproof._patience import patiently
 from sunproof.datasets import SpectralCurve, Trace
 from sunproof.errors import DataError
 from sunproof.units import Quantity, quantity
@@ -21,7 +22,7 @@ class Table:
     def __init__(self, path: Path) -> None:
         self._name = path.name
         try:
-            with path.open(encoding="utf-8", newline="") as stream:
+            with patiently(lambda: path.open(encoding="utf-8", newline="")) as stream:
                 headings = next(csv.reader([stream.readline()]))
                 self.simulated = headings == [SIMULATED_LINE]
                 headings = next(csv.reader([stream.readline()])) if self.simulated else headings
