@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from sunproof.units import Quantity, magnitude
 
 from .record import Measurement, Verdict
-from .revisions import Aspect, Correction
+from .revisions import Aspect, Correction, changing
 
 # Of a value: the same arithmetic on another computer. Of an uncertainty or a probability: Monte
 # Carlo draws, which another version of numpy may make differently.
@@ -70,7 +70,7 @@ def _numbers_are_explained(
     assert old.value is not None
     assert new.value is not None
     of_value, of_uncertainty, of_fitness = (
-        [it for it in corrections if aspect in it.changes]
+        changing(aspect, corrections)
         for aspect in (Aspect.VALUE, Aspect.UNCERTAINTY, Aspect.FITNESS)
     )
     moved, reach = not _values_agree(old, new), 0.0

@@ -5,8 +5,8 @@ from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from .agreement import agree, conclusion, has_result, is_explained
-from .record import Measurement, Record, RigRecord, Verdict, least_direct, overall
-from .revisions import Aspect, Correction, analysis
+from .record import Measurement, Record, RigRecord, Verdict, family, least_direct, overall
+from .revisions import Aspect, Correction, analysis, changing
 from .summary import describe, unit_of
 
 _OF_THE_FILES = (
@@ -99,7 +99,7 @@ def compare_with_refusal(recorded: Record, refusal: str, *, inputs_intact: bool)
     for rig in recorded.rigs:
         for entry in filter(has_result, rig.measurements):
             corrections = analysis().corrections_since(recorded.analysis_revision, [entry.name])
-            if inputs_intact and (reasons := _of_fitness(corrections)):
+            if inputs_intact and (reasons := changing(Aspect.FITNESS, corrections)):
                 change = Change(rig.name, entry.name, entry, None, reasons, True, refusal)
                 review.changes.append(change)
             elif any(it.may_overturn(entry, rig.decision_rule) for it in corrections):
@@ -142,7 +142,7 @@ class _RigComparison:
         finished |= {_scenario(new) for old, new in pairs if _scenario(old) in finished}
         for entry in only_recomputed:
             if _scenario(entry) in finished or (entry.limit and self._old.verdict is Verdict.PASS):
-                may_be_new = only_new is None or entry.name.partition(".")[0] in only_new
+                may_be_new = only_new is None or family(entry.name) in only_new
                 self._account_for_extra(entry, may_be_new)
         if self._old.verdict is Verdict.PASS:
             passed = {it.name for it in self._old.measurements if it.verdict is Verdict.PASS}
@@ -180,7 +180,7 @@ class _RigComparison:
                 if it.function not in known and any(step.files for step in it.steps)
             ]
         refusal = next((it.message for it in tests if it.verdict not in _FINISHED), "")
-        if tests and (reasons := _of_fitness(self._corrections(entry))):
+        if tests and (reasons := changing(Aspect.FITNESS, self._corrections(entry))):
             supersedes = bool(entry.limit or entry.grade or refusal)
             self._add(Change(self._old.name, entry.name, entry, None, reasons, supersedes, refusal))
         else:
@@ -190,7 +190,7 @@ class _RigComparison:
 
     def _account_for_extra(self, entry: Measurement, may_be_new: bool) -> None:
         """For a measurement that today's analysis gives, and the record lacks."""
-        reasons = _of_fitness(self._corrections(entry))
+        reasons = changing(Aspect.FITNESS, self._corrections(entry))
         is_new = may_be_new and analysis().is_new_since(self._revision, entry.name)
         gaps = {it.name for it in self._old.measurements if not has_result(it)}
         if (is_new or reasons) and (entry.name in gaps or not entry.limit):
@@ -255,7 +255,3 @@ def _by_place(entries: Sequence[Measurement], shared: set[str]) -> dict[_Place, 
 
 def _scenario(entry: Measurement) -> str:
     return (entry.test or "").partition("[")[0]
-
-
-def _of_fitness(corrections: Sequence[Correction]) -> list[Correction]:
-    return [it for it in corrections if Aspect.FITNESS in it.changes]

@@ -56,6 +56,11 @@ def least_direct(origins: Iterable[Origin]) -> Origin:
     return max(origins, key=list(Origin).index)
 
 
+def family(name: str) -> str:
+    """nonuniformity, for nonuniformity.centre."""
+    return name.partition(".")[0]
+
+
 class _Entry(BaseModel):
     model_config = ConfigDict(populate_by_name=True)
 

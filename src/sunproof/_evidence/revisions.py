@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 
 from sunproof._settings import Percentage, Settings, parse_toml, read_text, validate
 
-from .record import FIRST_REVISION, Measurement, Record, RigRecord
+from .record import FIRST_REVISION, Measurement, Record, RigRecord, family
 
 _PATH = Path(__file__).with_suffix(".toml")
 
@@ -39,7 +39,7 @@ class Correction(Settings):
 
     def touches(self, name: str) -> bool:
         """Whether it names this measurement, or the one that this is an area or a band of."""
-        return _is_among(name, self.measurements)
+        return family(name) in self.measurements
 
     def may_overturn(self, measurement: Measurement, decision_rule: str) -> bool:
         """Whether it can change this measurement's value, verdict or class."""
@@ -87,7 +87,7 @@ class Analysis(Settings):
 
     def is_new_since(self, revision: int, name: str) -> bool:
         """Whether a record of that revision may lack the measurement where today's has it."""
-        listing = [number for number, it in self.measurements.items() if _is_among(name, it)]
+        listing = [number for number, it in self.measurements.items() if family(name) in it]
         return not listing or max(listing) > revision
 
 
@@ -96,5 +96,6 @@ def analysis() -> Analysis:
     return validate(Analysis, parse_toml(read_text(_PATH), _PATH), _PATH)
 
 
-def _is_among(name: str, names: tuple[str, ...]) -> bool:
-    return name.partition(".")[0] in names
+def changing(aspect: Aspect, corrections: Iterable[Correction]) -> list[Correction]:
+    """Return those of the corrections that change this aspect."""
+    return [it for it in corrections if aspect in it.changes]

@@ -108,11 +108,11 @@ def chart(state: RigState, name: str) -> Chart | None:
             for day in (float(trend.days[0]), ahead)
         )
         lines.append(Mark("trend", "", start, end))
-    points = []
+    points, controlled = [], set(alike)
     for run in series.runs:
         when = f"{run.started:%Y-%m-%d} {run.folder}"
         if run in values:
-            kind = _kind(run, name, values[run], control if run in alike else None)
+            kind = _kind(run, name, values[run], control if run in controlled else None)
             at = axes.place(run.started, values[run])
             points.append(Mark(kind, f"{when}: {amount(values[run], unit)}", at))
         else:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from sunproof._evidence.revisions import analysis
+from sunproof._judging.catalogue import family
 
 from .findings import Finding, Level
 from .runs import RigRun
@@ -41,7 +42,7 @@ def of_the_trend(run: RigRun, others: Sequence[RigRun]) -> Iterator[Finding]:
     for other in {it.revision: it for it in others}.values():
         for name in run.measurements:
             for correction in run.corrections_between(other, name):
-                names_by_correction.setdefault(str(correction), {})[name.partition(".")[0]] = None
+                names_by_correction.setdefault(str(correction), {})[family(name)] = None
     for reason, names in names_by_correction.items():
         text = (
             f"the trend of {', '.join(names)} starts anew, and a run from before is recomputed to "

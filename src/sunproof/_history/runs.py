@@ -9,7 +9,7 @@ from itertools import groupby
 
 from sunproof._evidence.comparing import Review
 from sunproof._evidence.record import Measurement, Origin, Record, RigRecord, Verdict, overall
-from sunproof._evidence.revisions import Aspect, Correction, analysis
+from sunproof._evidence.revisions import Aspect, Correction, analysis, changing
 from sunproof._judging.bounds import Bounds
 from sunproof._judging.catalogue import family
 from sunproof._numbers import is_reading
@@ -52,7 +52,7 @@ class RigRun:
         """Return the corrections to a value that one of the two runs has had, and the other not."""
         older, newer = sorted((self.revision, other.revision))
         since = analysis().corrections_since(older, [name])
-        return [it for it in since if it.revision <= newer and Aspect.VALUE in it.changes]
+        return [it for it in changing(Aspect.VALUE, since) if it.revision <= newer]
 
     @cached_property
     def unchecked(self) -> list[str]:

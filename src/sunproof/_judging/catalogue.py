@@ -1,6 +1,7 @@
 """The measurements that sunproof's own scenarios and checks make."""
 
 from sunproof._evidence.record import FIRST_REVISION
+from sunproof._evidence.record import family as family
 from sunproof._evidence.revisions import analysis
 
 SIMULATOR_CLASS = "simulator_class"
@@ -107,11 +108,6 @@ NEED_SPECTRUM = (
     *("lux_meter_error", "reference_cell_nonlinearity"),
     *("voc", "fill_factor", "pmax", "pmax_density", "efficiency", "hysteresis"),
 )
-
-
-def family(name: str) -> str:
-    """nonuniformity, for nonuniformity.centre."""
-    return name.partition(".")[0]
 
 
 def is_reserved(name: str) -> bool:
