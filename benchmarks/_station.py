@@ -6,9 +6,9 @@ from pathlib import Path
 from types import SimpleNamespace
 
 from sunproof._evidence.record import Outcome
-from sunproof._plan import load_plans
-from sunproof._run import Run
-from sunproof._station import RunOptions
+from sunproof._session.plan import load_plans
+from sunproof._session.run import Run
+from sunproof._session.station import RunOptions
 
 SILENT = SimpleNamespace(
     wants_plots=False,

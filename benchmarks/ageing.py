@@ -21,9 +21,9 @@ from sunproof._evidence.record import Measurement, Origin, Outcome, RigRecord, S
 from sunproof._history.index import update_index
 from sunproof._history.runs import RigRun, Series
 from sunproof._history.state import assess
-from sunproof._plan import load_plans
-from sunproof._run import Run
-from sunproof._station import RunOptions
+from sunproof._session.plan import load_plans
+from sunproof._session.run import Run
+from sunproof._session.station import RunOptions
 
 NIGHTS = np.arange(90)
 FIRST = datetime(2026, 1, 1, 22, tzinfo=UTC)

@@ -15,7 +15,7 @@ from _station import station
 from pvlib.spectrum import get_reference_spectra
 
 from sunproof import procedures
-from sunproof._builtin import locate
+from sunproof._config.builtin import locate
 from sunproof._twin import curves
 
 WARM_UP = '[procedure.warm_up]\nminimum = "9 min"\nwindow = "4 min"\nmax_drift = "5 %"\n'

@@ -8,13 +8,13 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from sunproof._clock import VirtualClock
+from sunproof._link.clock import VirtualClock
 from sunproof._rig.file import load_rig
 from sunproof._twin.rooftop import Rooftop
 from sunproof.units import quantity
 
 tables, random = load_rig("twin:rooftop").tables, np.random.default_rng(2024)
-fixed = tables.calibration.fiber_radiometer
+fixed = tables.calibration["fiber_radiometer"]
 following = fixed.model_copy(update={"precipitable_water": quantity(1.4, "cm")})
 
 

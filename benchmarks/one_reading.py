@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pyvisa
 
+from sunproof._link.wire import LoggedWire, Wire
 from sunproof._rig.file import load_rig
 from sunproof._rig.rig import Rig
-from sunproof._wire import LoggedWire, Wire
 
 RIG = """extends = "twin:xenon"
 roles.detector = { driver = "keysight-34461a", address = "twin:34461a" }

@@ -18,7 +18,7 @@ with station(RIG, 'nonuniformity.max = "20 %"') as it:
 # The twin's stage: 100 mm/s, reached in 0.5 s. The scanner: 10 mains cycles and a relay's 1/60 s.
 cells, readings = tables.plane.rows * tables.plane.columns, 1 + ("monitor" in tables.roles)
 travel = (cells - 1) * (tables.plane.pitch.m_as("mm") / 100 + 0.5)
-settling = cells * 3 * tables.calibration.detector.response_time.m_as("s")
+settling = cells * 3 * tables.calibration["detector"].response_time.m_as("s")
 floor = travel + settling + cells * readings * (0.2 + 1 / 60)
 print(f"{cells} points: {scan:.0f} s, floor {floor:.0f} s, ratio {scan / floor:.3f}")
 

@@ -5,8 +5,8 @@ import re
 import socket
 from contextlib import suppress
 
-from sunproof._settings import Duration
-from sunproof._wiring import Wiring
+from sunproof._config.settings import Duration
+from sunproof._link.wiring import Wiring
 from sunproof.driver import DriverOptions
 from sunproof.errors import InstrumentError, LostReplyError
 from sunproof.units import magnitude, quantity

@@ -4,7 +4,7 @@ from typing import Any, Generic, Self, TypeVar
 
 from pydantic import model_validator
 
-from sunproof._settings import Current, Settings
+from sunproof._config.settings import Current, Settings
 from sunproof.errors import InstrumentError
 from sunproof.roles import DimmableLamp, Lamp
 from sunproof.units import Quantity, magnitude
@@ -57,7 +57,7 @@ class DrivenLamp(LevelledLamp[_Drive], DimmableLamp):
         return self._level.max_current
 
     @classmethod
-    def _demands(cls, options: Any) -> list[Quantity]:
+    def highest_outputs(cls, options: Any) -> list[Quantity]:
         return [level.max_current for level in (options, *options.levels.values())]
 
     def _amps(self, current: Quantity) -> float:

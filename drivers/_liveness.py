@@ -3,8 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any
 
-from sunproof._settings import of_kind
+from sunproof._config.settings import of_kind
 from sunproof.driver import Driver
+from sunproof.errors import FrozenReadingError
 from sunproof.units import Quantity, magnitude
 
 # Zero switches the check off.
@@ -46,12 +47,12 @@ class Liveness:
         if self._suspect is None:
             return
         (since, take), self._suspect, driver = self._suspect, None, self._driver
-        while (reading := driver._attempt(take)) == self._last:
+        while (reading := driver.with_retries(take)) == self._last:
             waited = driver._wiring.wire.seconds() - since
             if waited >= self._longest:
-                raise driver._error(
-                    f"the {driver.role}'s reading is frozen: it has not changed in "
-                    f"{self._longest:g} s; if the signal is that steady, raise 'frozen_after'"
+                raise FrozenReadingError(
+                    f"{driver.address}: the {driver.role}'s reading is frozen: it has not changed "
+                    f"in {self._longest:g} s; if the signal is that steady, raise 'frozen_after'"
                 )
             driver.wait(min(waited, self._longest / _POLLS) + 0.01)
         self._last = reading

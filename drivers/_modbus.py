@@ -9,8 +9,8 @@ from pymodbus import FramerType, ModbusException
 from pymodbus.client import ModbusSerialClient, ModbusTcpClient
 from pymodbus.pdu import ModbusPDU
 
-from sunproof._settings import Duration
-from sunproof._wiring import Wiring
+from sunproof._config.settings import Duration
+from sunproof._link.wiring import Wiring
 from sunproof.driver import Driver, DriverOptions
 from sunproof.errors import InstrumentError, LostReplyError
 from sunproof.units import magnitude, quantity

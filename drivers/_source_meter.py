@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, Literal
 
-from sunproof._settings import Current
+from sunproof._config.settings import Current
 from sunproof.driver import repeatable
 from sunproof.roles import (
     SourceMeter,
@@ -62,10 +62,10 @@ class Keithley(ScpiDriver[Options], SourceMeter):
         try:
             yield self._current_at
         finally:
-            self._attempt(self.make_safe)
+            self.with_retries(self.make_safe)
 
     @classmethod
-    def _demands(cls, options: Any) -> list[Quantity]:
+    def highest_outputs(cls, options: Any) -> list[Quantity]:
         return [options.compliance]
 
     @repeatable

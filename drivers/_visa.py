@@ -8,9 +8,9 @@ from typing import Any, ClassVar, Literal, TypeVar
 import pyvisa
 from pydantic import Field
 
-from sunproof._numbers import OVERFLOW
-from sunproof._settings import Duration
-from sunproof._wiring import Wiring
+from sunproof._config.settings import Duration
+from sunproof._link.wiring import Wiring
+from sunproof._numerics.floats import OVERFLOW
 from sunproof.driver import Driver, DriverOptions
 from sunproof.errors import InstrumentError, LostReplyError, WrongInstrumentError
 from sunproof.units import magnitude, quantity

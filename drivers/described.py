@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from sunproof._settings import Settings
+from sunproof._config.settings import Settings
 from sunproof.driver import Driver, repeatable
 from sunproof.roles import IrradianceMeter, Ohmmeter, TemperatureMeter, Voltmeter
 from sunproof.units import Quantity, quantity, same_kind
@@ -60,7 +60,7 @@ class _Described(Driver[Any], Voltmeter, Ohmmeter, IrradianceMeter, TemperatureM
     read_resistance = read_irradiance = read_temperature = read_voltage
 
     @classmethod
-    def _offers(cls, capability: type, options: Any) -> bool:
+    def can_act_as(cls, capability: type, options: Any) -> bool:
         return capability in _KINDS and same_kind(quantity(1, options.unit), _KINDS[capability])
 
 

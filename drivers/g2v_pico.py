@@ -5,7 +5,7 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
-from sunproof._settings import Percentage, Settings
+from sunproof._config.settings import Percentage, Settings
 from sunproof.driver import Driver, repeatable
 from sunproof.errors import WrongInstrumentError
 from sunproof.units import magnitude, quantity

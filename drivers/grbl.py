@@ -5,7 +5,7 @@ import re
 
 from pydantic import Field
 
-from sunproof._settings import Duration, Length
+from sunproof._config.settings import Duration, Length
 from sunproof.driver import repeatable
 from sunproof.errors import WrongInstrumentError
 from sunproof.roles import Stage

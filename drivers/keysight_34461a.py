@@ -1,6 +1,6 @@
 """Keysight 34461A multimeter. It cannot pace its samples, so it gives single readings only."""
 
-from sunproof._settings import Voltage
+from sunproof._config.settings import Voltage
 from sunproof.driver import repeatable
 from sunproof.roles import Voltmeter
 from sunproof.units import Quantity, magnitude, quantity

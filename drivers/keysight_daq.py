@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from sunproof._settings import Voltage
+from sunproof._config.settings import Voltage
 from sunproof.driver import repeatable
 from sunproof.roles import Ohmmeter, Scanner, Voltmeter
 from sunproof.units import Quantity, magnitude, quantity

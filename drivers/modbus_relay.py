@@ -6,7 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from sunproof._settings import of_kind
+from sunproof._config.settings import of_kind
 from sunproof.driver import repeatable
 from sunproof.errors import InstrumentError
 from sunproof.roles import Lamp, Switch

@@ -8,7 +8,7 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from sunproof._settings import Voltage
+from sunproof._config.settings import Voltage
 from sunproof.datasets import Trace
 from sunproof.driver import Driver, DriverOptions
 from sunproof.errors import InstrumentError, WrongInstrumentError

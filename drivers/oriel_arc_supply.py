@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 from typing import Any, Literal
 
-from sunproof._settings import Current, Duration
+from sunproof._config.settings import Current, Duration
 from sunproof.driver import repeatable
 from sunproof.errors import LostReplyError
 from sunproof.roles import Lamp
@@ -45,7 +45,7 @@ class OrielArcSupply(VisaDriver[Options], Lamp):
             self._command("START")
         for _ in range(math.ceil(magnitude(self.options.ignition_timeout, "s"))):
             self.wait(1)
-            if self._status() & (_LIT | _FAULT) == _LIT and self._attempt(
+            if self._status() & (_LIT | _FAULT) == _LIT and self.with_retries(
                 lambda: self._number("WATTS?")
             ):
                 return
@@ -67,7 +67,7 @@ class OrielArcSupply(VisaDriver[Options], Lamp):
         return bool(self._status() & _LIT)
 
     @classmethod
-    def _demands(cls, options: Any) -> list[Quantity]:
+    def highest_outputs(cls, options: Any) -> list[Quantity]:
         return [options.current]
 
     @repeatable

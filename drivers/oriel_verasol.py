@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from sunproof._settings import Settings, of_kind
+from sunproof._config.settings import Settings, of_kind
 from sunproof.driver import repeatable
 from sunproof.units import Quantity, magnitude, quantity
 

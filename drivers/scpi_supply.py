@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import Field
 
-from sunproof._settings import Voltage
+from sunproof._config.settings import Voltage
 from sunproof.driver import repeatable
 from sunproof.units import Quantity, magnitude, quantity
 
@@ -58,5 +58,5 @@ class ScpiSupply(DrivenLamp[Drive], ScpiDriver[Options]):
         return quantity(self._number("CURR?"), "A")
 
     @classmethod
-    def _demands(cls, options: Any) -> list[Quantity]:
-        return [*super()._demands(options), options.voltage]
+    def highest_outputs(cls, options: Any) -> list[Quantity]:
+        return [*super().highest_outputs(options), options.voltage]

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 from pydantic import Field
 
-from sunproof._settings import Duration, Settings
+from sunproof._config.settings import Duration, Settings
 from sunproof.driver import Driver, repeatable
 from sunproof.errors import InstrumentError
 from sunproof.units import quantity

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from sunproof._settings import Duration, Length, Settings, of_kind
+from sunproof._config.settings import Duration, Length, Settings, of_kind
 from sunproof.driver import repeatable
 from sunproof.roles import Stage
 from sunproof.units import Quantity, magnitude, quantity

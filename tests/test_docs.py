@@ -8,9 +8,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from sunproof._clock import WallClock
-from sunproof._wire import Wire
-from sunproof._wiring import Wiring
+from sunproof._link.clock import WallClock
+from sunproof._link.wire import Wire
+from sunproof._link.wiring import Wiring
 
 ROOT = Path(__file__).parents[1]
 

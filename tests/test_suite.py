@@ -30,5 +30,5 @@ def test_ids_depend_on_neither_the_time_nor_the_order_of_a_set():
 
 
 def test_real_data_is_skipped_with_its_reason():
-    said = pytest_output("tests/test_real_data.py")
+    said = pytest_output("tests/topics/test_real_data.py")
     assert ("set SUNPROOF_REAL_DATA" in said, "deselected" in said) == (True, False)

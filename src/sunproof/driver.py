@@ -7,8 +7,8 @@ from typing import Any, ClassVar, Generic, TypeVar, cast
 
 from pydantic import Field
 
-from sunproof._settings import Settings
-from sunproof._wiring import Wiring
+from sunproof._config.settings import Settings
+from sunproof._link.wiring import Wiring
 from sunproof.errors import InstrumentError, LostReplyError
 from sunproof.units import Quantity
 
@@ -66,18 +66,18 @@ class Driver(ABC, Generic[_Options]):
         self._wiring.wire.sleep(seconds)
 
     @classmethod
-    def _offers(cls, capability: type, options: Any) -> bool:
+    def can_act_as(cls, capability: type, options: Any) -> bool:
         return issubclass(cls, capability)
 
     @classmethod
-    def _demands(cls, options: Any) -> list[Quantity]:
+    def highest_outputs(cls, options: Any) -> list[Quantity]:
         """The currents and voltages that these options would have it give."""
         return []
 
     def _error(self, cause: str) -> InstrumentError:
         return InstrumentError(f"{self.address}: {cause}")
 
-    def _attempt(self, operation: Callable[[], _Result], *, retry: bool = True) -> _Result:
+    def with_retries(self, operation: Callable[[], _Result], *, retry: bool = True) -> _Result:
         if self._is_attempting:  # only the outermost is repeated, which keeps the count bounded
             return operation()
         self._is_attempting = True
@@ -100,6 +100,6 @@ def repeatable(
 
     @wraps(method)
     def attempted(self: Driver[Any], *args: Any, **kwargs: Any) -> Any:
-        return self._attempt(lambda: method(self, *args, **kwargs))
+        return self.with_retries(lambda: method(self, *args, **kwargs))
 
     return cast(_Method, attempted)

@@ -3,6 +3,7 @@
 __all__ = [
     "DataError",
     "EvidenceError",
+    "FrozenReadingError",
     "InputError",
     "InstrumentError",
     "LostReplyError",
@@ -40,6 +41,10 @@ class InstrumentError(MeasurementError):
 
 class LostReplyError(InstrumentError):
     """A reply was missing, late or garbled, or the link dropped. Asking again may help."""
+
+
+class FrozenReadingError(InstrumentError):
+    """An instrument keeps giving the same reading, so its last readings cannot be believed."""
 
 
 class WrongInstrumentError(InstrumentError):

@@ -1,10 +1,10 @@
 import pytest
 
-from sunproof._clock import WallClock
+from sunproof._link.clock import WallClock
+from sunproof._link.wire import Wire
+from sunproof._link.wiring import Wiring
 from sunproof._rig.roles import find_driver
 from sunproof._twin.server import Server
-from sunproof._wire import Wire
-from sunproof._wiring import Wiring
 
 from .twins import ON_TWINS, changes_for
 

@@ -11,7 +11,7 @@ import pytest
 from sunproof import roles
 from sunproof._rig.file import load_rig
 from sunproof._rig.rig import Rig
-from sunproof._rig.roles import ROLES, installed_drivers
+from sunproof._rig.roles import installed_drivers, kind_of
 from sunproof.errors import InstrumentError
 from sunproof.units import magnitude, quantity
 
@@ -41,7 +41,7 @@ def cases(*capabilities):
             if not it.is_manual and issubclass(it.capability, capabilities or object)
         ]
     else:
-        needs = {name: ROLES[it[1]].capabilities for name, it in ON_TWINS.items()}
+        needs = {name: kind_of(it[1]).capabilities for name, it in ON_TWINS.items()}
         able = [
             name
             for name, its in needs.items()

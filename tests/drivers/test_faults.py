@@ -139,7 +139,7 @@ def test_a_late_modbus_reply_is_not_taken_for_another_register(on_twin):
     driver = rig.identify(role)
     with pytest.raises(InstrumentError, match="no valid reply"):
         driver._registers(0, 1)
-    assert driver._attempt(lambda: driver._registers(41, 1)) == [26]
+    assert driver.with_retries(lambda: driver._registers(41, 1)) == [26]
 
 
 def test_two_sensors_share_a_bus(on_twin):

@@ -3,6 +3,7 @@ import pytest
 from pvlib.spectrum import average_photon_energy, get_reference_spectra
 
 from sunproof import metrology
+from sunproof._numerics.colour import colour_science
 from sunproof.datasets import SpectralCurve
 from sunproof.errors import DataError
 from sunproof.units import magnitude, quantity
@@ -51,7 +52,7 @@ def test_cie_illuminants_at_1000_lx(name, watts, kelvin):
 )
 def test_rebalanced_leds_by_another_calculation(kelvin, lux):
     led = metrology.white_led_spectrum(quantity(kelvin, "K"), quantity(lux, "lx"))
-    colour = metrology._light._colour()
+    colour = colour_science()
     their_own = colour.SpectralDistribution(led.values.magnitude, led.wavelength.magnitude)
     xy = colour.XYZ_to_xy(colour.sd_to_XYZ(their_own))
     assert colour.luminous_flux(their_own) == pytest.approx(lux, rel=1e-4)

@@ -53,7 +53,7 @@ def test_a_series_drops_its_outliers():
 
 
 def test_the_modelled_photodiode_is_consistent_with_carballars_unity_wavelengths():
-    fiber = load_rig("twin:rooftop").tables.calibration.fiber_radiometer
+    fiber = load_rig("twin:rooftop").tables.calibration["fiber_radiometer"]
     factors = metrology.fiber_correction_curve(
         fiber.responsivity.curve, fiber.attenuation, fiber.length
     )

@@ -22,8 +22,11 @@ import click
 from pydantic import BaseModel
 from sunproof.fixtures import _fixtures, plugin
 
-from sunproof._builtin import builtin_folder
+from sunproof._calibration.curves import _InlineCurve
+from sunproof._calibration.sensor_file import _File as SensorFile
 from sunproof._cli.main import sunproof as command_line
+from sunproof._config.builtin import builtin_folder
+from sunproof._config.presets import PRESET_ROLES
 from sunproof._evidence.record import Record
 from sunproof._judging.catalogue import UNITS
 from sunproof._judging.limit import LimitTable
@@ -31,12 +34,10 @@ from sunproof._judging.limits import Condition, _Header
 from sunproof._judging.standards import Standard, load_standard
 from sunproof._report.details import Details
 from sunproof._rig.devices import _InlineIV
-from sunproof._rig.roles import ROLES, installed_drivers
+from sunproof._rig.roles import installed_drivers, kind_of
 from sunproof._rig.safety import RoleLimits, Stow
 from sunproof._rig.tables import RigTables
-from sunproof._sensor_file import _File as SensorFile
 from sunproof.readers import FileSource
-from sunproof.roles._curves import _InlineCurve
 
 MODULES = ("datasets", "driver", "errors", "metrology", "procedures", "readers", "roles", "units")
 TABLES = {
@@ -197,7 +198,11 @@ def _files():
         yield from of_table(f"[{name}]", model)
     for driver in sorted(installed_drivers(), key=lambda it: it.name):
         yield from of_table(f"[driver {driver.name}]", driver.load().options_model)
-    for name, role in ROLES.items():
+    calibrated = [name for name in PRESET_ROLES if kind_of(name).calibration]
+    yield "[rig].calibration", calibrated, []
+    for name in PRESET_ROLES:
+        if (role := kind_of(name)).calibration:
+            yield from of_table(f"[rig].calibration.{name}", role.calibration)
         able = [it.name for it in installed_drivers() if issubclass(it.load(), role.capabilities)]
         safe = [f"safe = {it}" for it in role.safe_states]
         yield f"[role {name}]", [*(f"driver = {it}" for it in sorted(able)), *safe], []

@@ -15,7 +15,7 @@ import tarfile
 import tempfile
 from pathlib import Path
 
-from sunproof._builtin import builtin_folder
+from sunproof._config.builtin import builtin_folder
 from sunproof._evidence.seal import load_private_key, seal
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"

@@ -8,10 +8,11 @@ from pathlib import Path
 import pytest
 from pypdf import PdfReader
 
-from sunproof import _builtin, _scenarios
+from sunproof._config import builtin
 from sunproof._evidence.revisions import analysis
 from sunproof._evidence.seal import seal
 from sunproof._rig import recorded
+from sunproof._session import pytest_run
 from sunproof.errors import DataError, InputError
 from sunproof.procedures._assess import adequacy, uniformity
 from sunproof.units import quantity
@@ -51,12 +52,12 @@ def verify(cli, folder):
 @pytest.fixture
 def rename_scenarios(monkeypatch, tmp_path):
     def rename_scenarios():
-        usual = _builtin.builtin_folder
+        usual = builtin.builtin_folder
         copy = shutil.copytree(usual("scenarios"), tmp_path / "renamed")
         for path in copy.glob("test_*.py"):
             path.write_bytes(path.read_bytes().replace(b"def test_", b"def test_renamed_"))
             path.rename(path.with_stem(f"{path.stem}_renamed"))
-        monkeypatch.setattr(_scenarios, "builtin_folder", lambda _: copy)
+        monkeypatch.setattr(pytest_run, "builtin_folder", lambda _: copy)
 
     return rename_scenarios
 

@@ -6,7 +6,7 @@ from importlib import import_module
 
 import pytest
 
-from sunproof._settings import Settings
+from sunproof._config.settings import Settings
 
 from . import interface
 from .conftest import STORED

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import pytest
 
+from sunproof._config.settings import FORMAT_VERSION
 from sunproof._evidence.revisions import analysis
 from sunproof._judging.standards import CLASSED
-from sunproof._plan import load_plans
-from sunproof._settings import FORMAT_VERSION
+from sunproof._session.plan import load_plans
 
 from .conftest import STORED
 

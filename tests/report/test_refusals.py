@@ -2,7 +2,7 @@
 
 import pytest
 
-from sunproof._builtin import builtin_folder
+from sunproof._config.builtin import builtin_folder
 from sunproof._report.write import write_reports
 
 

@@ -5,7 +5,7 @@ from typing import get_args
 import numpy as np
 import pytest
 
-from sunproof._builtin import builtin_folder, locate
+from sunproof._config.builtin import builtin_folder, locate
 from sunproof._judging.limits import load_limits
 from sunproof._twin.settings import FaultSettings, possible_faults
 from sunproof._validation import catalogue

@@ -6,9 +6,9 @@ from typing import Any, Literal
 import click
 
 from sunproof import metrology, procedures, readers
+from sunproof._config.settings import read_quantity, validate
 from sunproof._evidence import plots
 from sunproof._judging.reference import find_reference
-from sunproof._settings import read_quantity, validate
 from sunproof.errors import InputError, UnitError
 from sunproof.units import Quantity, magnitude, quantity, same_kind
 

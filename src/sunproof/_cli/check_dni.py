@@ -6,12 +6,12 @@ from typing import Any
 import click
 
 from sunproof import procedures
+from sunproof._config.settings import validate
 from sunproof._evidence import sky_plots
 from sunproof._judging.procedure import Dni
 from sunproof._rig.site import StatedSite
-from sunproof._settings import validate
 from sunproof.errors import InputError
-from sunproof.readers._series import read_each_series
+from sunproof.readers import read_each_series
 from sunproof.units import same_kind
 
 from .checking import Check, checking, plot_option, quantity_option
@@ -72,7 +72,7 @@ def check_dni(
     sources, series = [], []
     for side, path in (("reference", file), ("test", test_file or file)):
         sources.append(file_source("series", path, options, side))
-        sources[-1]._flags["column"] = f"--{side}"
+        sources[-1].name_options({"column": f"--{side}"})
     for reading, source in zip(read_each_series(sources), sources, strict=True):
         series.append(this.take(reading, source))
         if not same_kind(series[-1].values, "W/m2"):

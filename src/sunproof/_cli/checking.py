@@ -10,15 +10,15 @@ from typing import Any, TypeVar
 
 import click
 
-from sunproof._builtin import locate
+from sunproof._config.builtin import locate
+from sunproof._config.settings import parse_toml, read_quantity, read_text, validate
 from sunproof._evidence import plots, summary
 from sunproof._evidence.folder import require_new, writing
 from sunproof._evidence.record import Origin, overall
 from sunproof._judging.judge import Judge
 from sunproof._judging.limits import Limits, load_limits
 from sunproof._judging.standards import DEFAULT_STANDARD, find_standard
-from sunproof._settings import parse_toml, read_quantity, read_text, validate
-from sunproof._uncertainty.stated import Stated
+from sunproof._uncertainty.inputs import UncertaintyInputs
 from sunproof.errors import DataError, InputError, UnitError
 from sunproof.readers import FileSource, Reading
 from sunproof.units import Quantity, magnitude
@@ -27,7 +27,7 @@ _Data = TypeVar("_Data")
 
 
 class Check:
-    def __init__(self, limits: Limits, stated: Stated) -> None:
+    def __init__(self, limits: Limits, stated: UncertaintyInputs) -> None:
         self.judge = Judge(limits, stated)
         self.judge._in_built_in_scenario = True
         self.understood: list[str] = []
@@ -111,7 +111,7 @@ def _limits(file: str | None, standard: str | None, condition: str | None) -> Li
     return limits
 
 
-def _stated(given: tuple[str, ...]) -> Stated:
+def _stated(given: tuple[str, ...]) -> UncertaintyInputs:
     tables: dict[str, Any] = {}
     for text in given:
         if key := re.fullmatch(r"\s*(\w+)\.(\w+)\s*=(.*)", text):
@@ -122,9 +122,14 @@ def _stated(given: tuple[str, ...]) -> Stated:
             found = parse_toml(read_text(Path(text)), text).get("uncertainty", {})
             if not found:
                 raise InputError(f"{text}: has no [uncertainty] tables")
-        validate(Stated, found, "--uncertainty" if key else text, *([] if key else ["uncertainty"]))
+        validate(
+            UncertaintyInputs,
+            found,
+            "--uncertainty" if key else text,
+            *([] if key else ["uncertainty"]),
+        )
         tables |= {name: tables.get(name, {}) | table for name, table in found.items()}
-    return validate(Stated, tables, "--uncertainty")
+    return validate(UncertaintyInputs, tables, "--uncertainty")
 
 
 def quantity_option(text: str, unit: str, flag: str, *, zero: bool = False) -> Quantity:

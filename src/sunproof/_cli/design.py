@@ -7,8 +7,8 @@ from typing import Any, Literal
 import click
 
 from sunproof import metrology, readers
+from sunproof._calibration.sensor_file import sensors_as_json
 from sunproof._evidence.folder import require_new, writing
-from sunproof._sensor_file import sensors_as_json
 from sunproof.units import magnitude
 
 from .checking import quantity_option

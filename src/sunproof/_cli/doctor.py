@@ -9,10 +9,10 @@ import click
 
 from sunproof._evidence import summary
 from sunproof._evidence.record import Certificate
-from sunproof._plan import load_plans
 from sunproof._rig.binding import Binding
 from sunproof._rig.file import load_rig
 from sunproof._rig.rig import Rig
+from sunproof._session.plan import load_plans
 from sunproof.errors import InstrumentError, WrongInstrumentError
 
 
@@ -78,7 +78,7 @@ def _examine(rig: Rig, binding: Binding) -> _Findings:
         return _Findings("an operator", remarks=["a run will need a terminal"])
     try:
         driver, identity = binding.connect(rig.wiring)
-        errors = driver._attempt(driver.queued_errors)
+        errors = driver.with_retries(driver.queued_errors)
     except WrongInstrumentError as error:
         found.problems.append(f"{error}; correct the address, driver or serial of roles.{role}")
     except InstrumentError as error:

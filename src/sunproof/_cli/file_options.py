@@ -8,7 +8,6 @@ from pydantic import ValidationError
 
 from sunproof.errors import InputError
 from sunproof.readers import FileSource
-from sunproof.readers._source import OPTIONS
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
@@ -17,7 +16,7 @@ def file_options(kind: str, prefix: str = "", *, but: str = "") -> Callable[[_Co
     """Add --unit and the rest for this kind of file; with a prefix, --device-unit and so on."""
 
     def decorate(command: _Command) -> _Command:
-        for name in reversed(OPTIONS[kind]):
+        for name in reversed(FileSource.options_of(kind)):
             field = FileSource.model_fields[name]
             if name != but:
                 command = click.option(
@@ -36,7 +35,7 @@ def file_options(kind: str, prefix: str = "", *, but: str = "") -> Callable[[_Co
 def file_source(kind: str, file: str, given: Mapping[str, Any], prefix: str = "") -> FileSource:
     """The file with the options given for it. A flag with the prefix beats one without."""
     options = {}
-    for name in OPTIONS[kind]:
+    for name in FileSource.options_of(kind):
         for key in (name, f"{prefix}_{name}".replace("-", "_")):
             if given.get(key) not in (None, ()):
                 options[name] = given[key]
@@ -46,7 +45,7 @@ def file_source(kind: str, file: str, given: Mapping[str, Any], prefix: str = ""
         first = error.errors()[0]
         cause = first["msg"].removeprefix("Value error, ")
         raise InputError(f"{_flag(prefix, str(first['loc'][0]))}: {cause}") from error
-    source._flags = {name: _flag(prefix, name) for name in OPTIONS[kind]}
+    source.name_options({name: _flag(prefix, name) for name in FileSource.options_of(kind)})
     return source
 
 

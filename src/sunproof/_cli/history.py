@@ -6,6 +6,7 @@ from pathlib import Path
 
 import click
 
+from sunproof._config.settings import read_quantity
 from sunproof._history import output, pins
 from sunproof._history.comparison import against_baseline, against_run
 from sunproof._history.folders import is_evidence
@@ -13,7 +14,6 @@ from sunproof._history.index import update_index
 from sunproof._history.page import PAGE_NAME, write_page
 from sunproof._history.selection import select_pairs, select_rigs, select_run
 from sunproof._history.state import RigState, assess
-from sunproof._settings import read_quantity
 from sunproof.errors import InputError
 from sunproof.units import magnitude
 

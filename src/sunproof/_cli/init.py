@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from sunproof._builtin import builtin_folder
+from sunproof._config.builtin import builtin_folder
 from sunproof._evidence.folder import writing
 from sunproof.errors import InputError
 

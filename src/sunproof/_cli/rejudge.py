@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from sunproof._scenarios import run_with_evidence
+from sunproof._session.pytest_run import run_with_evidence
 
 from .run import details_option, out_option, sign_option
 

@@ -9,7 +9,7 @@ from sunproof._evidence.folder import load
 from sunproof._evidence.revisions import analysis
 from sunproof._evidence.seal import check_seal
 from sunproof._report.write import write_reports
-from sunproof._review import review_run
+from sunproof._session.review import review_run
 
 _REFUSED = 1
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
-from sunproof._builtin import builtin_names
-from sunproof._scenarios import run_with_evidence
+from sunproof._config.builtin import builtin_names
+from sunproof._session.pytest_run import run_with_evidence
 from sunproof.errors import InputError
 
 _FOLDER = click.Path(file_okay=False, path_type=Path)

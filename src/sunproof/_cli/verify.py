@@ -17,7 +17,7 @@ from sunproof._evidence.seal import (
     fingerprint,
     load_public_key,
 )
-from sunproof._review import review_run
+from sunproof._session.review import review_run
 from sunproof.errors import InputError
 
 _VERIFIED, _SUPERSEDED, _NOT_VERIFIED = "verified", "superseded", "not verified"

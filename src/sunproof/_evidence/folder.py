@@ -14,8 +14,8 @@ from itertools import count
 from pathlib import Path, PureWindowsPath
 from typing import IO
 
-from sunproof._patience import patiently
-from sunproof._settings import FORMAT_VERSION, read_text, validate
+from sunproof._config.patience import patiently
+from sunproof._config.settings import FORMAT_VERSION, read_text, validate
 from sunproof.errors import EvidenceError, InputError
 
 from .record import RECORD_NAME, Origin, Record

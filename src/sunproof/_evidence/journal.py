@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
-from sunproof._clock import Clock
+from sunproof._link.clock import Clock
 from sunproof.errors import MeasurementError
 
 from .folder import file_name, inside, reach_the_disk, unused, writing
@@ -17,7 +17,7 @@ from .table import SIMULATED_LINE, Table
 AddRows = Callable[[Iterable[Sequence[object]]], None]
 
 
-class Audience(Protocol):
+class ProgressListener(Protocol):
     """Whoever follows a run as it happens."""
 
     wants_plots: bool
@@ -30,7 +30,7 @@ class Audience(Protocol):
 
 
 @dataclass(frozen=True)
-class Earlier:
+class EarlierTables:
     """The same rig and condition in the run that this one resumes, or judges anew."""
 
     run_folder: Path
@@ -47,18 +47,18 @@ class Journal:
         run_folder: Path,
         record: RigRecord,
         clock: Clock,
-        audience: Audience,
-        earlier: Earlier | None = None,
+        listener: ProgressListener,
+        earlier: EarlierTables | None = None,
     ) -> None:
         self._run_folder = run_folder
         self._folder = run_folder / record.data
         self._record = record
         self._clock = clock
-        self._audience = audience
+        self._listener = listener
         self._earlier = earlier
         self._open_steps: list[Step] = []
         self.before_closing_table: Callable[[], None] = lambda: None
-        self.wants_plots = audience.wants_plots
+        self.wants_plots = listener.wants_plots
         self.is_live = earlier is None or earlier.is_resumed
 
     @property
@@ -72,14 +72,14 @@ class Journal:
         self._open_steps.append(step)
         started = self._clock.seconds()
         try:
-            with self._audience.step(title):
+            with self._listener.step(title):
                 yield
         finally:
             step.seconds = self._clock.seconds() - started
             self._open_steps.pop()
 
     def progress(self, status: str) -> None:
-        self._audience.progress(self._open_steps[-1].title, status)
+        self._listener.progress(self._open_steps[-1].title, status)
 
     @contextmanager
     def table(self, name: str, columns: Sequence[str]) -> Iterator[AddRows]:
@@ -159,4 +159,4 @@ class Journal:
             with self.step(f"Keep {path.name}"):
                 return self._enter(path)
         self._open_steps[-1].files.append(path.relative_to(self._run_folder).as_posix())
-        return self._audience.file_written(path)
+        return self._listener.file_written(path)

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from xml.etree import ElementTree
 
-from sunproof._patience import patiently
+from sunproof._config.patience import patiently
 
 from .folder import writing
 

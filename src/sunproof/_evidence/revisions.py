@@ -8,7 +8,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from sunproof._settings import Percentage, Settings, parse_toml, read_text, validate
+from sunproof._config.settings import Percentage, Settings, parse_toml, read_text, validate
 
 from .record import FIRST_REVISION, Measurement, Record, RigRecord, family
 

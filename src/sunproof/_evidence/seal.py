@@ -11,7 +11,7 @@ from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 
-from sunproof._settings import FormatVersion, Settings, read_text, validate
+from sunproof._config.settings import FormatVersion, Settings, read_text, validate
 from sunproof.errors import InputError
 
 from .folder import digest, writing

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sunproof._numbers import Floats, exact_floats
-from sunproof._patience import patiently
+from sunproof._config.patience import patiently
+from sunproof._numerics.floats import Floats, exact_floats
 from sunproof.datasets import SpectralCurve, Trace
 from sunproof.errors import DataError
 from sunproof.units import Quantity, quantity

@@ -11,7 +11,7 @@ import numpy as np
 from sunproof._evidence.record import Measurement
 from sunproof._judging.catalogue import family
 from sunproof._judging.standards import CLASSED, Standard
-from sunproof._numbers import Floats
+from sunproof._numerics.floats import Floats
 
 from .comparison import Change, Comparison
 from .findings import Finding, Level, amount

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from sunproof._config.settings import validate
 from sunproof._evidence.folder import load
 from sunproof._evidence.record import RECORD_NAME, Record
-from sunproof._settings import validate
 
 _PARTS_OF_A_RUN = {"data", "allure-results"}
 _SIGNS_OF_A_RUN = {RECORD_NAME, "record.partial", "junit.xml", "allure-results"}

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from sunproof._evidence import folder as evidence
 from sunproof._evidence.comparing import Review
 from sunproof._evidence.record import RECORD_NAME, Record
-from sunproof._review import review_run
+from sunproof._session.review import review_run
 from sunproof.errors import EvidenceError, InputError
 
 from .findings import Finding, Level

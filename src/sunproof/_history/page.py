@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
+from sunproof._config.patience import patiently
 from sunproof._evidence.folder import writing
+from sunproof._evidence.pages import templates_of
 from sunproof._evidence.record import Origin
 from sunproof._evidence.summary import rig_title
-from sunproof._pages import templates_of
-from sunproof._patience import patiently
 
 from .chart import chart
 from .findings import Finding, status_of

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from filelock import FileLock
 
+from sunproof._config.patience import patiently
+from sunproof._config.settings import FormatVersion, Settings, read_text, validate
 from sunproof._evidence.folder import writing
 from sunproof._evidence.record import Origin, Verdict
-from sunproof._patience import patiently
-from sunproof._settings import FormatVersion, Settings, read_text, validate
 from sunproof.errors import InputError
 
 from .folders import is_evidence

@@ -12,7 +12,7 @@ from sunproof._evidence.record import Measurement, Origin, Record, RigRecord, Ve
 from sunproof._evidence.revisions import Aspect, Correction, analysis, changing
 from sunproof._judging.bounds import Bounds
 from sunproof._judging.catalogue import family
-from sunproof._numbers import is_reading
+from sunproof._numerics.floats import is_reading
 
 from .findings import Finding, Level
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import stdtrit
 
-from sunproof._numbers import Floats, float_error
+from sunproof._numerics.floats import Floats, float_error
 
 # In days that have a run. The short ones see a sudden decline, and the long ones a slow one.
 WINDOWS = (7, 14, 28, 56)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sunproof._numbers import Floats, float_error, is_reading
+from sunproof._numerics.floats import Floats, float_error, is_reading
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Mapping
 
-from sunproof._settings import read_quantity
+from sunproof._config.settings import read_quantity
 from sunproof._suggest import suggest
 from sunproof.errors import InputError
 from sunproof.units import magnitude

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from sunproof._evidence.record import Verdict
-from sunproof._numbers import Floats
-from sunproof._uncertainty.budget import Budget, Drawn
+from sunproof._numerics.floats import Floats
+from sunproof._uncertainty.budget import Budget, MonteCarloBudget
 from sunproof.units import Quantity
 
 from .bounds import Bounds
@@ -29,7 +29,7 @@ class Figure:
     def together(figures: Mapping[str, "Figure"]) -> "Figure":
         """The same figure from several places, each with a Monte Carlo budget, as one series."""
         first = next(iter(figures.values()))
-        budgets = [it.budget for it in figures.values() if isinstance(it.budget, Drawn)]
+        budgets = [it.budget for it in figures.values() if isinstance(it.budget, MonteCarloBudget)]
         names = {name for budget in budgets for name in budget.alone}
         alone = {
             name: np.hstack([it.alone.get(name, np.zeros(it.draws.shape[1])) for it in budgets])

@@ -15,12 +15,11 @@ from sunproof._evidence.record import (
     Verdict,
     overall,
 )
-from sunproof._numbers import Floats, is_reading
-from sunproof._uncertainty.budget import NORMAL_95, Budget, Drawn, Linear, Term
-from sunproof._uncertainty.stated import Stated
+from sunproof._numerics.floats import Floats, is_reading
+from sunproof._uncertainty.budget import NORMAL_95, Budget, LinearBudget, MonteCarloBudget, Term
+from sunproof._uncertainty.inputs import UncertaintyInputs
 from sunproof.errors import UnitError
-from sunproof.units import Quantity, magnitude
-from sunproof.units._convert import unit_symbol
+from sunproof.units import Quantity, magnitude, unit_symbol
 
 from .bounds import Bounds
 from .catalogue import SIGNED, UNITS, family, is_reserved
@@ -33,9 +32,9 @@ from .standards import CLASSED
 class Judge:
     """Call it with a measurement: judge("jsc", value). One out of limits fails its test."""
 
-    def __init__(self, limits: Limits, stated: Stated | None = None) -> None:
+    def __init__(self, limits: Limits, stated: UncertaintyInputs | None = None) -> None:
         self._limits = limits
-        self._stated = stated or Stated()
+        self._stated = stated or UncertaintyInputs()
         self._measurements: list[Measurement] = []
         self._warnings: list[str] = []
         self._in_built_in_scenario = False
@@ -61,7 +60,7 @@ class Judge:
             size = float(ends[1][0] - ends[0][0])  # a difference, so right for temperatures too
             if not (is_reading(size) and size >= 0):
                 raise UnitError(f"{name}: an uncertainty must be finite and not negative")
-            budget = Linear((Term("scenario", size, "k=1"),), size, math.inf, NORMAL_95)
+            budget = LinearBudget((Term("scenario", size, "k=1"),), size, math.inf, NORMAL_95)
         self._enter(name, Figure(value, note, budget), is_own=is_own)
 
     def requires(self, *names: str) -> bool:
@@ -234,7 +233,7 @@ def _uncertainty(budget: Budget, value: float) -> Uncertainty:
         interval=(float(low[0]), float(high[0])) if known else None,
         complete=not budget.not_stated,
         method=budget.method,
-        noise_bias=budget.noise_bias if isinstance(budget, Drawn) else None,
+        noise_bias=budget.noise_bias if isinstance(budget, MonteCarloBudget) else None,
         components=[
             Component(name=it.name, standard=it.size, basis=it.basis) for it in budget.terms
         ],

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field
 
+from sunproof._config.settings import Settings, read_quantity
 from sunproof._grid import normal_area
-from sunproof._settings import Settings, read_quantity
 from sunproof.errors import InputError
 from sunproof.units import Quantity, magnitude, quantity, same_kind
 

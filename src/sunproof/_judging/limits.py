@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from sunproof._beside import Beside
-from sunproof._settings import (
+from sunproof._config.paths import PathResolver
+from sunproof._config.settings import (
     FormatVersion,
     Length,
     Settings,
@@ -18,8 +18,7 @@ from sunproof._settings import (
 )
 from sunproof._suggest import suggest
 from sunproof.errors import InputError
-from sunproof.units import Quantity, quantity
-from sunproof.units._convert import unit_symbol
+from sunproof.units import Quantity, quantity, unit_symbol
 
 from .catalogue import LARGEST_AREA, PER_AREA, UNITS, family, is_reserved
 from .drift import drift_limits, stated_drift
@@ -81,10 +80,12 @@ class Limits:
 
 def load_limits(path: Path, standard: str | None = None) -> Limits:
     """Read and check a limits file. `standard` applies if the file names none."""
-    return parse_limits(read_text(path), path, standard, Beside(path.parent))
+    return parse_limits(read_text(path), path, standard, PathResolver(path.parent))
 
 
-def parse_limits(text: str, path: Path, standard: str | Standard | None, beside: Beside) -> Limits:
+def parse_limits(
+    text: str, path: Path, standard: str | Standard | None, beside: PathResolver
+) -> Limits:
     """A standard that is given whole, as evidence keeps it, takes the place of the one named."""
     document = parse_toml(text, path)
     drift_table = document.pop("drift", {})
@@ -154,7 +155,7 @@ def _is_own_table(value: object) -> bool:
     return isinstance(value, dict) and "unit" in value and value.keys() <= set(_LIMIT_KEYS)
 
 
-def _choose(stated: str | None, asked: str | None, path: Path, beside: Beside) -> Standard:
+def _choose(stated: str | None, asked: str | None, path: Path, beside: PathResolver) -> Standard:
     try:
         named = None if stated is None else find_standard(stated, beside)
     except InputError as error:

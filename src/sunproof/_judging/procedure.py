@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from sunproof._config.settings import Duration, Frequency, Irradiance, Percentage, Settings, of_kind
 from sunproof._grid import normal_cell
-from sunproof._settings import Duration, Frequency, Irradiance, Percentage, Settings, of_kind
 from sunproof.units import Quantity, magnitude, quantity
 
 from .reference import NamedReference, Reference

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import PlainValidator, ValidationInfo
 
 from sunproof import metrology
-from sunproof._settings import read_quantity
+from sunproof._config.settings import read_quantity
 from sunproof.datasets import SpectralCurve
 from sunproof.errors import DataError, InputError
 from sunproof.readers import read_spectrum

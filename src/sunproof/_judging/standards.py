@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, PrivateAttr, model_validator
 
-from sunproof._beside import Beside
-from sunproof._builtin import builtin_folder
-from sunproof._settings import (
+from sunproof._config.builtin import builtin_folder
+from sunproof._config.paths import PathResolver
+from sunproof._config.settings import (
     Area,
     FormatVersion,
     Percentage,
@@ -132,7 +132,7 @@ def _builtin() -> dict[str, Standard]:
     return {standard.name: standard for standard in map(load_standard, paths)}
 
 
-def find_standard(name: str, folder: Path | Beside = Path()) -> Standard:
+def find_standard(name: str, folder: Path | PathResolver = Path()) -> Standard:
     """A built-in standard by its name, or a .toml file, which may be relative to `folder`."""
     if name.lower().endswith(".toml"):
         standard = load_standard(folder / name)

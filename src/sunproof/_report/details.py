@@ -6,7 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import Strict, StringConstraints, model_validator
 
-from sunproof._settings import (
+from sunproof._config.settings import (
     FORMAT_VERSION,
     FormatVersion,
     Settings,

@@ -3,7 +3,7 @@
 from base64 import b64encode
 from collections.abc import Mapping
 
-from sunproof._pages import templates_of
+from sunproof._evidence.pages import templates_of
 
 from .document import Document
 

@@ -7,16 +7,16 @@ from typing import Any
 
 from pydantic import ConfigDict, Field
 
-from sunproof._settings import Settings, validate
-from sunproof._suggest import suggest
-from sunproof._wiring import Wiring
+from sunproof._calibration.tables import Point
+from sunproof._config.presets import PRESET_ROLES
+from sunproof._config.settings import Settings, validate
+from sunproof._link.wiring import Wiring
 from sunproof.driver import Driver, DriverOptions
 from sunproof.errors import InputError, InstrumentError, MeasurementError, WrongInstrumentError
 from sunproof.roles import Lamp, SourceMeter, Stage
-from sunproof.roles._calibrations import Point
 from sunproof.units import same_kind
 
-from .roles import ROLES, find_driver
+from .roles import KINDS, find_driver, kind_name
 from .safety import RoleLimits, Stow
 
 MANUAL = "manual"
@@ -31,10 +31,18 @@ class RoleTable(Settings):
     safe: str | dict[str, Any] | None = None
     limits: dict[str, Any] = Field(default_factory=dict)
 
+    @property
+    def stated_kind(self) -> object:
+        """Its `kind` key. That is no field, since a driver may have an option of that name."""
+        return (self.model_extra or {}).get("kind")
+
 
 @dataclass(frozen=True)
 class Binding:
+    """A role with its driver, options, safety limits and safe state, all checked."""
+
     role: str
+    kind: str
     table: RoleTable
     driver: type[Driver[Any]]
     capability: Any
@@ -60,7 +68,7 @@ class Binding:
             raise InstrumentError(f"its address is a placeholder; set roles.{self.role}.address")
         driver = self.driver(self.role, self.address, self.options, wiring)
         wiring.links[f"driver of {self.role}"] = driver
-        identity = driver._attempt(driver.connect)
+        identity = driver.with_retries(driver.connect)
         serial = self.table.serial
         if serial is not None and str(serial).strip().upper() not in re.split(
             r"\s*[,;]\s*", identity.upper()
@@ -70,7 +78,18 @@ class Binding:
             )
         return driver, identity
 
+    def pause(self, driver: Any) -> None:
+        """Stop it between two tests. A lamp stays lit, since it could not restrike while hot."""
+        if self.kind == "switch":
+            self.reach_safe_state(driver)
+        elif self.kind != "lamp":
+            driver.make_safe()
+
     def reach_safe_state(self, driver: Any) -> None:
+        """Leave the instrument as the rig file says that it is safe."""
+        if self.kind == "switch" and self.safe == "on":  # such as a chiller, which must not stop
+            driver.switch_on()
+            return
         if self.table.safe != "leave":
             driver.make_safe()
         if self.is_manual:
@@ -86,24 +105,27 @@ class Binding:
 
 
 def bind(role: str, table: RoleTable, path: Path) -> Binding:
+    """Check one [roles] table against its driver. Raises InputError, naming the file and key."""
     try:
-        if role not in ROLES:
-            raise InputError(f"unknown role; {suggest(role, ROLES)}")
-        driver = find_driver(table.driver, role)
+        kind = kind_name(role, table.stated_kind)
+        driver, written = find_driver(table.driver, role, kind), dict(table.model_extra or {})
+        is_option = role in PRESET_ROLES and "kind" in driver.options_model.model_fields
+        if not is_option and written.pop("kind", kind) != kind:
+            raise InputError(f"kind: this role is always a {kind}; give yours another name")
         if table.address is None and table.driver != MANUAL:
             raise InputError("address: is required")
     except InputError as error:
         raise InputError(f"{path}: roles.{role}: {error}") from error
-    options = validate(driver.options_model, table.model_extra, path, "roles", role)
+    options = validate(driver.options_model, written, path, "roles", role)
     limits = validate(RoleLimits, table.limits, path, "roles", role, "limits")
-    safe = _safe_state(role, table, path)
+    safe = _safe_state(role, kind, table, path)
     capability: Any = next(
-        (it for it in ROLES[role].capabilities if driver._offers(it, options)), None
+        (it for it in KINDS[kind].capabilities if driver.can_act_as(it, options)), None
     )
     try:
         if capability is None:
             raise InputError(f"its unit is not one that the {role} is read in")
-        demands = driver._demands(options)
+        demands = driver.highest_outputs(options)
         enforced = {
             Lamp: {"cool_down", "restrikes"},
             Stage: {"x", "y"},
@@ -118,14 +140,14 @@ def bind(role: str, table: RoleTable, path: Path) -> Binding:
             limits.check_place(role, safe.x, safe.y)
     except (InputError, MeasurementError) as error:
         raise InputError(f"{path}: roles.{role}: {error}") from error
-    return Binding(role, table, driver, capability, options, limits, safe)
+    return Binding(role, kind, table, driver, capability, options, limits, safe)
 
 
-def _safe_state(role: str, table: RoleTable, path: Path) -> str | Point | Stow:
-    named = ROLES[role].safe_states or ("leave",)
-    if isinstance(table.safe, dict) and role == "tracker":
+def _safe_state(role: str, kind: str, table: RoleTable, path: Path) -> str | Point | Stow:
+    named = KINDS[kind].safe_states or ("leave",)
+    if isinstance(table.safe, dict) and kind == "tracker":
         return validate(Stow, table.safe, path, "roles", role, "safe")
-    if isinstance(table.safe, dict) and Stage in ROLES[role].capabilities:
+    if isinstance(table.safe, dict) and Stage in KINDS[kind].capabilities:
         return validate(Point, table.safe, path, "roles", role, "safe")
     if table.safe not in (None, *named):
         raise InputError(f"{path}: roles.{role}.safe: choose from {', '.join(named)}")

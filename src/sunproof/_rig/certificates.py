@@ -5,7 +5,7 @@ from typing import Self
 
 from pydantic import model_validator
 
-from sunproof._settings import Settings
+from sunproof._config.settings import Settings
 
 
 class StatedCertificate(Settings):

@@ -2,15 +2,16 @@
 
 from pathlib import Path
 
-from sunproof._builtin import TWIN_PREFIX
+from sunproof._calibration.tables import DetectorCalibration
+from sunproof._config.builtin import TWIN_PREFIX
+from sunproof._config.presets import PRESET_ROLES
 from sunproof._suggest import suggest
 from sunproof.errors import InputError, MeasurementError
 from sunproof.roles import IrradianceMeter
-from sunproof.roles._calibrations import DetectorCalibration
 from sunproof.units import same_kind
 
 from .binding import Binding
-from .roles import ROLES
+from .roles import KINDS
 from .tables import RigTables
 
 
@@ -24,8 +25,8 @@ def check_roles(tables: RigTables, bindings: dict[str, Binding], path: Path) -> 
 
 
 def _check_role(binding: Binding, tables: RigTables) -> None:
-    role, calibration = binding.role, getattr(tables.calibration, binding.role, None)
-    if ROLES[role].sensor and calibration is None:
+    role, calibration = binding.role, tables.calibration.get(binding.role)
+    if KINDS[binding.kind].sensor and calibration is None:
         raise InputError(f"needs a [calibration.{role}] table")
     if isinstance(calibration, DetectorCalibration):
         in_volts = binding.capability is not IrradianceMeter
@@ -47,21 +48,22 @@ def _check_role(binding: Binding, tables: RigTables) -> None:
     if role == "stage" and tables.plane:
         for corner in tables.plane.corners:
             binding.limits.check_place(role, *tables.plane.position(corner))
-    if role == "source_meter":
+    if binding.kind == "source_meter":
         for device in filter(None, [tables.device, *tables.devices.values()]):
             if device.max_voltage is not None:
                 binding.limits.check_output(role, device.max_voltage)
 
 
 def _check_across_tables(tables: RigTables, bindings: dict[str, Binding], path: Path) -> None:
-    for role in tables.certificates.keys() - ROLES.keys():
-        raise InputError(f"{path}: certificates.{role}: unknown role; {suggest(role, ROLES)}")
-    cell = tables.calibration.reference_cell
-    if "reference_cell" in tables.roles and cell:
+    known = {*PRESET_ROLES, *tables.roles}
+    for role in tables.certificates.keys() - known:
+        raise InputError(f"{path}: certificates.{role}: unknown role; {suggest(role, known)}")
+    for role in (it.role for it in bindings.values() if it.kind == "reference_cell"):
+        cell = tables.calibration[role]
         absolute = same_kind(cell.responsivity.curve.values, "A/(W/m2)")
         for key in ("shunt",) if absolute else ("shunt", "calibrated_current"):
             if getattr(cell, key) is None:
-                raise InputError(f"{path}: calibration.reference_cell.{key}: is required")
+                raise InputError(f"{path}: calibration.{role}.{key}: is required")
     first_at: dict[str, str] = {}
     for role, table in tables.roles.items():
         other = first_at.setdefault(table.address or role, role)

@@ -7,11 +7,11 @@ import numpy as np
 from pydantic import Field, PlainValidator, ValidationInfo, model_validator
 
 from sunproof import metrology
-from sunproof._settings import Area, Current, Irradiance, Settings, Voltage, of_kind
+from sunproof._calibration.curves import Responsivity
+from sunproof._calibration.tables import Point
+from sunproof._config.settings import Area, Current, Irradiance, Settings, Voltage, of_kind
 from sunproof.datasets import IVCurve
 from sunproof.readers import FileSource, Reading, read_iv
-from sunproof.roles._calibrations import Point
-from sunproof.roles._curves import Responsivity
 from sunproof.units import Quantity, quantity
 
 Temperature = Annotated[Quantity, of_kind("°C", lowest="any")]

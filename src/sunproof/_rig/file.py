@@ -5,17 +5,18 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from sunproof._beside import Beside
-from sunproof._builtin import TWIN_PREFIX, builtin_names, locate
+from sunproof._config.builtin import TWIN_PREFIX, builtin_names, locate
+from sunproof._config.paths import PathResolver
+from sunproof._config.presets import PRESET_ROLES
+from sunproof._config.settings import Settings, parse_toml, read_text, validate
 from sunproof._evidence.record import Certificate, Origin, least_direct
-from sunproof._settings import parse_toml, read_text, validate
 from sunproof._suggest import suggest
 from sunproof.errors import InputError
 
 from .binding import Binding, bind
 from .checks import check_roles
 from .inputs import named_files
-from .roles import ROLES
+from .roles import KINDS, kind_name, kind_of
 from .shared import is_served_twin
 from .tables import RigTables
 
@@ -29,6 +30,8 @@ class RigFile:
     # The files that it names, by those names.
     named: dict[str, Path]
     tables: RigTables
+    # The kind of each role.
+    kinds: dict[str, str]
     bindings: dict[str, Binding]
     # What earlier evidence says of the same rig.
     at_best: Origin = Origin.HARDWARE
@@ -52,9 +55,7 @@ class RigFile:
     def certificates(self) -> dict[str, Certificate | None]:
         """For each role that measures, and any other that has one."""
         stated = self.tables.certificates
-        measuring = dict.fromkeys(
-            role for role in self.tables.roles if role in ROLES and ROLES[role].measures
-        )
+        measuring = dict.fromkeys(role for role, it in self.kinds.items() if KINDS[it].measures)
         return measuring | {role: Certificate(**dict(it)) for role, it in stated.items()}
 
     @property
@@ -72,16 +73,40 @@ def load_rig(name: str, folder: Path = Path()) -> RigFile:
             advice = suggest(str(base), builtin_names("rigs"))
             raise InputError(f"{path}: extends: only a built-in twin can be extended; {advice}")
         texts[f"{base}.toml"] = read_text(locate(base, "rigs"))
-    rig = with_drivers(parse_rig(texts, path, Beside(path.parent)))
+    rig = with_drivers(parse_rig(texts, path, PathResolver(path.parent)))
     return replace(rig, name=name) if name.startswith(TWIN_PREFIX) else rig
 
 
-def parse_rig(texts: dict[str, str], path: Path, beside: Beside) -> RigFile:
+def parse_rig(texts: dict[str, str], path: Path, beside: PathResolver) -> RigFile:
     """As yet without drivers, which reading old evidence does not need."""
     tables = validate(RigTables, merged_document(texts, path), path, folder=beside)
     if not (tables.roles or tables.recorded.model_fields_set):
         raise InputError(f"{path}: has neither [roles] nor [recorded] tables, so measures nothing")
-    return RigFile(tables.name or path.stem, path, texts, beside.named, tables, {})
+    kinds = {}
+    for role, table in tables.roles.items():
+        try:
+            kinds[role] = kind_name(role, table.stated_kind)
+        except InputError as error:
+            raise InputError(f"{path}: roles.{role}: {error}") from error
+    calibration = _calibrations(tables.calibration, kinds, path, beside)
+    tables = tables.model_copy(update={"calibration": calibration})
+    return RigFile(tables.name or path.stem, path, texts, beside.named, tables, kinds, {})
+
+
+def _calibrations(
+    written: dict[str, Any], kinds: dict[str, str], path: Path, beside: PathResolver
+) -> dict[str, Settings]:
+    """Check each [calibration] table by its role's kind. One that needs no key may be left out."""
+    models = {role: kind_of(role, kinds.get(role)).calibration for role in (*PRESET_ROLES, *kinds)}
+    known = {role: model for role, model in models.items() if model}
+    for role in written:
+        if role not in known:
+            raise InputError(f"{path}: calibration: unknown key '{role}'; {suggest(role, known)}")
+    return {
+        role: validate(model, written.get(role, {}), path, "calibration", role, folder=beside)
+        for role, model in known.items()
+        if role in written or not any(it.is_required() for it in model.model_fields.values())
+    }
 
 
 def with_drivers(rig: RigFile) -> RigFile:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from sunproof._wiring import Wiring
+from sunproof._link.wiring import Wiring
 from sunproof.errors import MeasurementError
 from sunproof.roles import DimmableLamp, Lamp, SourceMeter, Stage
 from sunproof.units import Quantity, magnitude

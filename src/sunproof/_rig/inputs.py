@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from sunproof._settings import Settings
+from sunproof._calibration.curves import StatedCurve
+from sunproof._config.settings import Settings
 from sunproof.readers import FileSource, Reading
-from sunproof.roles._curves import StatedCurve
 
 from .devices import StatedIV
 from .recorded import Recording

@@ -5,9 +5,9 @@ from functools import cached_property
 
 from pydantic import Field
 
+from sunproof._calibration.tables import Point
+from sunproof._config.settings import Length, Settings
 from sunproof._grid import column_letters, locate_cell
-from sunproof._settings import Length, Settings
-from sunproof.roles._calibrations import Point
 from sunproof.units import Quantity, magnitude, quantity
 
 

@@ -8,12 +8,11 @@ from typing import Annotated, Any, Generic, TypeVar
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, ValidationInfo
 
 from sunproof import readers
+from sunproof._config.settings import Area, Current, Duration, Settings
 from sunproof._grid import normal_cell
-from sunproof._settings import Area, Current, Duration, Settings
 from sunproof._suggest import suggest
 from sunproof.datasets import IrradianceMap, Spectra, SpectralCurve, TimeSeries, Trace
-from sunproof.readers import FileSource, Reading
-from sunproof.readers._series import read_any_series
+from sunproof.readers import FileSource, Reading, read_any_series
 
 from .devices import MeasuredModule, StatedIVCurve
 

@@ -6,11 +6,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from sunproof._clock import Clock, WallClock
 from sunproof._evidence.record import Instrument
+from sunproof._link.clock import Clock, WallClock
+from sunproof._link.wire import ReplayedWire, Wire
+from sunproof._link.wiring import Wiring
 from sunproof._twin.twin import Twin
-from sunproof._wire import ReplayedWire, Wire
-from sunproof._wiring import Wiring
 from sunproof.datasets import SpectralCurve
 from sunproof.driver import Driver
 from sunproof.errors import InstrumentError, MeasurementError, WrongInstrumentError
@@ -20,7 +20,7 @@ from .binding import Binding
 from .file import RigFile
 from .guards import guard
 from .plane import Plane
-from .roles import ROLES
+from .roles import KINDS, in_safe_order
 from .shared import LampMemory, RigLock
 from .watchdog import Watchdog
 
@@ -62,7 +62,7 @@ class Rig:
         """
         self.is_started = True
         self.clock.now()  # begins the wire log
-        bindings = [self.file.bindings[role] for role in ROLES if self.has(role)]
+        bindings = [self.file.bindings[role] for role in in_safe_order(self.file.kinds)]
         # A twin is safe when it is made.
         acting = [it for it in bindings if it.has_safe_state and not (it.is_manual or self.twin)]
         try:
@@ -126,12 +126,12 @@ class Rig:
             driver, binding, sensor = (
                 self.identify(name),
                 self.file.bindings[name],
-                ROLES[name].sensor,
+                KINDS[self.file.kinds[name]].sensor,
             )
-            driver._attempt(driver.prepare)
+            driver.with_retries(driver.prepare)
             guarded = guard(driver, binding, self.wiring, self._memories[name])
             self._roles[name] = (
-                sensor(guarded, getattr(self.file.tables.calibration, name)) if sensor else guarded
+                sensor(guarded, self.file.tables.calibration[name]) if sensor else guarded
             )
         self.require_running()
         return self._roles[name]
@@ -146,8 +146,8 @@ class Rig:
             confirm()
 
     def pause(self) -> list[str]:
-        """Between tests: stop all but the lamp, which could not restrike while it is hot."""
-        return self._for_each(lambda it, driver: None if it.role == "lamp" else driver.make_safe())
+        """Stop all but the lamps between two tests, and return what went wrong."""
+        return self._for_each(Binding.pause)
 
     def close(self) -> list[str]:
         """Reach every safe state and disconnect; return what went wrong."""
@@ -182,7 +182,7 @@ class Rig:
             driver: Any = self.identify(binding.role)
             if binding.capability is Lamp and driver.is_on():
                 self._memories[binding.role].note_lit()
-            driver._attempt(lambda: self._reach_safe_state(binding, driver))
+            driver.with_retries(lambda: self._reach_safe_state(binding, driver))
         except InstrumentError as error:
             return [f"the {binding.role} could not be made safe at the start: {error}"]
         return []
@@ -193,18 +193,22 @@ class Rig:
 
     def _for_each(self, act: Callable[[Binding, Any], None]) -> list[str]:
         """Each gets its first try before any gets a second, so that a dead one delays no other."""
-        left = [self.file.bindings[role] for role in ROLES if role in self._drivers]
+        left = [
+            self.file.bindings[role]
+            for role in in_safe_order(self.file.kinds)
+            if role in self._drivers
+        ]
         left = [binding for binding in left if binding.table.safe != "leave"]
         for binding in list(left):
             driver = self._drivers[binding.role]
             with suppress(Exception, KeyboardInterrupt):
-                driver._attempt(partial(act, binding, driver), retry=False)
+                driver.with_retries(partial(act, binding, driver), retry=False)
                 left.remove(binding)
         problems = []
         for binding in left:
             driver = self._drivers[binding.role]
             try:
-                driver._attempt(partial(act, binding, driver))
+                driver.with_retries(partial(act, binding, driver))
             except (Exception, KeyboardInterrupt) as error:
                 cause = str(error) or "interrupted"
                 problems.append(f"the {binding.role} MAY NOT BE SAFE, check it by hand: {cause}")

@@ -1,65 +1,120 @@
-"""The roles a rig can fill, and the drivers installed to fill them."""
+"""The kinds of role that a rig can have, and the drivers installed to fill them."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib.metadata import EntryPoints, entry_points
 from typing import Any
 
+from sunproof import roles
+from sunproof._calibration import tables
+from sunproof._calibration.fiber import FiberCalibration
+from sunproof._config.presets import PRESET_ROLES
+from sunproof._config.settings import Settings
 from sunproof._suggest import suggest
 from sunproof.driver import Driver
 from sunproof.errors import InputError
-from sunproof.roles import FiberRadiometer, Load, Selector
-from sunproof.roles import _instruments as can
-from sunproof.roles import _sensors as sensors
 
 
 @dataclass(frozen=True)
-class Role:
+class RoleKind:
+    """What a role of one kind needs of its driver, and what a scenario gets for it."""
+
     # A driver needs one of these.
     capabilities: tuple[type, ...]
     # Makes the role from the driver and the calibration; None where the driver is the role.
     sensor: Callable[[Any, Any], object] | None = None
-    # The safe states that a rig file may name, the usual one first. None if it only measures.
+    # The model of its [calibration] table, if it can have one.
+    calibration: type[Settings] | None = None
+    # The safe states that a rig file may name, the usual one first. Empty if it only measures.
     safe_states: tuple[str, ...] = ()
 
     @property
     def measures(self) -> bool:
-        return not self.safe_states or can.SourceMeter in self.capabilities
+        """Whether it gives readings, and so needs a certificate."""
+        return not self.safe_states or roles.SourceMeter in self.capabilities
 
 
 _OFF, _STOPPED = ("off", "leave"), ("stop", "leave")
-_RADIOMETER = Role((can.Voltmeter, can.IrradianceMeter), sensors.Radiometer)
-_THERMOMETER = Role((can.Ohmmeter, can.TemperatureMeter), sensors.Thermometer)
 
 # In the order they are made safe: what emits first, then what moves.
-ROLES = {
-    "lamp": Role((can.Lamp,), None, _OFF),
-    "source_meter": Role((can.SourceMeter,), None, ("off",)),
-    "selector": Role((can.Switch,), Selector, _OFF),
-    "load": Role((can.Switch,), Load, _OFF),
-    "shutter": Role((can.Lamp,), None, (*_OFF, "on")),
-    "stage": Role((can.Stage,), None, _STOPPED),
-    "mount": Role((can.Stage,), sensors.Mount, _STOPPED),
-    "tracker": Role((can.Tracker,), None, ("tracking", "leave")),
-    "detector": _RADIOMETER,
-    "monitor": _RADIOMETER,
-    "fast_detector": Role((can.Digitizer,), sensors.FastRadiometer),
-    "spectrometer": Role((can.Spectrometer,), sensors.Spectroradiometer),
-    "infrared_spectrometer": Role((can.Spectrometer,), sensors.Spectroradiometer),
-    "reference_cell": Role((can.Voltmeter,), sensors.ReferenceCell),
-    "module_voltage": Role((can.Voltmeter,)),
-    "module_current": Role((can.Voltmeter,), sensors.ReferenceCell),
-    "cell_thermometer": _THERMOMETER,
-    "pyrheliometer": _RADIOMETER,
-    "pyrheliometer_thermometer": _THERMOMETER,
-    "fiber_radiometer": Role((can.PowerMeter,), FiberRadiometer),
-    "test_pyrheliometer": _RADIOMETER,
-    "pyranometer": _RADIOMETER,
-    "normal_pyranometer": _RADIOMETER,
-    "outdoor_cell": Role((can.OutdoorCell,)),
-    "multispectral": Role((can.Scanner,), sensors.MultispectralRadiometer),
+KINDS = {
+    "lamp": RoleKind((roles.Lamp,), safe_states=_OFF),
+    "source_meter": RoleKind((roles.SourceMeter,), safe_states=("off",)),
+    "selector": RoleKind((roles.Switch,), roles.Selector, tables.SelectorCalibration, _OFF),
+    "load": RoleKind((roles.Switch,), roles.Load, tables.LoadCalibration, _OFF),
+    "shutter": RoleKind((roles.Lamp, roles.OnOff), safe_states=(*_OFF, "on")),
+    "switch": RoleKind((roles.OnOff,), safe_states=(*_OFF, "on")),
+    "stage": RoleKind((roles.Stage,), safe_states=_STOPPED),
+    "mount": RoleKind((roles.Stage,), roles.Mount, tables.MountCalibration, _STOPPED),
+    "tracker": RoleKind((roles.Tracker,), safe_states=("tracking", "leave")),
+    "radiometer": RoleKind(
+        (roles.Voltmeter, roles.IrradianceMeter), roles.Radiometer, tables.DetectorCalibration
+    ),
+    "fast_radiometer": RoleKind(
+        (roles.Digitizer,), roles.FastRadiometer, tables.DetectorCalibration
+    ),
+    "spectrometer": RoleKind(
+        (roles.Spectrometer,), roles.Spectroradiometer, tables.SpectrometerCalibration
+    ),
+    "reference_cell": RoleKind(
+        (roles.Voltmeter,), roles.ReferenceCell, tables.ReferenceCellCalibration
+    ),
+    "voltmeter": RoleKind((roles.Voltmeter,)),
+    "shunt": RoleKind((roles.Voltmeter,), roles.ReferenceCell, tables.ShuntCalibration),
+    "thermometer": RoleKind(
+        (roles.Ohmmeter, roles.TemperatureMeter), roles.Thermometer, tables.ThermistorCalibration
+    ),
+    "fiber_radiometer": RoleKind((roles.PowerMeter,), roles.FiberRadiometer, FiberCalibration),
+    "outdoor_cell": RoleKind((roles.OutdoorCell,), calibration=tables.OutdoorCellCalibration),
+    "multispectral": RoleKind(
+        (roles.Scanner,), roles.MultispectralRadiometer, tables.MultispectralCalibration
+    ),
+    "meter": RoleKind(
+        (roles.Meter, roles.Voltmeter), roles.CalibratedMeter, tables.MeterCalibration
+    ),
 }
+
+
+def kind_name(role: str, stated: object = None) -> str:
+    """Return a role's kind: its preset's, or else the one that its table states.
+
+    Raises InputError if it has neither.
+    """
+    if role in PRESET_ROLES:
+        return PRESET_ROLES[role][0]
+    if stated is None:
+        advice = suggest(role, PRESET_ROLES)
+        hint = f"{advice} Otherwise state" if advice.endswith("?") else "state"
+        raise InputError(
+            f'unknown role; {hint} its kind, as in kind = "thermometer": one of {", ".join(KINDS)}'
+        )
+    if str(stated) not in KINDS:
+        raise InputError(f"kind: there is no '{stated}'; {suggest(str(stated), KINDS)}")
+    if not re.fullmatch(r"[\w-]+( [\w-]+)*", role):
+        raise InputError("a role's name takes letters, digits, spaces, _ and -")
+    return str(stated)
+
+
+def kind_of(role: str, stated: object = None) -> RoleKind:
+    """Return what a role of this name, or of the stated kind, needs and gives."""
+    kind = KINDS[kind_name(role, stated)]
+    if role == "pyrheliometer":  # only the reference's readings are corrected for its temperature
+        return replace(kind, calibration=tables.PyrheliometerCalibration)
+    return kind
+
+
+def in_safe_order(kinds: Mapping[str, str]) -> list[str]:
+    """Sort roles, given with their kinds, into the order in which they are made safe."""
+    presets = list(PRESET_ROLES)
+
+    def place(role: str) -> tuple[int, int]:
+        acts = KINDS[kinds[role]].safe_states
+        by_kind = list(KINDS).index(kinds[role]) if acts else len(KINDS)
+        return by_kind, presets.index(role) if role in presets else len(presets)
+
+    return sorted(kinds, key=place)
 
 
 @cache
@@ -67,8 +122,9 @@ def installed_drivers() -> EntryPoints:
     return entry_points(group="sunproof.drivers")
 
 
-def find_driver(name: str, role: str) -> type[Driver[Any]]:
-    installed, needed = installed_drivers(), ROLES[role].capabilities
+def find_driver(name: str, role: str, kind: object = None) -> type[Driver[Any]]:
+    """Load an installed driver. Raises InputError if there is none, or it cannot fill the role."""
+    installed, needed = installed_drivers(), kind_of(role, kind).capabilities
     if name not in installed.names:
         raise InputError(f"unknown driver '{name}'; {suggest(name, installed.names)}")
     driver: type[Driver[Any]] = installed[name].load()

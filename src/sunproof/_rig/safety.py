@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from sunproof._settings import Current, Duration, Settings, Voltage, of_kind
+from sunproof._config.settings import Current, Duration, Settings, Voltage, of_kind
 from sunproof.errors import MeasurementError
 from sunproof.units import Quantity, magnitude, quantity, same_kind
 

@@ -13,8 +13,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from sunproof._clock import Clock
-from sunproof._patience import patiently
+from sunproof._config.patience import patiently
+from sunproof._link.clock import Clock
 from sunproof.errors import InstrumentError
 
 from .shared_folder import shared_folder

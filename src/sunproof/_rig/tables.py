@@ -1,9 +1,10 @@
 """The tables that a rig file may have."""
 
-from sunproof._settings import FormatVersion, Settings
+from typing import Any
+
+from sunproof._config.settings import FormatVersion, Settings
 from sunproof._twin.settings import TwinSettings
-from sunproof._uncertainty.stated import Stated
-from sunproof.roles._calibrations import Calibrations
+from sunproof._uncertainty.inputs import UncertaintyInputs
 
 from .binding import RoleTable
 from .certificates import StatedCertificate
@@ -22,7 +23,8 @@ class RigTables(Settings):
     lamp_id: str | None = None
     certificates: dict[str, StatedCertificate] = {}  # noqa: RUF012
     roles: dict[str, RoleTable] = {}  # noqa: RUF012
-    calibration: Calibrations = Calibrations()
+    # By role. As the file is read, each becomes the model that the role's kind asks for.
+    calibration: dict[str, Any] = {}  # noqa: RUF012
     safety: Safety = Safety()
     # For a rig file that names the addresses of a served twin.
     simulated: bool = False
@@ -30,6 +32,6 @@ class RigTables(Settings):
     plane: Plane | None = None
     device: Device | None = None
     devices: dict[str, Device] = {}  # noqa: RUF012
-    uncertainty: Stated = Stated()
+    uncertainty: UncertaintyInputs = UncertaintyInputs()
     recorded: Recorded = Recorded()
     twin: TwinSettings | None = None

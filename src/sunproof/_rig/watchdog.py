@@ -17,9 +17,9 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import IO, Any
 
-from sunproof._clock import WallClock
-from sunproof._wire import Wire
-from sunproof._wiring import Wiring
+from sunproof._link.clock import WallClock
+from sunproof._link.wire import Wire
+from sunproof._link.wiring import Wiring
 from sunproof.errors import InstrumentError, WrongInstrumentError
 from sunproof.roles import Lamp
 from sunproof.units import magnitude

@@ -5,8 +5,8 @@ from collections import deque
 
 import numpy as np
 
-from sunproof._clock import Clock
-from sunproof._numbers import Floats
+from sunproof._link.clock import Clock
+from sunproof._numerics.floats import Floats
 
 _STAGE_SPEED_MM_S = 100
 _STAGE_ACCELERATION_MM_S2 = 200

@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from sunproof._clock import Clock
+from sunproof._link.clock import Clock
 from sunproof.units import magnitude
 
 from . import curves

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.special import expit
 
-from sunproof._numbers import Floats
+from sunproof._numerics.floats import Floats
 
 NM = np.arange(250.0, 2500.5, 0.5)
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from sunproof._clock import Clock
-from sunproof._numbers import Floats
+from sunproof._link.clock import Clock
+from sunproof._numerics.floats import Floats
 from sunproof.units import magnitude
 
 from .settings import LampSettings

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AwareDatetime, Field, model_validator
 
-from sunproof._settings import (
+from sunproof._config.settings import (
     Area,
     Current,
     Duration,

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy.ndimage import map_coordinates
 
-from sunproof._clock import Clock
-from sunproof._numbers import Floats
+from sunproof._link.clock import Clock
+from sunproof._numerics.floats import Floats
 from sunproof.units import magnitude
 
 from . import curves

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from sunproof._numbers import Floats
+from sunproof._numerics.floats import Floats
 from sunproof.units import magnitude
 
 from .settings import RooftopSettings

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sunproof._numbers import Floats
+from sunproof._numerics.floats import Floats
 
 _AGES = np.linspace(0, 14, 281)  # in time constants
 _WEIGHTS = np.exp(-_AGES)

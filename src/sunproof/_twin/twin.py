@@ -4,7 +4,7 @@ import threading
 import time
 from typing import Any
 
-from sunproof._clock import VirtualClock, WallClock
+from sunproof._link.clock import VirtualClock, WallClock
 
 from .faults import Faulty, Schedule
 from .server import LOOPBACK, Server

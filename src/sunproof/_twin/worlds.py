@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sunproof._clock import Clock
+from sunproof._link.clock import Clock
 
 from .cells import Cells, Module
 from .indoor import Indoor

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from sunproof._numbers import Floats
+from sunproof._numerics.floats import Floats
 
 COVERAGE = 0.95
 NORMAL_95 = 1.959963984540054
@@ -67,7 +67,7 @@ class Budget(ABC):
 
 
 @dataclass(frozen=True, eq=False)
-class Linear(Budget):
+class LinearBudget(Budget):
     combined: float
     freedom: float
     coverage_factor: float
@@ -93,11 +93,11 @@ class Linear(Budget):
         return max(float(high - low), 0.0)
 
 
-EXACT = Linear((), 0.0, math.inf, 0.0)
+EXACT = LinearBudget((), 0.0, math.inf, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
-class Drawn(Budget):
+class MonteCarloBudget(Budget):
     # A row for each draw and a column for each figure.
     draws: Floats
     # The standard deviation of each figure when only one term is drawn, by that term's name.
@@ -119,7 +119,7 @@ class Drawn(Budget):
     def conformance(self, values: Floats, lower: float, upper: float) -> float:
         return float(((lower <= self.draws) & (self.draws <= upper)).all(axis=1).mean())
 
-    def of(self, index: int) -> "Drawn":
+    def of(self, index: int) -> "MonteCarloBudget":
         terms = tuple(
             replace(term, size=float(self.alone[term.name][index]))
             if term.name in self.alone
@@ -130,7 +130,7 @@ class Drawn(Budget):
         return replace(self, terms=terms, draws=self.draws[:, [index]], alone=alone)
 
 
-def linear(terms: Sequence[Term], model: Callable[[Mapping[str, Any]], Any]) -> Linear:
+def linear(terms: Sequence[Term], model: Callable[[Mapping[str, Any]], Any]) -> LinearBudget:
     """`model` gives the figure from each term's error, by name. An unstated one is left out."""
     import GTC
 
@@ -142,10 +142,10 @@ def linear(terms: Sequence[Term], model: Callable[[Mapping[str, Any]], Any]) -> 
         for term in terms
     )
     factor = float(GTC.reporting.k_factor(max(freedom, 1), 100 * COVERAGE))
-    return Linear(contributions, float(GTC.uncertainty(result)), freedom, factor)
+    return LinearBudget(contributions, float(GTC.uncertainty(result)), freedom, factor)
 
 
-class Errors:
+class ErrorDraws:
     """Draws the errors of the terms that are switched on; the others' are zero."""
 
     def __init__(self, terms: Sequence[Term], count: int) -> None:
@@ -182,10 +182,10 @@ class Errors:
 
 
 def monte_carlo(
-    terms: Sequence[Term], model: Callable[[Errors], Floats], count: int = DRAWS
-) -> Drawn:
+    terms: Sequence[Term], model: Callable[[ErrorDraws], Floats], count: int = DRAWS
+) -> MonteCarloBudget:
     """`model` gives possible true values: a row for each draw and a column for each figure."""
     alone = {
-        term.name: model(Errors([term], count // 4)).std(axis=0) for term in terms if term.size
+        term.name: model(ErrorDraws([term], count // 4)).std(axis=0) for term in terms if term.size
     }
-    return Drawn(tuple(terms), model(Errors(terms, count)), alone)
+    return MonteCarloBudget(tuple(terms), model(ErrorDraws(terms, count)), alone)

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from sunproof._numbers import Floats
+from sunproof._numerics.floats import Floats
 from sunproof.units import Quantity
 
 from .budget import FROM_DATA, Budget, Term, linear
-from .stated import Stated
+from .inputs import UncertaintyInputs
 
 
 def scatter(name: str, readings: Floats) -> Term:
@@ -29,7 +29,9 @@ def shares_of(budget: Budget, value: float) -> list[Term]:
     ]
 
 
-def reference_terms(measured: Quantity, calibrated: Quantity, stated: Stated) -> list[Term]:
+def reference_terms(
+    measured: Quantity, calibrated: Quantity, stated: UncertaintyInputs
+) -> list[Term]:
     return [
         stated.share("reference_cell.calibration", calibrated),
         stated.share("reference_cell.shunt"),

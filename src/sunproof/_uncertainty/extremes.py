@@ -9,26 +9,26 @@ from dataclasses import replace
 
 import numpy as np
 
-from sunproof._numbers import Floats
+from sunproof._numerics.floats import Floats
 
-from .budget import DRAWS, Drawn, Errors, Term, monte_carlo
+from .budget import DRAWS, ErrorDraws, MonteCarloBudget, Term, monte_carlo
 
 # Readings further than this many standard uncertainties from the extreme cannot have set it.
 _REACH = 6
 _MOST_CANDIDATES = 400
 
 # For a term that differs from reading to reading: what multiplies it at each, or in each draw.
-Weights = Mapping[str, Floats | Callable[[Errors], Floats] | float]
+Weights = Mapping[str, Floats | Callable[[ErrorDraws], Floats] | float]
 
 
-def true_extremes(readings: Floats, weights: Weights, errors: Errors) -> tuple[Floats, Floats]:
+def true_extremes(readings: Floats, weights: Weights, errors: ErrorDraws) -> tuple[Floats, Floats]:
     """Draws of the true highest and lowest, each a column. The terms are in the readings' unit."""
     return _true_top(readings, weights, errors, "top"), -_true_top(
         -readings, weights, errors, "low"
     )
 
 
-def _true_top(readings: Floats, weights: Weights, errors: Errors, stream: str) -> Floats:
+def _true_top(readings: Floats, weights: Weights, errors: ErrorDraws, stream: str) -> Floats:
     reach = _REACH * sum(
         errors.size(name) * (1 if callable(weight) else float(np.max(weight)))
         for name, weight in weights.items()
@@ -56,15 +56,15 @@ def spread_budget(
     readings: Floats,
     terms: Sequence[Term],
     weights: Weights,
-    figure: Callable[[Floats, Floats, Errors], Floats],
-) -> Drawn:
+    figure: Callable[[Floats, Floats, ErrorDraws], Floats],
+) -> MonteCarloBudget:
     """`figure` makes a max-min figure of the true highest and lowest, as shares of the mean."""
     relative = readings.ravel() / readings.mean()
 
-    def model(errors: Errors) -> Floats:
+    def model(errors: ErrorDraws) -> Floats:
         return figure(*true_extremes(relative, weights, errors), errors)
 
-    random = Errors([term for term in terms if term.name in weights], DRAWS // 4)
+    random = ErrorDraws([term for term in terms if term.name in weights], DRAWS // 4)
     known = any(term.size for term in terms if term.name in weights)
-    bias = float(model(Errors([], 1))[0, 0] - model(random)[:, 0].mean()) if known else None
+    bias = float(model(ErrorDraws([], 1))[0, 0] - model(random)[:, 0].mean()) if known else None
     return replace(monte_carlo(terms, model), noise_bias=bias)

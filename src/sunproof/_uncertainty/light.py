@@ -5,13 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sunproof._numbers import Floats
+from sunproof._numerics.floats import Floats
 from sunproof.datasets import IrradianceMap, Trace
 from sunproof.units import Quantity, magnitude, quantity
 
-from .budget import FROM_DATA, Budget, Drawn, Errors, Term, cancelled, linear
+from .budget import FROM_DATA, Budget, ErrorDraws, MonteCarloBudget, Term, cancelled, linear
 from .extremes import Weights, spread_budget
-from .stated import Stated
+from .inputs import UncertaintyInputs
 
 _FASTEST_RIPPLE_HZ = 120
 _FEWEST_FOR_NOISE = 16
@@ -29,7 +29,9 @@ def about_the_mean(highest: Floats, lowest: Floats) -> Floats:
     return 100 * (np.hstack([lowest, highest]) - 1)
 
 
-def map_budget(field: IrradianceMap, part: IrradianceMap, stated: Stated, figure: _Figure) -> Drawn:
+def map_budget(
+    field: IrradianceMap, part: IrradianceMap, stated: UncertaintyInputs, figure: _Figure
+) -> MonteCarloBudget:
     """Of `part`, an area of `field`; the field gives the slope at the area's edge."""
     method, level = field.method, part.values.mean()
     noise = stated.share("detector.noise", level)
@@ -50,8 +52,8 @@ def map_budget(field: IrradianceMap, part: IrradianceMap, stated: Stated, figure
 
 
 def trace_budget(
-    trace: Trace, role: str, stated: Stated, figure: _Figure, whole: Trace | None = None
-) -> Drawn:
+    trace: Trace, role: str, stated: UncertaintyInputs, figure: _Figure, whole: Trace | None = None
+) -> MonteCarloBudget:
     """`whole` is the trace of which this one is the worst window; it shows the noise better."""
     noise = stated.share(f"{role}.noise", trace.values.mean())
     weights: Weights = {noise.name: 1.0}
@@ -69,7 +71,7 @@ def trace_budget(
     return _budget(trace.values, role, stated, terms, weights, [], figure)
 
 
-def level_budget(field: IrradianceMap, stated: Stated) -> Budget:
+def level_budget(field: IrradianceMap, stated: UncertaintyInputs) -> Budget:
     """Of the mean irradiance. Noise is averaged over the cells."""
     level = field.values.mean()
     names = ("calibration", "offset", "linearity", "temperature")
@@ -80,7 +82,7 @@ def level_budget(field: IrradianceMap, stated: Stated) -> Budget:
     return linear(terms, lambda errors: magnitude(level, "W/m2") * (1 + sum(errors.values())))
 
 
-def temperature_budget(readings: Quantity, role: str, stated: Stated) -> Budget:
+def temperature_budget(readings: Quantity, role: str, stated: UncertaintyInputs) -> Budget:
     terms = [stated.absolute(f"{role}.calibration", "K")]
     celsius = np.atleast_1d(magnitude(readings, "°C"))
     if celsius.size > 2:
@@ -100,19 +102,19 @@ def noise_floor(readings: Floats) -> float:
 def _budget(
     values: Quantity,
     role: str,
-    stated: Stated,
+    stated: UncertaintyInputs,
     terms: list[Term],
     weights: Weights,
     slow: list[str],
     figure: _Figure,
-) -> Drawn:
+) -> MonteCarloBudget:
     """`slow` terms differ between the highest and the lowest reading, but do not pick them."""
     offset, linearity, temperature = (
         stated.share(f"{role}.{name}", values.mean())
         for name in ("offset", "linearity", "temperature")
     )
 
-    def model(highest: Floats, lowest: Floats, errors: Errors) -> Floats:
+    def model(highest: Floats, lowest: Floats, errors: ErrorDraws) -> Floats:
         gain = (1 + errors(linearity.name) + np.abs(errors("sampling"))) / (1 + errors(offset.name))
         ends = [
             1 + gain * (end - 1) + sum(errors(name, 1, side) for name in (temperature.name, *slow))

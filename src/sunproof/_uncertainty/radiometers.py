@@ -7,14 +7,14 @@ import math
 
 import numpy as np
 
-from sunproof._numbers import Floats
+from sunproof._numerics.floats import Floats
 from sunproof.units import quantity
 
-from .budget import FROM_DATA, Budget, Errors, Term, linear, monte_carlo
-from .stated import Stated
+from .budget import FROM_DATA, Budget, ErrorDraws, Term, linear, monte_carlo
+from .inputs import UncertaintyInputs
 
 
-def dni_budgets(reference: Floats, test: Floats, stated: Stated) -> dict[str, Budget]:
+def dni_budgets(reference: Floats, test: Floats, stated: UncertaintyInputs) -> dict[str, Budget]:
     """By measurement name. The readings are paired, in W/m²."""
     level, ratios = float(reference.mean()), test / reference
     terms = reference_terms(reference, stated)
@@ -29,7 +29,7 @@ def dni_budgets(reference: Floats, test: Floats, stated: Stated) -> dict[str, Bu
 
     moments = [float(np.mean(it)) for it in (test**2, test * reference, reference**2)]
 
-    def rmse(errors: Errors) -> Floats:
+    def rmse(errors: ErrorDraws) -> Floats:
         scale = 1 + errors.total(terms)
         square = moments[0] - 2 * scale * moments[1] + scale**2 * moments[2]
         drawn: Floats = 100 * np.sqrt(square.clip(min=0)) / (scale * level)
@@ -46,18 +46,18 @@ def dni_budgets(reference: Floats, test: Floats, stated: Stated) -> dict[str, Bu
     }
 
 
-def reference_terms(reference: Floats, stated: Stated) -> list[Term]:
+def reference_terms(reference: Floats, stated: UncertaintyInputs) -> list[Term]:
     names, level = ("calibration", "offset", "temperature", "pointing"), float(reference.mean())
     return [stated.share(f"pyrheliometer.{name}", quantity(level, "W/m2")) for name in names]
 
 
 def share_budget(
-    reference: Floats, test: Floats, within: float, stated: Stated
+    reference: Floats, test: Floats, within: float, stated: UncertaintyInputs
 ) -> tuple[float, Budget]:
     """The share of readings, in %, that agree to `within`, and its budget."""
     terms, ratios = reference_terms(reference, stated), np.sort(test / reference)
 
-    def shares(errors: Errors) -> Floats:
+    def shares(errors: ErrorDraws) -> Floats:
         scale = 1 + errors.total(terms)
         inside = np.searchsorted(ratios, scale * (1 + within), "right") - np.searchsorted(
             ratios, scale * (1 - within)
@@ -65,4 +65,4 @@ def share_budget(
         percent: Floats = 100.0 * inside / ratios.size
         return percent
 
-    return float(shares(Errors([], 1))[0, 0]), monte_carlo(terms, shares)
+    return float(shares(ErrorDraws([], 1))[0, 0]), monte_carlo(terms, shares)

@@ -12,15 +12,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from sunproof._numbers import Floats
+from sunproof._numerics.coverage import COVERAGE_GRID_NM, coverage_and_deviation, on_coverage_grid
+from sunproof._numerics.curves import arrays, weighted, widths
+from sunproof._numerics.floats import Floats
 from sunproof.datasets import JoinedSpectrum, SpectralCurve
-from sunproof.metrology import mismatch_factor
-from sunproof.metrology._curves import arrays, weighted, widths
-from sunproof.metrology._spectra import COVERAGE_GRID_NM, coverage_and_deviation
+from sunproof.metrology import mismatch_factor, reference_spectrum
 from sunproof.units import magnitude
 
-from .budget import FROM_DATA, Drawn, Errors, Term, monte_carlo
-from .stated import Stated
+from .budget import FROM_DATA, ErrorDraws, MonteCarloBudget, Term, monte_carlo
+from .inputs import UncertaintyInputs
 
 # Where no correlation length is stated, whichever of these gives the most uncertainty is used.
 _LENGTHS_NM = (25.0, 50.0, 100.0, 200.0, 400.0)
@@ -44,7 +44,9 @@ def _modes(length: float) -> tuple[Floats, Floats]:
     return nodes, shapes / np.sqrt(np.sum(shapes**2, axis=0))
 
 
-def _smooth_errors(errors: Errors, name: str, length: float, nm: Floats, weights: Floats) -> Floats:
+def _smooth_errors(
+    errors: ErrorDraws, name: str, length: float, nm: Floats, weights: Floats
+) -> Floats:
     """The error of each weighted sum (a column of `weights`) when the curve errs smoothly."""
     if not errors.size(name):
         return np.zeros((errors.count, weights.shape[1]))
@@ -59,7 +61,7 @@ def _smooth_errors(errors: Errors, name: str, length: float, nm: Floats, weights
 class _Spectrum:
     """A measured spectrum with its terms. It draws weighted sums of the true one."""
 
-    def __init__(self, spectrum: SpectralCurve, stated: Stated) -> None:
+    def __init__(self, spectrum: SpectralCurve, stated: UncertaintyInputs) -> None:
         self.nm, self.values = arrays(spectrum, "spectrum")
         # Second differences are blind to the continuum, and their median to the lines.
         bends = np.abs(np.diff(spectrum.values.magnitude, 2)) if self.nm.size > 2 else np.zeros(1)
@@ -75,7 +77,7 @@ class _Spectrum:
             self.terms.append(Term(_JOIN, step, FROM_DATA, rectangular=True))
             self._beyond_join[self.nm > magnitude(spectrum.joined_at, "nm")] = 1
 
-    def sums(self, errors: Errors, lengths: _Lengths, weights: Floats) -> Floats:
+    def sums(self, errors: ErrorDraws, lengths: _Lengths, weights: Floats) -> Floats:
         parts = weights * self.values[:, None]
         slope = np.gradient(self.values, self.nm)
         noise = np.sqrt(np.sum(weights**2, axis=0))
@@ -88,7 +90,7 @@ class _Spectrum:
         )
         return drawn
 
-    def _noise(self, errors: Errors, weights: Floats) -> Floats:
+    def _noise(self, errors: ErrorDraws, weights: Floats) -> Floats:
         """Sums that share pixels share their noise."""
         if not errors.size(_NOISE):
             return np.zeros((errors.count, 1))
@@ -100,8 +102,11 @@ class _Spectrum:
 
 
 def band_budget(
-    spectra: Sequence[SpectralCurve], edges: Sequence[float], ratios: Floats, stated: Stated
-) -> Drawn:
+    spectra: Sequence[SpectralCurve],
+    edges: Sequence[float],
+    ratios: Floats,
+    stated: UncertaintyInputs,
+) -> MonteCarloBudget:
     """Of `ratios`, a row for each spectrum, flattened. One spectrometer measured them all."""
     measured = [_Spectrum(spectrum, stated) for spectrum in spectra]
     bands = [
@@ -109,7 +114,7 @@ def band_budget(
         for it in measured
     ]
 
-    def model(errors: Errors, lengths: _Lengths) -> Floats:
+    def model(errors: ErrorDraws, lengths: _Lengths) -> Floats:
         changes = []
         for spectrum, weights in zip(measured, bands, strict=True):
             sums = spectrum.sums(errors, lengths, weights)
@@ -121,18 +126,19 @@ def band_budget(
     return _with_lengths(measured[0].terms, {"spectrometer": _CALIBRATION}, stated, model)
 
 
-def coverage_budget(spectrum: SpectralCurve, stated: Stated) -> Drawn:
+def coverage_budget(spectrum: SpectralCurve, stated: UncertaintyInputs) -> MonteCarloBudget:
     """Of SPC and SPD, at the spectrometer's own resolution and with its noise left in."""
     measured, grid = _Spectrum(spectrum, stated), COVERAGE_GRID_NM
     values = np.interp(grid, measured.nm, measured.values)
     slope = np.gradient(values)
+    sun = on_coverage_grid(reference_spectrum("AM1.5G"))
 
-    def model(errors: Errors, lengths: _Lengths) -> Floats:
+    def model(errors: ErrorDraws, lengths: _Lengths) -> Floats:
         smooth = _smooth_errors(
             errors, _CALIBRATION, lengths["spectrometer"], grid, np.eye(grid.size)
         )
         return np.column_stack(
-            coverage_and_deviation(values * (1 + smooth) + errors(_SHIFT) * slope)
+            coverage_and_deviation(values * (1 + smooth) + errors(_SHIFT) * slope, sun)
         )
 
     tables = {"spectrometer": _CALIBRATION}
@@ -140,13 +146,17 @@ def coverage_budget(spectrum: SpectralCurve, stated: Stated) -> Drawn:
 
 
 def sums_budget(
-    spectrum: SpectralCurve, weights: Floats, powers: Sequence[float], value: float, stated: Stated
-) -> Drawn:
+    spectrum: SpectralCurve,
+    weights: Floats,
+    powers: Sequence[float],
+    value: float,
+    stated: UncertaintyInputs,
+) -> MonteCarloBudget:
     """Of a figure proportional to a product of powers of weighted integrals of the spectrum."""
     measured = _Spectrum(spectrum, stated)
     weights = weights * widths(measured.nm)[:, None]
 
-    def model(errors: Errors, lengths: _Lengths) -> Floats:
+    def model(errors: ErrorDraws, lengths: _Lengths) -> Floats:
         changes = measured.sums(errors, lengths, weights) / (measured.values @ weights)
         drawn: Floats = value * np.prod(changes**powers, axis=1, keepdims=True)
         return drawn
@@ -155,13 +165,13 @@ def sums_budget(
 
 
 def response_budget(
-    responsivity: SpectralCurve, reference: SpectralCurve, value: float, stated: Stated
-) -> Drawn:
+    responsivity: SpectralCurve, reference: SpectralCurve, value: float, stated: UncertaintyInputs
+) -> MonteCarloBudget:
     """Of a responsivity's integral over a reference spectrum."""
     nm, parts = _parts(reference, responsivity)
     term = stated.share("device.responsivity")
 
-    def model(errors: Errors, lengths: _Lengths) -> Floats:
+    def model(errors: ErrorDraws, lengths: _Lengths) -> Floats:
         return value * (
             1 + _smooth_errors(errors, term.name, lengths["device"], nm, parts[:, None])
         )
@@ -175,11 +185,11 @@ def mismatch_budget(
     reference_cell: SpectralCurve,
     reference: SpectralCurve,
     calibrated_under: SpectralCurve,
-    stated: Stated,
+    stated: UncertaintyInputs,
     *,
     both_measured: bool = False,
     exact: Sequence[str] = (),
-) -> Drawn:
+) -> MonteCarloBudget:
     """A responsivity's error is the same under both spectra, and the spectrum's for both cells.
 
     With `both_measured`, the reference is another lamp, seen by the same spectrometer. The
@@ -199,7 +209,7 @@ def mismatch_budget(
         shifts[table] = np.concatenate([lamp_nm, sun_nm]), np.concatenate([lit, -sunlit])[:, None]
     nominal = magnitude(mismatch_factor(spectrum, device, reference_cell, reference), "")
 
-    def model(errors: Errors, lengths: _Lengths) -> Floats:
+    def model(errors: ErrorDraws, lengths: _Lengths) -> Floats:
         first, *second = (
             it.sums(errors, lengths, w) / (it.values @ w)
             for it, w in zip(lamps, weights, strict=True)
@@ -226,17 +236,17 @@ def _parts(spectrum: SpectralCurve, responsivity: SpectralCurve) -> tuple[Floats
 def _with_lengths(
     terms: Sequence[Term],
     tables: dict[str, str],
-    stated: Stated,
-    model: Callable[[Errors, _Lengths], Floats],
+    stated: UncertaintyInputs,
+    model: Callable[[ErrorDraws, _Lengths], Floats],
     *count: int,
-) -> Drawn:
+) -> MonteCarloBudget:
     """Run the model with each table's stated correlation length, or else its worst."""
     by_name = {term.name: term for term in terms}
     lengths = {table: stated.correlation_nm(table) or _LENGTHS_NM[-1] for table in tables}
     for table, name in tables.items():
         term, how = by_name[name], "stated"
         if term.size and stated.correlation_nm(table) is None:
-            trial, how = Errors([term], _COVERAGE_DRAWS), "worst case"
+            trial, how = ErrorDraws([term], _COVERAGE_DRAWS), "worst case"
             sizes = {
                 nm: model(trial, lengths | {table: nm}).std(axis=0).max() for nm in _LENGTHS_NM
             }

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from sunproof._evidence.record import Verdict
-from sunproof._run import software
+from sunproof._session.run import software
 from sunproof.errors import InputError
 
 from . import catalogue

@@ -9,8 +9,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from sunproof._builtin import locate
-from sunproof._numbers import Floats
+from sunproof._config.builtin import locate
+from sunproof._numerics.floats import Floats
 from sunproof._twin.settings import TwinSettings
 from sunproof._twin.twin import Twin
 from sunproof.units import magnitude, parse_quantity

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.optimize import brentq
 
 from sunproof import metrology
+from sunproof._calibration.tables import ThermistorCalibration
 from sunproof._grid import column_letters
 from sunproof.datasets import IrradianceMap, IVCurve, Trace
 from sunproof.errors import DataError
-from sunproof.roles._calibrations import ThermistorCalibration
 from sunproof.units import magnitude, parse_quantity, quantity
 
 from .answers import Answer, Answers

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from sunproof._evidence.folder import writing
-from sunproof._pages import templates_of
+from sunproof._evidence.pages import templates_of
 
 from .results import Tally, Validation
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from sunproof._evidence import folder as evidence
 from sunproof._evidence.record import RECORD_NAME, Verdict
-from sunproof._scenarios import run_scenarios
+from sunproof._session.pytest_run import run_scenarios
 from sunproof.errors import EvidenceError
 
 from .described import DescribedRig, Keys, as_toml

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from sunproof._numbers import Floats
+from sunproof._numerics.floats import Floats
 from sunproof._twin import curves
 from sunproof._twin.cells import Cells, Module
 from sunproof._twin.indoor import Indoor
@@ -175,8 +175,8 @@ def _lit_box(rig: DescribedRig) -> Indoor:
 
 def _coloured(rig: DescribedRig) -> tuple[Any, Any]:
     """colour-science, and the box's light as its spectral distribution."""
-    from sunproof.metrology._light import _colour  # only imports it, without its side effects
+    from sunproof._numerics.colour import colour_science
 
     world, nm = _lit_box(rig), np.arange(360.0, 781)
     values = world.on_carriage(np.zeros(1)) * np.interp(nm, curves.NM, world.spectrum_on_carriage())
-    return _colour(), _colour().SpectralDistribution(values, nm)
+    return colour_science(), colour_science().SpectralDistribution(values, nm)

@@ -8,8 +8,8 @@ from datetime import timedelta
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sunproof._builtin import builtin_folder
-from sunproof._numbers import Floats
+from sunproof._config.builtin import builtin_folder
+from sunproof._numerics.floats import Floats
 from sunproof._twin import curves
 from sunproof._twin.rooftop import Rooftop
 

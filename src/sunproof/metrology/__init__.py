@@ -45,7 +45,7 @@ from ._spectra import (
     spectral_coverage,
     spectral_deviation,
 )
-from ._spread import instability, largest_uniform_area, nonuniformity
+from ._spread import instability, largest_uniform_area, nonuniformity, worst_window
 from ._sun import Site, sun_position
 from ._translation import Coefficients, translate_iv
 from ._useful import (
@@ -115,4 +115,5 @@ __all__ = [
     "weighted_useful_fraction",
     "white_led_spectrum",
     "without_clipped",
+    "worst_window",
 ]

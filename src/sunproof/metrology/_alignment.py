@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from sunproof._numbers import Floats
+from sunproof._numerics.floats import Floats
+from sunproof._numerics.series import usual_step
 from sunproof.datasets import TimeSeries
 from sunproof.errors import DataError
 from sunproof.units import Quantity, magnitude, quantity
@@ -102,10 +103,6 @@ def align(
 
 def _as_numbers(series: TimeSeries, since: TimeSeries) -> tuple[Floats, Floats]:
     return (series.time - since.time[0]) / np.timedelta64(1, "s"), magnitude(series.values, "W/m2")
-
-
-def usual_step(seconds: Floats) -> float:
-    return float(np.median(np.diff(seconds[:100_000])))
 
 
 def _between(wanted: Floats, seconds: Floats, values: Floats, longest: float) -> Floats:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from sunproof._numerics.curves import arrays, response_to
 from sunproof.datasets import SpectralCurve
 from sunproof.errors import DataError
 from sunproof.units import Quantity, magnitude, quantity
 
-from ._curves import arrays, response_to
 from ._spectra import reference_spectrum
 
 

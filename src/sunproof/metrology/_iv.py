@@ -5,12 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from sunproof._numbers import Floats, is_reading
+from sunproof._numerics.floats import Floats
+from sunproof._numerics.series import FEWEST_IV_POINTS, by_rising_voltage
 from sunproof.datasets import IVCurve
 from sunproof.errors import DataError
 from sunproof.units import Quantity, magnitude, quantity, same_kind
 
-_FEWEST_POINTS = 5
 # A current this near zero, as a share of Isc, is an open circuit (ASTM E1036, as pvlib has it).
 _OPEN_CIRCUIT = 0.001
 # Shares of Voc: how near 0 V a curve must come, and how far the line for Isc is fitted.
@@ -43,7 +43,7 @@ def split_sweeps(curve: IVCurve) -> list[IVCurve]:
     ends = [0, *turns, volts.size - 1]
     parts = [slice(first, last + 1) for first, last in pairwise(ends)]
     # Points in no order, as from a resistor turned by hand, are one curve.
-    if min(part.stop - part.start for part in parts) < _FEWEST_POINTS:
+    if min(part.stop - part.start for part in parts) < FEWEST_IV_POINTS:
         return [curve]
     return [IVCurve(curve.voltage[part], curve.current[part]) for part in parts]
 
@@ -73,7 +73,7 @@ def iv_figures(curve: IVCurve) -> IVFigures:
     fitted near the peak. Raises DataError for a dark curve, or one that stops short of either axis.
     """
     unit = "mA" if same_kind(curve.current, "mA") else "mA/cm2"
-    volts, current = in_order(curve, unit)
+    volts, current = by_rising_voltage(curve, unit)
     nearest = int(np.abs(volts).argmin())
     spans_zero = volts[0] <= 0 <= volts[-1]
     at_zero = np.interp(0, volts, current) if spans_zero else current[nearest]
@@ -96,15 +96,6 @@ def iv_figures(curve: IVCurve) -> IVFigures:
         quantity(100 * pmax / (isc * voc), "%"),
         *(quantity(it, "") for it in (isc_error / isc, voc_error / voc, pmax_error / pmax)),
     )
-
-
-def in_order(curve: IVCurve, unit: str) -> tuple[Floats, Floats]:
-    """Rising voltages, with the mean current at each."""
-    volts, current = magnitude(curve.voltage, "V"), magnitude(curve.current, unit)
-    distinct, groups = np.unique(volts, return_inverse=True)
-    if distinct.size < _FEWEST_POINTS or not is_reading([volts, current]).all():
-        raise DataError(f"a curve needs {_FEWEST_POINTS} or more valid points below the compliance")
-    return distinct, np.bincount(groups, current) / np.bincount(groups)
 
 
 def _is_dense(volts: Floats, voc: float) -> bool:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sunproof._numbers import is_reading
+from sunproof._numerics.floats import is_reading
 from sunproof.datasets import Trace
 from sunproof.errors import DataError
 from sunproof.units import Quantity, magnitude

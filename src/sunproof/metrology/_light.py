@@ -1,21 +1,22 @@
 """Photometry and indoor reference spectra, with the CIE's data from colour-science."""
 
-import warnings
-from functools import cache
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
-from sunproof._numbers import Floats
+from sunproof._numerics.colour import (
+    VISIBLE_NM,
+    colour_science,
+    colour_temperature_of,
+    matching_functions,
+    tristimulus,
+)
+from sunproof._numerics.curves import PHOTON_EV_NM, arrays, integrate, spanning
 from sunproof.datasets import SpectralCurve
 from sunproof.errors import DataError, InputError
 from sunproof.units import Quantity, magnitude, quantity
 
-from ._curves import PHOTON_EV_NM, arrays, integrate
-from ._spectra import spanning
-
 LUMENS_PER_WATT = 683
-_VISIBLE_NM = (380, 780)
 # Further than this from the Planckian locus, the CIE gives a light no colour temperature.
 _FURTHEST_FROM_WHITE = 0.05
 _LOCUS_KELVIN = np.geomspace(1000, 100_000, 1500)
@@ -24,33 +25,10 @@ _VALLEY_NM, _VALLEY_WIDTH_NM = 485, 6
 _LED_KELVIN = (2600, 8000)
 
 
-@cache
-def _colour() -> Any:
-    # Importing it changes how numpy prints numbers, which would round the raw data we write.
-    with np.printoptions(), warnings.catch_warnings(action="ignore"):
-        import colour
-    return colour
-
-
-def matching_functions(nm: Floats) -> Floats:
-    """The CIE 1931 observer's three columns; the second is V(λ)."""
-    table = _colour().MSDS_CMFS["CIE 1931 2 Degree Standard Observer"]
-    return np.column_stack([np.interp(nm, table.wavelengths, it, 0, 0) for it in table.values.T])
-
-
 def photopic_response() -> SpectralCurve:
     """V(λ): the responsivity of a perfect lux meter."""
     nm = np.arange(360.0, 831.0)
     return SpectralCurve(quantity(nm, "nm"), quantity(matching_functions(nm)[:, 1], ""))
-
-
-def tristimulus(spectrum: SpectralCurve) -> Floats:
-    nm, values = spanning(spectrum, *_VISIBLE_NM)
-    grid = np.union1d(nm, np.arange(np.ceil(nm[0]), nm[-1]))  # the observer is finer than 5 nm
-    sums: Floats = np.trapezoid(
-        np.interp(grid, nm, values)[:, None] * matching_functions(grid), grid, axis=0
-    )
-    return sums
 
 
 def illuminance(spectrum: SpectralCurve) -> Quantity:
@@ -65,14 +43,6 @@ def correlated_colour_temperature(spectrum: SpectralCurve) -> Quantity:
     if abs(distance) > _FURTHEST_FROM_WHITE or not _LOCUS_KELVIN[0] < kelvin < _LOCUS_KELVIN[-1]:
         raise DataError("the light is too far from white to have a colour temperature")
     return quantity(kelvin, "K")
-
-
-def colour_temperature_of(xyz: Floats) -> tuple[float, float]:
-    """The temperature in K, and the distance from the Planckian locus."""
-    uv = np.array([4 * xyz[0], 6 * xyz[1]]) / (xyz @ [1, 15, 3])
-    with warnings.catch_warnings(action="ignore"):
-        kelvin, distance = _colour().temperature.uv_to_CCT_Ohno2013(uv)
-    return float(kelvin), float(distance)
 
 
 def average_photon_energy(spectrum: SpectralCurve, low: Quantity, high: Quantity) -> Quantity:
@@ -125,7 +95,10 @@ def white_led_spectrum(temperature: Quantity, lux: Quantity) -> SpectralCurve:
 
 
 def _illuminant(name: str) -> SpectralCurve:
-    table, nm = _colour().SDS_ILLUMINANTS[name], np.arange(_VISIBLE_NM[0], _VISIBLE_NM[1] + 1.0)
+    table, nm = (
+        colour_science().SDS_ILLUMINANTS[name],
+        np.arange(VISIBLE_NM[0], VISIBLE_NM[1] + 1.0),
+    )
     return SpectralCurve(
         quantity(nm, "nm"), quantity(np.interp(nm, table.wavelengths, table.values), "")
     )

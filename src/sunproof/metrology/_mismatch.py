@@ -4,12 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sunproof._numbers import Floats, is_reading
-from sunproof.datasets import Spectra, SpectralCurve
-from sunproof.errors import DataError, InputError
-from sunproof.units import Quantity, magnitude, quantity, same_kind
-
-from ._curves import (
+from sunproof._numerics.curves import (
     arrays,
     describe_ranges,
     integrate,
@@ -18,6 +13,11 @@ from ._curves import (
     weighted,
     widths,
 )
+from sunproof._numerics.floats import Floats, is_reading
+from sunproof.datasets import Spectra, SpectralCurve
+from sunproof.errors import DataError, InputError
+from sunproof.units import Quantity, magnitude, quantity, same_kind
+
 from ._spectra import reference_spectrum
 
 # The share of a cell's current that may come from outside the spectrum; M moves by about as much.

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sunproof._numerics.constants import BOLTZMANN, ELEMENTARY_CHARGE
 from sunproof.datasets import IVCurve
 from sunproof.errors import DataError
 from sunproof.units import Quantity, magnitude, quantity
-from sunproof.units._constants import BOLTZMANN, ELEMENTARY_CHARGE
 
 _STC_KELVIN, _STC_W_M2 = 298.15, 1000
 _POINTS = 201

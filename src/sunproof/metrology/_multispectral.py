@@ -11,12 +11,11 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from sunproof._numbers import Floats
+from sunproof._numerics.curves import PHOTON_EV_NM, resampled, widths
+from sunproof._numerics.floats import Floats
 from sunproof.datasets import Spectra, SpectralCurve
 from sunproof.errors import DataError
 from sunproof.units import Quantity, magnitude, quantity
-
-from ._curves import PHOTON_EV_NM, resampled, widths
 
 _FWHM_NM = (10.0, 400.0)
 _ANNEALING_STEPS = 4000

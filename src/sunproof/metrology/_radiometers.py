@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from sunproof._numbers import Floats, is_reading
+from sunproof._numerics.floats import Floats, is_reading
 from sunproof.datasets import TimeSeries
 from sunproof.errors import DataError
 from sunproof.units import Quantity, magnitude, quantity

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from sunproof._numbers import Floats, is_reading
+from sunproof._numerics.curves import widths
+from sunproof._numerics.floats import Floats, is_reading
 from sunproof.datasets import Spectra, SpectralCurve
 from sunproof.units import Quantity, magnitude, quantity
 
-from ._curves import widths
 from ._spectra import reference_spectrum
 
 _SPAN_NM = np.arange(300.0, 1651.0)

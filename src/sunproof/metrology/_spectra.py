@@ -6,17 +6,19 @@ from typing import Literal
 
 import numpy as np
 
-from sunproof._numbers import Floats
+from sunproof._numerics.coverage import coverage_and_deviation, on_coverage_grid
+from sunproof._numerics.curves import (
+    arrays,
+    integrate,
+    spanning,
+)
+from sunproof._numerics.floats import Floats
 from sunproof.datasets import JoinedSpectrum, SpectralCurve
 from sunproof.errors import DataError, InputError
 from sunproof.units import Quantity, magnitude, quantity, same_kind
 
-from ._curves import arrays, describe_ranges, integrate, unmeasured_ranges
-
 _G173_COLUMNS = {"AM1.5G": "global", "AM1.5D": "direct", "AM0": "extraterrestrial"}
 _ENERGY = "W/m2/nm"
-COVERAGE_GRID_NM = np.arange(300.0, 1201.0)
-_COVERED_ABOVE = 0.1
 
 
 @cache
@@ -50,12 +52,12 @@ def band_shares(spectrum: SpectralCurve, edges: Quantity) -> Quantity:
 
 def spectral_coverage(spectrum: SpectralCurve) -> Quantity:
     """SPC of IEC 60904-9:2020, in %: the share of AM1.5G where the simulator has a tenth of it."""
-    return quantity(float(coverage_and_deviation(_on_grid(spectrum))[0]), "%")
+    return quantity(float(_coverage_and_deviation(spectrum)[0]), "%")
 
 
 def spectral_deviation(spectrum: SpectralCurve) -> Quantity:
     """SPD of IEC 60904-9:2020, 0 to 200 %. It depends on the spectrometer's resolution."""
-    return quantity(float(coverage_and_deviation(_on_grid(spectrum))[1]), "%")
+    return quantity(float(_coverage_and_deviation(spectrum)[1]), "%")
 
 
 def join_spectra(first: SpectralCurve, second: SpectralCurve) -> JoinedSpectrum:
@@ -96,28 +98,6 @@ def join_spectra(first: SpectralCurve, second: SpectralCurve) -> JoinedSpectrum:
     )
 
 
-def coverage_and_deviation(values: Floats) -> tuple[Floats, Floats]:
-    """SPC and SPD in % of each spectrum in `values`, whose last axis is COVERAGE_GRID_NM."""
-    simulator = values / values.sum(axis=-1, keepdims=True)
-    reference = _on_grid(reference_spectrum("AM1.5G"))
-    reference = reference / reference.sum()
-    covered = simulator > _COVERED_ABOVE * reference
-    return 100 * (covered @ reference), 100 * np.abs(simulator - reference).sum(axis=-1)
-
-
-def _on_grid(spectrum: SpectralCurve) -> Floats:
-    grid = COVERAGE_GRID_NM
-    values: Floats = np.interp(grid, *spanning(spectrum, grid[0], grid[-1]))
-    return values
-
-
-def spanning(spectrum: SpectralCurve, low: float, high: float) -> tuple[Floats, Floats]:
-    nm, values = arrays(spectrum, "spectrum")
-    missing = unmeasured_ranges(nm, low, high)
-    if missing:
-        raise DataError(
-            f"the spectrum must span {low:g}-{high:g} nm but lacks {describe_ranges(missing)}"
-        )
-    if integrate(nm, values, low, high) <= 0:
-        raise DataError(f"the spectrum is dark over {low:g}-{high:g} nm")
-    return nm, values
+def _coverage_and_deviation(spectrum: SpectralCurve) -> tuple[Floats, Floats]:
+    values = on_coverage_grid(spectrum)
+    return coverage_and_deviation(values, on_coverage_grid(reference_spectrum("AM1.5G")))

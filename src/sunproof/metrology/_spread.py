@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sunproof._numbers import Floats, float_error, is_reading
+from sunproof._numerics.floats import Floats, float_error, is_reading
 from sunproof.datasets import IrradianceMap, Trace
 from sunproof.errors import DataError
 from sunproof.units import Quantity, magnitude, quantity

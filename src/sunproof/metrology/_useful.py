@@ -2,13 +2,12 @@
 
 import numpy as np
 
+from sunproof._numerics.constants import AVOGADRO, ELEMENTARY_CHARGE
+from sunproof._numerics.curves import PHOTON_EV_NM, arrays, integrate, response_to, spanning
 from sunproof.datasets import SpectralCurve
 from sunproof.units import Quantity, magnitude, quantity
-from sunproof.units._constants import AVOGADRO, ELEMENTARY_CHARGE
 
-from ._curves import PHOTON_EV_NM, arrays, integrate, response_to
 from ._mismatch import integrated_current
-from ._spectra import spanning
 
 
 def photon_absorption_rate(spectrum: SpectralCurve, responsivity: SpectralCurve) -> Quantity:

@@ -8,9 +8,9 @@ from sunproof._evidence import plots
 from sunproof._evidence.journal import Journal
 from sunproof._judging.judge import Judge
 from sunproof._judging.limits import Condition
-from sunproof._plan import Plan
 from sunproof._rig.recorded import Recording
 from sunproof._rig.rig import Rig
+from sunproof._session.plan import Plan
 from sunproof.units import Quantity, magnitude
 
 from ._cells import CellProcedures

@@ -50,7 +50,7 @@ class CellProcedures:
         return device
 
     def responsivities(self) -> Responsivities:
-        device, cell = self.device, self._rig.file.tables.calibration.reference_cell
+        device, cell = self.device, self._rig.file.tables.calibration.get("reference_cell")
         if device.junctions:
             raise MeasurementError(
                 "one reference cell cannot correct a tandem's current; "
@@ -64,7 +64,7 @@ class CellProcedures:
 
     def calibrated_current(self, reference: Reference) -> Quantity:
         """The reference cell's current under the reference spectrum."""
-        cell = self._rig.file.tables.calibration.reference_cell
+        cell = self._rig.file.tables.calibration.get("reference_cell")
         if cell is None:
             raise MeasurementError("the rig needs [calibration.reference_cell]")
         return cell.current_under(reference.spectrum)

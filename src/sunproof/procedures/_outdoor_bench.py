@@ -23,15 +23,15 @@ class OutdoorBench(BenchBase):
         """Track the sun, and sample the reference and the radiometer under test side by side."""
         recorded, known = self._recorded.dni, self._tables.calibration
         log = self._recorded_dni(recorded) if recorded else self._rooftop.log_dni()
-        if known.pyrheliometer and known.pyrheliometer.temperature_response:
+        if known.get("pyrheliometer") and known.get("pyrheliometer").temperature_response:
             if log.reference_temperature is None:
                 raise MeasurementError(
                     "the pyrheliometer's temperature_response needs its temperature"
                 )
-            gain = known.pyrheliometer.temperature_response.gain(log.reference_temperature)
+            gain = known.get("pyrheliometer").temperature_response.gain(log.reference_temperature)
             log = replace(log, reference=replace(log.reference, values=log.reference.values / gain))
-        if known.fiber_radiometer and same_kind(log.test.values, "W"):
-            fiber = known.fiber_radiometer
+        if known.get("fiber_radiometer") and same_kind(log.test.values, "W"):
+            fiber = known.get("fiber_radiometer")
             zenith = (
                 metrology.sun_position(log.test.time, log.site)[1]
                 if log.site and log.test.utc and fiber.precipitable_water is not None
@@ -46,8 +46,8 @@ class OutdoorBench(BenchBase):
                 fiber.responsivity.curve, fiber.attenuation, fiber.length
             )
             self._plot("correction-factor", sky_plots.correction_factor, curve, fiber.wavelength)
-        elif known.test_pyrheliometer:
-            log = replace(log, test_sensitivity=known.test_pyrheliometer.sensitivity)
+        elif known.get("test_pyrheliometer"):
+            log = replace(log, test_sensitivity=known.get("test_pyrheliometer").sensitivity)
         if recorded and recorded.test.source.sensitivity is not None:
             log = replace(log, test_sensitivity=recorded.test.source.sensitivity)
         self._plot(
@@ -56,7 +56,7 @@ class OutdoorBench(BenchBase):
         return log
 
     def fiber_error_budget(self) -> Quantity:
-        fiber = self._tables.calibration.fiber_radiometer
+        fiber = self._tables.calibration.get("fiber_radiometer")
         if fiber is None or fiber.power_tolerance is None or fiber.core_tolerance is None:
             raise MeasurementError(
                 "the fiber's calibration needs power_tolerance and core_tolerance"
@@ -93,14 +93,14 @@ class OutdoorBench(BenchBase):
 
     def outdoor_cell_curves(self) -> tuple[SpectralCurve, SpectralCurve | None]:
         """The cell's responsivity, and its relative change per kelvin if that is stated."""
-        cell = self._tables.calibration.outdoor_cell
+        cell = self._tables.calibration.get("outdoor_cell")
         if cell is None:
             raise MeasurementError("the rig needs [calibration.outdoor_cell]")
         return cell.responsivity.curve, cell.per_kelvin.curve if cell.per_kelvin else None
 
     def multispectral_design(self) -> tuple[metrology.SensorSet, SpectralCurve]:
         """The radiometer's sensors, and the responsivity of the cell that it serves."""
-        known = self._tables.calibration.multispectral
+        known = self._tables.calibration.get("multispectral")
         if known is None:
             raise MeasurementError("the rig needs [calibration.multispectral]")
         return known.sensors, known.responsivity.curve
@@ -121,10 +121,18 @@ class OutdoorBench(BenchBase):
             temperature = _at(
                 reference.time, self._play("dni.temperature", recorded.temperature), "°C"
             )
-        is_fiber = known.fiber_radiometer is not None and same_kind(test.values, "W")
-        if known.fiber_radiometer and is_fiber and known.fiber_radiometer.dark_power is not None:
-            test = replace(test, values=test.values - known.fiber_radiometer.dark_power)
-        lag = known.pyrheliometer.response_time if is_fiber and known.pyrheliometer else None
+        is_fiber = known.get("fiber_radiometer") is not None and same_kind(test.values, "W")
+        if (
+            known.get("fiber_radiometer")
+            and is_fiber
+            and known.get("fiber_radiometer").dark_power is not None
+        ):
+            test = replace(test, values=test.values - known.get("fiber_radiometer").dark_power)
+        lag = (
+            known.get("pyrheliometer").response_time
+            if is_fiber and known.get("pyrheliometer")
+            else None
+        )
         return DniLog(reference, test, temperature, site=site.place if site else None, lag=lag)
 
     def _recorded_sky(self, recorded: RecordedSky) -> SkyLog:

@@ -189,7 +189,7 @@ class RooftopProcedures:
     @once
     def _zero_the_fiber(self) -> None:
         fiber: FiberRadiometer = self._rig.role("fiber_radiometer")
-        stated = self._rig.file.tables.calibration.fiber_radiometer
+        stated = self._rig.file.tables.calibration.get("fiber_radiometer")
         if self._rig.has("shutter"):
             with (
                 self._journal.step("Zero the fiber"),

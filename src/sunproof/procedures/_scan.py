@@ -8,7 +8,7 @@ import numpy as np
 from sunproof._evidence.journal import Journal
 from sunproof._evidence.table import Table
 from sunproof._grid import locate_cell
-from sunproof._numbers import Floats
+from sunproof._numerics.floats import Floats
 from sunproof._rig.rig import Rig
 from sunproof.datasets import IrradianceMap, MapMethod
 from sunproof.errors import DataError

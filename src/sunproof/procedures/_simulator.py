@@ -6,17 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from sunproof._calibration.tables import Point
 from sunproof._evidence.journal import Journal
 from sunproof._judging.catalogue import NEED_SPECTRUM
 from sunproof._judging.limits import Limits
+from sunproof._numerics.curves import arrays, response_to
 from sunproof._rig.recorded import Recorded
 from sunproof._rig.rig import Rig
 from sunproof.datasets import IrradianceMap, SpectralCurve, Trace
 from sunproof.errors import MeasurementError
 from sunproof.metrology import join_spectra
-from sunproof.metrology._curves import arrays, response_to
 from sunproof.roles import FastRadiometer, Radiometer, Spectroradiometer
-from sunproof.roles._calibrations import Point
 from sunproof.units import magnitude
 
 from ._once import once
@@ -103,7 +103,7 @@ class SimulatorProcedures:
                 )
         trace, known = (
             journal.read("sti.csv").trace("irradiance"),
-            self._rig.file.tables.calibration.fast_detector,
+            self._rig.file.tables.calibration.get("fast_detector"),
         )
         values = magnitude(trace.values, "W/m2")
         self.require_lit(values.max() if self._plan.flash else values.mean())
@@ -123,7 +123,7 @@ class SimulatorProcedures:
                         "counts [count]",
                         self._rig.role(role).read_counts(self._plan.spectrum.averages),
                     )
-                calibration = getattr(self._rig.file.tables.calibration, role)
+                calibration = self._rig.file.tables.calibration[role]
                 parts.append(calibration.to_irradiance(journal.read(name).curve("counts"), dark))
                 self.save_curve(f"{role}-{place}.csv", "spectral irradiance [W/m2/nm]", parts[-1])
         spectrum = join_spectra(*parts) if len(parts) > 1 else parts[0]
@@ -151,7 +151,7 @@ class SimulatorProcedures:
 
     def place_cells(self, offset: Point | None = None) -> None:
         """If the cells ride on the stage, put them in place, or that far from it."""
-        cell = self._rig.file.tables.calibration.reference_cell
+        cell = self._rig.file.tables.calibration.get("reference_cell")
         if cell and cell.position:
             x, y = cell.position.x, cell.position.y
             self._rig.role("stage").move_to(*((x + offset.x, y + offset.y) if offset else (x, y)))

@@ -26,7 +26,7 @@ class SimulatorBench(BenchBase):
     def scan_plane(self) -> IrradianceMap:
         recording = self._recorded.map
         field = self._play("map", recording) if recording else self._simulator.scan_plane()
-        plane, detector = self._tables.plane, self._tables.calibration.detector
+        plane, detector = self._tables.plane, self._tables.calibration.get("detector")
         area = detector.area if detector and not recording else self._recorded.detector_area
         method = replace(field.method, pitch=plane.cell_size if plane else None, detector_area=area)
         field = replace(field, method=method)

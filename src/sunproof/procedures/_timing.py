@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sunproof._clock import Clock
-from sunproof._numbers import Floats
+from sunproof._link.clock import Clock
+from sunproof._numerics.floats import Floats
 from sunproof.errors import DataError
 from sunproof.units import Quantity, magnitude
 

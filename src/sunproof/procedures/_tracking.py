@@ -7,10 +7,10 @@ import numpy as np
 
 from sunproof._evidence.journal import AddRows, Journal
 from sunproof._judging.procedure import Acceptance
+from sunproof._numerics.angles import separation
 from sunproof._rig.rig import Rig
 from sunproof.errors import MeasurementError
 from sunproof.metrology import Site, sun_position
-from sunproof.metrology._sun import separation
 from sunproof.roles import Tracker
 from sunproof.units import Quantity, magnitude, quantity
 

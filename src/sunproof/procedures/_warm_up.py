@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sunproof._clock import Clock
 from sunproof._evidence.journal import Journal
 from sunproof._judging.procedure import WarmUp
 from sunproof._judging.reference import Reference
+from sunproof._link.clock import Clock
 from sunproof._rig.rig import Rig
 from sunproof.errors import MeasurementError
 from sunproof.units import magnitude
@@ -21,7 +21,7 @@ _READINGS_PER_WINDOW = 30
 
 def light_meter(rig: Rig, reference: Reference) -> Callable[[], float] | None:
     """Reads the light level in W/m², with whichever sensor the rig has."""
-    cell = rig.file.tables.calibration.reference_cell
+    cell = rig.file.tables.calibration.get("reference_cell")
     if rig.has("detector"):
         detector = rig.role("detector")
         return lambda: magnitude(detector.read_irradiance(), "W/m2")

@@ -7,15 +7,18 @@ cannot understand without guessing.
 from ._iv import read_iv
 from ._map import read_map
 from ._responsivity import read_responsivity
-from ._series import read_series
+from ._series import read_any_series, read_each_series, read_series
 from ._source import FileSource, Reading
 from ._spectra import read_spectra
-from ._spectrum import read_spectrum
+from ._spectrum import read_calibration, read_spectrum
 from ._trace import read_trace
 
 __all__ = [
     "FileSource",
     "Reading",
+    "read_any_series",
+    "read_calibration",
+    "read_each_series",
     "read_iv",
     "read_map",
     "read_responsivity",

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from sunproof._numbers import exact_floats
+from sunproof._numerics.floats import exact_floats
 
 from ._bytes import as_matrix, decoded
 from ._dialect import MISSING_WORDS

@@ -7,7 +7,7 @@ from functools import cache, cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from sunproof._numbers import Floats, is_reading
+from sunproof._numerics.floats import Floats, is_reading
 from sunproof.errors import UnitError
 from sunproof.units import Quantity, same_kind
 

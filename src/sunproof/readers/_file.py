@@ -6,7 +6,7 @@ import re
 import zipfile
 from datetime import date, datetime, time
 
-from sunproof._text import decode
+from sunproof._config.text import decode
 
 from ._notes import Notes, listed
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 
-from sunproof._numbers import Floats
+from sunproof._numerics.constants import AVOGADRO
+from sunproof._numerics.floats import Floats
 from sunproof.errors import UnitError
 from sunproof.units import Quantity, quantity
-from sunproof.units._constants import AVOGADRO
 
 _RELATIVE = re.compile(r"rel(ative)?\.?|a\.? ?u\.?|arb(itrary|\.)?( ?u(nits?|\.)?)?|fraction", re.I)
 _PHOTONS = re.compile(r"\b(photons?|quanta|ph)\b", re.I)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sunproof._numbers import Floats
+from sunproof._numerics.floats import Floats
 from sunproof.units import Quantity, magnitude, quantity, same_kind
 
 from ._headings import in_unit

@@ -8,7 +8,7 @@ import numpy as np
 from sunproof._grid import column_letters
 from sunproof.datasets import IrradianceMap, MapMethod
 from sunproof.errors import DataError
-from sunproof.metrology._lamps import remove_drift
+from sunproof.metrology import remove_drift
 from sunproof.units import quantity
 
 from ._light import LIGHT, light, upright

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sunproof._grid import column_letters
-from sunproof._numbers import Floats
+from sunproof._numerics.floats import Floats
 from sunproof.units import Quantity
 
 from ._column import Column

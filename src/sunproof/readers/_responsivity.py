@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from sunproof._numbers import Floats
+from sunproof._numerics.curves import PHOTON_EV_NM
+from sunproof._numerics.floats import Floats
 from sunproof.datasets import SpectralCurve
-from sunproof.metrology._curves import PHOTON_EV_NM
 from sunproof.units import Quantity, magnitude, quantity, same_kind
 
 from ._column import Column

@@ -1,6 +1,7 @@
 """A file with the options that say how to read it, and what came of reading it."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Generic, Literal, TypeVar
@@ -16,7 +17,7 @@ from pydantic import (
     model_validator,
 )
 
-from sunproof._settings import Duration, Frequency, Sensitivity, Settings, read_quantity
+from sunproof._config.settings import Duration, Frequency, Sensitivity, Settings, read_quantity
 from sunproof.units import magnitude, quantity
 
 from ._headings import read_unit
@@ -128,6 +129,15 @@ class FileSource(Settings):
                 except LookupError:
                     raise ValueError(f"unknown encoding '{text}'") from None
         return text
+
+    @staticmethod
+    def options_of(kind: str) -> tuple[str, ...]:
+        """Return the options that apply to a kind of file, such as "map" or "spectrum"."""
+        return OPTIONS[kind]
+
+    def name_options(self, flags: Mapping[str, str]) -> None:
+        """Make messages about this file call each option by the flag that its user can type."""
+        self._flags = self._flags | dict(flags)
 
     def _spell(self, option: str) -> str:
         return self._flags.get(option, f"`{option}`")

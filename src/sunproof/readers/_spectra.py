@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sunproof._numbers import Floats
+from sunproof._numerics.floats import Floats
 from sunproof.datasets import Spectra
 from sunproof.units import Quantity, magnitude, quantity, same_kind
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from sunproof._numbers import Floats
+from sunproof._numerics.constants import AVOGADRO, PLANCK, SPEED_OF_LIGHT
+from sunproof._numerics.floats import Floats
 from sunproof.datasets import SpectralCurve
 from sunproof.units import Quantity, magnitude, quantity, same_kind
-from sunproof.units._constants import AVOGADRO, PLANCK, SPEED_OF_LIGHT
 
 from ._column import Column
 from ._headings import in_unit

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from sunproof._numbers import Floats
+from sunproof._numerics.floats import Floats
 from sunproof._suggest import suggest
 from sunproof.units import Quantity
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sunproof._numbers import Floats
+from sunproof._numerics.floats import Floats
 
 from ._bytes import Bytes
 from ._column import Column

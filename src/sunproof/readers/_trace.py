@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sunproof._numbers import Floats
+from sunproof._numerics.floats import Floats
 from sunproof.datasets import Trace
 from sunproof.units import magnitude, quantity
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sunproof._numbers import Floats
+from sunproof._numerics.floats import Floats
 from sunproof.units import magnitude, quantity
 
 from ._column import Column

@@ -6,7 +6,9 @@ from ._instruments import (
     DimmableLamp,
     IrradianceMeter,
     Lamp,
+    Meter,
     Ohmmeter,
+    OnOff,
     OutdoorCell,
     PowerMeter,
     Scanner,
@@ -19,6 +21,7 @@ from ._instruments import (
     Voltmeter,
 )
 from ._sensors import (
+    CalibratedMeter,
     FastRadiometer,
     Mount,
     MultispectralRadiometer,
@@ -30,6 +33,7 @@ from ._sensors import (
 from ._switched import Load, Selector
 
 __all__ = [
+    "CalibratedMeter",
     "Digitizer",
     "DimmableLamp",
     "FastRadiometer",
@@ -37,9 +41,11 @@ __all__ = [
     "IrradianceMeter",
     "Lamp",
     "Load",
+    "Meter",
     "Mount",
     "MultispectralRadiometer",
     "Ohmmeter",
+    "OnOff",
     "OutdoorCell",
     "PowerMeter",
     "Radiometer",

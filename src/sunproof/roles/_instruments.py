@@ -9,20 +9,31 @@ from sunproof.datasets import SpectralCurve, Trace
 from sunproof.units import Quantity
 
 
-class Lamp(ABC):
-    @abstractmethod
-    def switch_on(self) -> None: ...
+class OnOff(ABC):
+    """Anything with two states, such as a shutter, a valve or a chiller."""
 
     @abstractmethod
-    def switch_off(self) -> None: ...
+    def switch_on(self) -> None:
+        """Switch it on, and raise InstrumentError unless it confirms that."""
 
     @abstractmethod
-    def set_level(self, name: str | None) -> None:
-        """Choose one of the rig file's levels, or None for the usual one. It lights nothing."""
+    def switch_off(self) -> None:
+        """Switch it off, and raise InstrumentError unless it confirms that."""
 
     @abstractmethod
     def is_on(self) -> bool:
-        """Whether any part of it is powered. Only a detector can tell that it is lit."""
+        """Return whether any part of it is powered. Only a detector can tell that a lamp is lit."""
+
+
+class Lamp(OnOff):
+    """A light source, which may have several named levels."""
+
+    @abstractmethod
+    def set_level(self, name: str | None) -> None:
+        """Choose one of the rig file's levels, or with None the usual one. It lights nothing.
+
+        Raises InstrumentError for a level that the rig file does not name.
+        """
 
 
 class DimmableLamp(Lamp):
@@ -99,6 +110,14 @@ class Scanner(ABC):
     @abstractmethod
     def read_voltages(self) -> Quantity:
         """One for each of its channels, in their order."""
+
+
+class Meter(ABC):
+    """An instrument that measures one quantity of any kind, such as a flow or a humidity."""
+
+    @abstractmethod
+    def read(self) -> Quantity:
+        """Take one reading, in the instrument's own unit."""
 
 
 class Voltmeter(ABC):

@@ -5,12 +5,9 @@ from typing import Any
 import numpy as np
 
 from sunproof import metrology
-from sunproof.datasets import SpectralCurve, Trace
-from sunproof.errors import DataError
-from sunproof.units import Quantity, magnitude, quantity
-
-from ._calibrations import (
+from sunproof._calibration.tables import (
     DetectorCalibration,
+    MeterCalibration,
     MountCalibration,
     MultispectralCalibration,
     ReferenceCellCalibration,
@@ -18,7 +15,11 @@ from ._calibrations import (
     SpectrometerCalibration,
     ThermistorCalibration,
 )
-from ._instruments import Digitizer, Ohmmeter, Scanner, Spectrometer, Stage, Voltmeter
+from sunproof.datasets import SpectralCurve, Trace
+from sunproof.errors import DataError
+from sunproof.units import Quantity, magnitude, quantity
+
+from ._instruments import Digitizer, Meter, Ohmmeter, Scanner, Spectrometer, Stage, Voltmeter
 
 # The response time is to 95 %, three time constants; three of those leave 0.012 % of a step.
 _RESPONSE_TIMES_TO_SETTLE = 3
@@ -81,9 +82,30 @@ class Thermometer:
         self._coefficients = calibration.steinhart_hart
 
     def read_temperature(self) -> Quantity:
-        if not self._meter._offers(Ohmmeter, self._meter.options):
+        if not self._meter.can_act_as(Ohmmeter, self._meter.options):
             return quantity(magnitude(self._meter.read_temperature(), "°C"), "°C")
         return metrology.thermistor_temperature(self._meter.read_resistance(), self._coefficients)
+
+
+class CalibratedMeter:
+    """A meter of any quantity: one that gives it itself, or a sensor on a voltmeter."""
+
+    def __init__(self, meter: Any, calibration: MeterCalibration) -> None:
+        self._meter = meter
+        self._calibration = calibration
+
+    def read(self) -> Quantity:
+        """Take one reading, in the calibration's unit if it has one, or else in the meter's.
+
+        Raises InstrumentError if the meter gives no usable reply.
+        """
+        meter, known = self._meter, self._calibration
+        gives_it = meter.can_act_as(Meter, meter.options)
+        reading: Quantity = meter.read() if gives_it else meter.read_voltage()
+        if known.unit is None or known.sensitivity is None:
+            return reading
+        signal = quantity(magnitude(reading, "V") - magnitude(known.zero, "V"), "V")
+        return quantity(magnitude(signal / known.sensitivity, known.unit), known.unit)
 
 
 class Spectroradiometer:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from sunproof._calibration.tables import LoadCalibration, SelectorCalibration
 from sunproof.errors import MeasurementError
 from sunproof.units import Quantity, magnitude, quantity
 
-from ._calibrations import LoadCalibration, SelectorCalibration
 from ._instruments import Switch
 
 

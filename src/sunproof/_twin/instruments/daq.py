@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sunproof._clock import Clock
+from sunproof._link.clock import Clock
 
 from .scpi import MAINS_HZ, OVERFLOW, RefusedError, ScpiInstrument, at_least, clipped, switch
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from sunproof._clock import Clock
+from sunproof._link.clock import Clock
 
 from ..carriage import Carriage
 

@@ -1,6 +1,6 @@
 """A Thorlabs DC2200 in constant-current mode, with an LED on each terminal."""
 
-from sunproof._clock import Clock
+from sunproof._link.clock import Clock
 
 from ..indoor import Indoor
 from .scpi import RefusedError, ScpiInstrument, choice, number, switch

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sunproof._clock import Clock
-from sunproof._numbers import Floats
+from sunproof._link.clock import Clock
+from sunproof._numerics.floats import Floats
 
 from .scpi import MAINS_HZ, Handler, ScpiInstrument, at_least, choice, clipped, number, switch
 

@@ -6,8 +6,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from sunproof._clock import Clock
-from sunproof._numbers import Floats
+from sunproof._link.clock import Clock
+from sunproof._numerics.floats import Floats
 
 from ..faults import Schedule
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from sunproof._clock import Clock
+from sunproof._link.clock import Clock
 
 from ..rooftop import Rooftop
 from .scpi import ScpiInstrument, choice, number, switch

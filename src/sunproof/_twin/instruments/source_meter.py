@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from sunproof._clock import Clock
+from sunproof._link.clock import Clock
 
 from ..cells import OnSourceMeter
 from .scpi import MAINS_HZ, Handler, RefusedError, ScpiInstrument, choice, number, switch

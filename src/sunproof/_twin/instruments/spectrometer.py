@@ -5,8 +5,8 @@ from typing import Self
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from sunproof._clock import Clock
-from sunproof._numbers import Floats
+from sunproof._link.clock import Clock
+from sunproof._numerics.floats import Floats
 
 from .. import curves
 from ..faults import Schedule

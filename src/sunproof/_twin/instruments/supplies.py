@@ -2,7 +2,7 @@
 
 import re
 
-from sunproof._clock import Clock
+from sunproof._link.clock import Clock
 
 from ..indoor import Indoor
 from ..lamps import LampBank

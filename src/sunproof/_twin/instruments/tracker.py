@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import numpy as np
 
-from sunproof._clock import Clock
+from sunproof._link.clock import Clock
 
 from ..tracker import PARKED, Axes
 

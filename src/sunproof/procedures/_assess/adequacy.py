@@ -3,7 +3,7 @@
 import numpy as np
 
 from sunproof._judging.standards import Standard
-from sunproof._numbers import float_error
+from sunproof._numerics.floats import float_error
 from sunproof.datasets import IrradianceMap
 from sunproof.units import Quantity, magnitude
 

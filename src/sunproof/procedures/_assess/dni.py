@@ -10,7 +10,7 @@ from sunproof import metrology
 from sunproof._judging.catalogue import DNI_FIGURES
 from sunproof._judging.figure import Figure
 from sunproof._judging.judge import Judge
-from sunproof._numbers import Floats
+from sunproof._numerics.floats import Floats
 from sunproof._uncertainty.budget import EXACT
 from sunproof._uncertainty.cells import product_budget, scatter
 from sunproof._uncertainty.light import temperature_budget

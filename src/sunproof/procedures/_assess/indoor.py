@@ -9,14 +9,14 @@ import numpy as np
 from sunproof import metrology
 from sunproof._judging.figure import Figure
 from sunproof._judging.judge import Judge
-from sunproof._numbers import Floats
+from sunproof._numerics.colour import colour_temperature_of, matching_functions, tristimulus
+from sunproof._numerics.curves import PHOTON_EV_NM
+from sunproof._numerics.floats import Floats
 from sunproof._uncertainty.budget import FROM_DATA, Term, cancelled
 from sunproof._uncertainty.cells import product_budget, shares_of
 from sunproof._uncertainty.spectra import mismatch_budget, sums_budget
 from sunproof.datasets import SpectralCurve
 from sunproof.errors import DataError
-from sunproof.metrology import _light
-from sunproof.metrology._curves import PHOTON_EV_NM
 from sunproof.units import Quantity, magnitude, quantity, same_kind
 
 from .._results import LampComparison, LinearityLog
@@ -47,11 +47,11 @@ def assess_light(spectrum: SpectralCurve, judge: Judge, span: _Span | None = Non
     else:
         judge.warn("no irradiance or illuminance: the spectrum is relative")
     try:
-        xyz, observer = _light.tristimulus(spectrum), _light.matching_functions(nm)
+        xyz, observer = tristimulus(spectrum), matching_functions(nm)
         if absolute:
             enter("illuminance", metrology.illuminance(spectrum), "", observer[:, 1:2], [1])
         cct = metrology.correlated_colour_temperature(spectrum)
-        nudged = [_light.colour_temperature_of(xyz * (1 + step))[0] for step in 1e-3 * np.eye(3)]
+        nudged = [colour_temperature_of(xyz * (1 + step))[0] for step in 1e-3 * np.eye(3)]
         enter("cct", cct, "", observer, list(np.log(np.array(nudged) / cct.magnitude) / 1e-3))
     except DataError as error:
         judge.warn(

@@ -9,11 +9,11 @@ from sunproof import metrology
 from sunproof._judging.figure import Figure
 from sunproof._judging.judge import Judge
 from sunproof._judging.procedure import STI_LOWEST_RATE, STI_SHORTEST
-from sunproof._numbers import Floats
+from sunproof._numerics.floats import Floats
 from sunproof._uncertainty import light
 from sunproof.datasets import Trace
 from sunproof.errors import DataError
-from sunproof.metrology._spread import worst_window
+from sunproof.metrology import worst_window
 from sunproof.units import magnitude, quantity, same_kind
 
 from .._timing import long_gap, require_duration, require_spacing

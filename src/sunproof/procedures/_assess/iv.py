@@ -9,11 +9,11 @@ import numpy as np
 from sunproof import metrology
 from sunproof._judging.figure import Figure
 from sunproof._judging.judge import Judge
+from sunproof._numerics.series import by_rising_voltage
 from sunproof._uncertainty.budget import FROM_DATA, Term
 from sunproof._uncertainty.cells import product_budget
 from sunproof.datasets import IVCurve, SpectralCurve
 from sunproof.errors import DataError
-from sunproof.metrology._iv import in_order
 from sunproof.units import Quantity, magnitude, quantity, same_kind
 
 from .._results import Sweeps
@@ -83,7 +83,7 @@ def _uncorrected_level(curve: IVCurve, level: float) -> Term:
 
     Isc times the slope at Voc is nkT/q + Rs Isc, so it bounds both.
     """
-    figures, (volts, current) = metrology.iv_figures(curve), in_order(curve, "mA")
+    figures, (volts, current) = metrology.iv_figures(curve), by_rising_voltage(curve, "mA")
     voc = magnitude(figures.voc, "V")
     slope = np.interp(voc, volts, np.gradient(current, volts))
     size = abs(math.log(level) * magnitude(figures.isc, "mA") / slope / voc)

@@ -8,8 +8,8 @@ import numpy as np
 from sunproof import metrology
 from sunproof._judging.figure import Figure
 from sunproof._judging.judge import Judge
-from sunproof._numbers import Floats
-from sunproof._uncertainty.budget import Drawn, Term
+from sunproof._numerics.floats import Floats
+from sunproof._uncertainty.budget import MonteCarloBudget, Term
 from sunproof._uncertainty.cells import product_budget, reference_terms, scatter, shares_of
 from sunproof._uncertainty.light import temperature_budget
 from sunproof._uncertainty.spectra import mismatch_budget, response_budget
@@ -26,7 +26,7 @@ class Mismatch:
     """The factor M. It carries its uncertainty into what is corrected with it."""
 
     factor: Quantity
-    _budget: Drawn = field(repr=False)
+    _budget: MonteCarloBudget = field(repr=False)
     _cells: Responsivities = field(repr=False)
 
 
@@ -141,7 +141,7 @@ def compare_with_eqe(
     jsc: Quantity, terms: list[Term], responsivity: SpectralCurve, judge: Judge
 ) -> None:
     expected = _integrated(responsivity, judge)
-    assert isinstance(expected.budget, Drawn)
+    assert isinstance(expected.budget, MonteCarloBudget)
     ratio = float(magnitude(jsc / expected.value, ""))
     of_expected = [
         replace(it, name=f"{it.name}.level")

@@ -5,11 +5,11 @@ import numpy as np
 from sunproof import metrology
 from sunproof._judging.figure import Figure
 from sunproof._judging.judge import Judge
-from sunproof._numbers import Floats
-from sunproof._uncertainty.budget import Errors, Term, monte_carlo
+from sunproof._numerics.floats import Floats
+from sunproof._numerics.series import by_rising_voltage
+from sunproof._uncertainty.budget import ErrorDraws, Term, monte_carlo
 from sunproof.datasets import IVCurve
 from sunproof.errors import DataError
-from sunproof.metrology._iv import in_order
 from sunproof.units import magnitude, quantity
 
 from .._results import ModuleSweep
@@ -75,7 +75,7 @@ def _compare(
     angles = np.linspace(0.02, np.pi / 2 - 0.02, 60)
     (x, y), expected = (_on_rays(it, theirs, angles) for it in (curve, other))
 
-    def deviations(errors: Errors) -> Floats:
+    def deviations(errors: ErrorDraws) -> Floats:
         up, along = 1 + errors.total(of_current), 1 + errors.total(of_voltage)
         apart = np.hypot(x * along, y * up) - np.hypot(*expected)
         return 100 * np.hstack(
@@ -84,7 +84,7 @@ def _compare(
 
     budget, values = (
         monte_carlo([*of_current, *of_voltage], deviations),
-        deviations(Errors([], 1))[0],
+        deviations(ErrorDraws([], 1))[0],
     )
     for index, figure in enumerate(("pmax", "curve")):
         judge._enter(
@@ -94,7 +94,7 @@ def _compare(
 
 
 def _on_rays(curve: IVCurve, scale: metrology.IVFigures, angles: Floats) -> tuple[Floats, Floats]:
-    volts, amps = in_order(curve, "A")
+    volts, amps = by_rising_voltage(curve, "A")
     x, y = volts / magnitude(scale.voc, "V"), amps / magnitude(scale.isc, "A")
     seen = np.maximum.accumulate(np.arctan2(x, y))
     return np.interp(angles, seen, x), np.interp(angles, seen, y)

@@ -7,10 +7,10 @@ import numpy as np
 
 from sunproof._judging.figure import Figure
 from sunproof._judging.judge import Judge
+from sunproof._numerics.angles import separation
 from sunproof._uncertainty.budget import FROM_DATA, Budget, Term, linear
 from sunproof.datasets import Trace
 from sunproof.errors import DataError
-from sunproof.metrology._sun import separation
 from sunproof.units import magnitude, quantity
 
 from .._results import OffPointing, TrackerLog

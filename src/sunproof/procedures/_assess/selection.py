@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from sunproof import metrology
 from sunproof._judging.judge import Judge
-from sunproof._numbers import Floats, is_reading
+from sunproof._numerics.floats import Floats, is_reading
+from sunproof._numerics.series import usual_step
 from sunproof.datasets import TimeSeries
 from sunproof.errors import DataError
-from sunproof.metrology._alignment import usual_step
 from sunproof.units import magnitude
 
 from .._results import DniLog

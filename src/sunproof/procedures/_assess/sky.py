@@ -7,13 +7,13 @@ import numpy as np
 from sunproof import metrology
 from sunproof._judging.figure import Figure
 from sunproof._judging.judge import Judge
-from sunproof._numbers import Floats
-from sunproof._uncertainty.budget import FROM_DATA, Budget, Errors, Term, cancelled, monte_carlo
+from sunproof._numerics.curves import resampled
+from sunproof._numerics.floats import Floats
+from sunproof._uncertainty.budget import FROM_DATA, Budget, ErrorDraws, Term, cancelled, monte_carlo
 from sunproof._uncertainty.cells import product_budget, scatter, shares_of
 from sunproof._uncertainty.spectra import sums_budget
 from sunproof.datasets import Spectra, SpectralCurve
 from sunproof.errors import DataError
-from sunproof.metrology._curves import resampled
 from sunproof.units import Quantity, magnitude, quantity
 
 from .._results import SkyLog
@@ -115,7 +115,7 @@ def assess_multispectral(
 def _rms_budget(percent: Floats, terms: list[Term]) -> Budget:
     """The reference's error shifts every sample alike."""
 
-    def rms(errors: Errors) -> Floats:
+    def rms(errors: ErrorDraws) -> Floats:
         shift = 100 * errors.total(terms)
         drawn: Floats = np.hypot(percent.mean() + shift, percent.std())
         return drawn

@@ -8,9 +8,9 @@ from sunproof import metrology
 from sunproof._judging.catalogue import LARGEST_AREA
 from sunproof._judging.figure import Figure
 from sunproof._judging.judge import Judge
-from sunproof._numbers import Floats
+from sunproof._numerics.floats import Floats
 from sunproof._uncertainty import light
-from sunproof._uncertainty.budget import Budget, Drawn
+from sunproof._uncertainty.budget import Budget, MonteCarloBudget
 from sunproof.datasets import IrradianceMap
 from sunproof.units import Quantity, magnitude, quantity, same_kind
 
@@ -85,4 +85,4 @@ def _area_budget(
     draws = cells(np.quantile(errors, np.linspace(0, 1, _AREA_QUANTILES)))
     scale = draws.std() / (errors.std() or 1)
     terms = tuple(replace(it, size=it.size and it.size * scale) for it in spread.of(0).terms)
-    return Drawn(terms, draws[:, None], {})
+    return MonteCarloBudget(terms, draws[:, None], {})

@@ -1,0 +1,1 @@
+"""The [calibration] tables of a rig file, and the curves and files that they name."""

@@ -1,0 +1,183 @@
+"""The [calibration] tables of a rig file: what turns each sensor's signal into a quantity."""
+
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, PlainValidator, ValidationInfo, model_validator
+
+from sunproof import metrology
+from sunproof._calibration.curves import Responsivity, StatedCurve, stated_curve
+from sunproof._calibration.sensor_file import load_sensors
+from sunproof._config.builtin import builtin_folder
+from sunproof._config.paths import PathResolver
+from sunproof._config.settings import (
+    Area,
+    Current,
+    Duration,
+    Length,
+    Sensitivity,
+    Settings,
+    of_kind,
+)
+from sunproof.datasets import SpectralCurve
+from sunproof.errors import DataError
+from sunproof.readers import read_calibration
+from sunproof.units import Quantity, magnitude, parse_quantity, quantity, same_kind
+
+_Resistance = Annotated[Quantity, of_kind("ohm")]
+_Angle = Annotated[Quantity, of_kind("deg", lowest="any")]
+COUNT_RATE_TO_IRRADIANCE = "W/m2/nm/(count/s)"
+
+
+def _any_quantity(written: object) -> Quantity:
+    return parse_quantity(str(written))
+
+
+class Point(Settings):
+    x: Annotated[Quantity, of_kind("mm", lowest="any")]
+    y: Annotated[Quantity, of_kind("mm", lowest="any")]
+
+
+class ShuntCalibration(Settings):
+    shunt: _Resistance
+
+
+class SelectorCalibration(Settings):
+    # The relays that connect each device to the source meter.
+    relays: dict[str, tuple[int, ...]]
+
+
+class LoadCalibration(Settings):
+    # In parallel, one on each relay from 0 up.
+    resistors: tuple[_Resistance, ...] = Field(min_length=3, max_length=16)
+
+
+class DetectorCalibration(Settings):
+    # None for a sensor that gives W/m² itself.
+    sensitivity: Sensitivity | None = None
+    response_time: Duration
+    area: Area | None = None
+
+
+class TemperatureResponse(Settings):
+    """The change of a radiometer's sensitivity at each temperature, from its certificate."""
+
+    celsius: tuple[float, ...] = Field(min_length=2)
+    percent: tuple[float, ...]
+
+    @model_validator(mode="after")
+    def _is_a_curve(self) -> Self:
+        if len(self.percent) != len(self.celsius) or min(np.diff(self.celsius)) <= 0:
+            raise ValueError("needs rising temperatures, with a percent for each")
+        return self
+
+    def gain(self, temperature: Quantity) -> Any:
+        """NaN beyond the curve, so that such a reading is left out."""
+        return (
+            1
+            + np.interp(magnitude(temperature, "°C"), self.celsius, self.percent, np.nan, np.nan)
+            / 100
+        )
+
+
+class PyrheliometerCalibration(DetectorCalibration):
+    temperature_response: TemperatureResponse | None = None
+
+
+class OutdoorCellCalibration(Settings):
+    responsivity: Responsivity
+    per_kelvin: Annotated[StatedCurve, stated_curve(read_calibration, "/K")] | None = None
+
+
+def _sensor_file(written: object, info: ValidationInfo) -> metrology.SensorSet:
+    name, folder = str(written), (info.context or {}).get("folder") or PathResolver(Path())
+    builtin = builtin_folder("rigs") / "rooftop-sensors.json"
+    path = folder.find(name, builtin) if name == "twin:rooftop" else folder / name
+    return load_sensors(path)
+
+
+class MultispectralCalibration(Settings):
+    sensors: Annotated[metrology.SensorSet, PlainValidator(_sensor_file)]
+    # Of each channel, per W/m² that its filter passes.
+    sensitivities: tuple[Sensitivity, ...] = ()
+    # Of the cell whose absorption rate is wanted.
+    responsivity: Responsivity
+
+
+class MountCalibration(Settings):
+    """Which height and tilt the controller's X and Y stand for, and the usual ones."""
+
+    height: Length
+    tilt: _Angle
+    height_at_zero: Annotated[Quantity, of_kind("mm", lowest="any")]
+    tilt_at_zero: _Angle
+    travel_per_degree: Length
+
+
+class ThermistorCalibration(Settings):
+    # The usual constants of a 10 kΩ type 44006, as in the CHP1.
+    steinhart_hart: tuple[float, float, float] = (1.0295e-3, 2.391e-4, 1.568e-7)
+
+
+class ReferenceCellCalibration(Settings):
+    responsivity: Responsivity
+    calibrated_current: Current | None = None
+    shunt: _Resistance | None = None
+    # If the cells ride on the stage: where it stands to measure them.
+    position: Point | None = None
+
+    def current_under(self, reference: SpectralCurve) -> Quantity:
+        """From an irradiance responsivity, or else carried over from the certificate's AM1.5G."""
+        curve, sun = self.responsivity.curve, metrology.reference_spectrum("AM1.5G")
+        absolute = same_kind(curve.values, "A/(W/m2)")
+        if self.calibrated_current is not None and (reference is sun or not absolute):
+            relative = SpectralCurve(curve.wavelength, quantity(curve.values.magnitude, "A/W"))
+            there, certified = (
+                metrology.integrated_current(relative, it) for it in (reference, sun)
+            )
+            current: Quantity = self.calibrated_current * magnitude(there / certified, "")
+            return current
+        if not absolute:
+            raise DataError(
+                "calibration.reference_cell needs calibrated_current, or a responsivity in A/(W/m2)"
+            )
+        return metrology.integrated_current(curve, reference)
+
+
+class SpectrometerCalibration(Settings):
+    integration_time: Duration
+    factors: Annotated[StatedCurve, stated_curve(read_calibration, COUNT_RATE_TO_IRRADIANCE)]
+
+    def to_irradiance(self, counts: SpectralCurve, dark: SpectralCurve) -> SpectralCurve:
+        factors = self.factors.curve
+        nm, calibrated_nm = magnitude(counts.wavelength, "nm"), magnitude(factors.wavelength, "nm")
+        factor = np.interp(
+            nm, calibrated_nm, magnitude(factors.values, COUNT_RATE_TO_IRRADIANCE), left=0, right=0
+        )
+        covered = factor > 0
+        if covered.sum() < 2:
+            raise DataError("the spectrometer's calibration covers none of its wavelengths")
+        signal = magnitude(counts.values, "count") - magnitude(dark.values, "count")
+        irradiance = factor * signal / magnitude(self.integration_time, "s")
+        return SpectralCurve(quantity(nm[covered], "nm"), quantity(irradiance[covered], "W/m2/nm"))
+
+
+class MeterCalibration(Settings):
+    """For a sensor that gives a voltage: the reading is (voltage - zero) / sensitivity."""
+
+    unit: str | None = None
+    sensitivity: Annotated[Quantity, PlainValidator(_any_quantity)] | None = None
+    zero: Annotated[Quantity, of_kind("V", lowest="any")] = quantity(0, "V")
+
+    @model_validator(mode="after")
+    def _gives_its_unit(self) -> Self:
+        if not self.model_fields_set:
+            return self
+        if self.unit is None or self.sensitivity is None or not self.sensitivity.magnitude:
+            raise ValueError('needs both, as in unit = "L/min" and sensitivity = "0.5 V/(L/min)"')
+        if same_kind(quantity(1, self.unit), "K"):
+            raise ValueError('a temperature needs a role of kind = "thermometer"')
+        if not same_kind(self.sensitivity * quantity(1, self.unit), "V"):
+            raise ValueError(f"sensitivity must be in volts per {self.unit}")
+        return self

@@ -1,0 +1,32 @@
+"""Where the files are that a rig or limits file names."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from sunproof.errors import InputError
+
+
+class PathResolver:
+    """Joins names as a folder does, and remembers them so that the evidence can keep each file.
+
+    Given the `copies` that some evidence kept, it finds those, and with `or_beside` others too.
+    """
+
+    def __init__(
+        self, folder: Path, copies: Mapping[str, Path] | None = None, *, or_beside: bool = False
+    ) -> None:
+        self.named: dict[str, Path] = {}
+        self._folder = folder
+        self._copies = copies or {}
+        self._is_closed = copies is not None and not or_beside
+
+    def __truediv__(self, name: str | Path) -> Path:
+        return self.find(str(name).replace("\\", "/"), self._folder / name)
+
+    def find(self, name: str, usually: Path) -> Path:
+        if self._is_closed and name not in self._copies:
+            raise InputError(f"the evidence holds no copy of '{name}'")
+        self.named[name] = (
+            usually if not self._is_closed and usually.exists() else self._copies.get(name, usually)
+        )
+        return self.named[name]

@@ -1,0 +1,151 @@
+"""What rig, limits and standard files share: TOML in, validated settings or one message out."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+import pint
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    PlainValidator,
+    ValidationError,
+    model_validator,
+)
+
+from sunproof._config.paths import PathResolver
+from sunproof._config.patience import patiently
+from sunproof._config.text import decode
+from sunproof._suggest import suggest
+from sunproof.errors import InputError, UnitError
+from sunproof.units import Quantity, magnitude, parse_quantity, unit_symbol
+
+FORMAT_VERSION = 1
+
+
+class Settings(BaseModel):
+    """A table of a TOML file. It refuses keys it does not know."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        arbitrary_types_allowed=True,
+        validate_default=True,
+        allow_inf_nan=False,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, table: Any) -> Any:
+        if isinstance(table, Mapping) and cls.model_config.get("extra") == "forbid":
+            known = [field.alias or name for name, field in cls.model_fields.items()]
+            for key in table:
+                if key not in known:
+                    advice = suggest(key, known) if known else "this table takes no keys"
+                    raise ValueError(f"unknown key '{key}'; {advice}")
+        return table
+
+
+def read_quantity(written: object, unit: str) -> Quantity:
+    """A quantity from a file or an option, checked to be of the same kind as `unit`."""
+    if isinstance(written, pint.Quantity):
+        value = written
+    elif isinstance(written, str | int | float) and not isinstance(written, bool):
+        value = parse_quantity(str(written))
+        if unit and not unit_symbol(value):
+            raise UnitError(f'{written} has no unit; write it with one, as "{written} {unit}"')
+    else:
+        raise UnitError(f'expected a number and its unit in quotes, such as "1 {unit}"')
+    magnitude(value, unit)
+    return value
+
+
+def of_kind(unit: str, *, lowest: str = "positive") -> PlainValidator:
+    """Validator of a quantity like `unit`; `lowest` is "positive", "zero" or "any"."""
+
+    def validate(written: object) -> Quantity:
+        value = read_quantity(written, unit)
+        number = magnitude(value, unit)
+        if lowest == "positive" and number <= 0:
+            raise ValueError(f'"{written}" must be greater than zero')
+        if lowest == "zero" and number < 0:
+            raise ValueError(f'"{written}" must not be negative')
+        return value
+
+    return PlainValidator(validate)
+
+
+Area = Annotated[Quantity, of_kind("cm2")]
+Current = Annotated[Quantity, of_kind("mA")]
+Duration = Annotated[Quantity, of_kind("s")]
+Frequency = Annotated[Quantity, of_kind("Hz")]
+Irradiance = Annotated[Quantity, of_kind("W/m2")]
+Length = Annotated[Quantity, of_kind("mm")]
+Percentage = Annotated[Quantity, of_kind("%", lowest="zero")]
+Sensitivity = Annotated[Quantity, of_kind("µV/(W/m2)")]
+Voltage = Annotated[Quantity, of_kind("V")]
+Wavelength = Annotated[Quantity, of_kind("nm")]
+
+
+def _known_version(version: int) -> int:
+    if version != FORMAT_VERSION:
+        raise ValueError(
+            f"this sunproof reads format version {FORMAT_VERSION}, not {version}; upgrade sunproof"
+        )
+    return version
+
+
+FormatVersion = Annotated[int, AfterValidator(_known_version)]
+
+
+def read_text(path: Path) -> str:
+    try:
+        return decode(patiently(path.read_bytes))[0]
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path}: is not a text file; save it as UTF-8") from error
+
+
+def parse_toml(text: str, path: Path | str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: not valid TOML: {error}{_toml_advice(text, error)}") from error
+
+
+def _toml_advice(text: str, error: tomllib.TOMLDecodeError) -> str:
+    place = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(place[1]) - 1 if place else -1]
+    if "\\" in line:
+        return "; put a Windows path in single quotes, or write it with /"
+    if re.search("[“”‘’„]", line):
+        return '; use straight quotes (")'
+    if re.search(r"=\s*[^\s\"'\[{]", line):
+        return '; text and quantities need quotes, as in max = "2 %"'
+    return ""
+
+
+_Model = TypeVar("_Model", bound=BaseModel)
+
+
+def validate(
+    model: type[_Model],
+    table: object,
+    file: Path | str,
+    *keys: str,
+    folder: Path | PathResolver | None = None,
+) -> _Model:
+    """Validate `table`, found under `keys` in `file`. File names in it are relative to `folder`."""
+    try:
+        return model.model_validate(table, context={"folder": folder})
+    except ValidationError as error:
+        first = error.errors()[0]
+        where = ".".join(str(key) for key in (*keys, *first["loc"]))
+        cause = {"missing": "is required", "model_type": "must be a table"}.get(
+            first["type"], first["msg"].removeprefix("Value error, ")
+        )
+        raise InputError(": ".join(str(part) for part in (file, where, cause) if part)) from error

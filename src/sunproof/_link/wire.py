@@ -1,0 +1,162 @@
+"""The wire log: all that a rig's drivers send, receive and read off the clock, and its replay.
+
+After a header, each line is a JSON array: [seconds] for a look at the clock, or else [seconds,
+address, sent, reply], with a fifth element that names the kind of error if the reply is one.
+"""
+
+import json
+import time
+from collections.abc import Callable, Generator
+from datetime import datetime, timedelta
+from json.encoder import encode_basestring_ascii as _quoted
+from pathlib import Path
+from typing import Any, BinaryIO, TypeVar
+
+from sunproof._link.clock import Clock, VirtualClock
+from sunproof.errors import InputError, InstrumentError, LostReplyError, WrongInstrumentError
+
+_Reply = TypeVar("_Reply")
+_ERRORS = {"lost": LostReplyError, "wrong": WrongInstrumentError, "error": InstrumentError}
+_FORMAT_VERSION = 1
+_encode = json.JSONEncoder(separators=(",", ":")).encode
+
+
+class Wire:
+    """Lets exchanges through and keeps nothing. It is also the clock that procedures go by."""
+
+    def __init__(self, clock: Clock) -> None:
+        # For what only describes a run, and so need not be replayed.
+        self.clock = clock
+        self.show_life: Callable[[], None] | None = None
+        self.failure: str | None = None
+
+    def exchange(self, address: str, sent: str, act: Callable[[], _Reply]) -> _Reply:
+        if self.show_life:
+            self.show_life()
+        return act()
+
+    def seconds(self) -> float:
+        return self.clock.seconds()
+
+    def now(self) -> datetime:
+        return datetime.fromisoformat(self.exchange("clock", "now", lambda: str(self.clock.now())))
+
+    def sleep(self, seconds: float) -> None:
+        if not self.show_life:
+            return self.clock.sleep(seconds)
+        until = time.perf_counter() + seconds
+        while (left := until - time.perf_counter()) > 0:
+            self.show_life()
+            self.clock.sleep(min(left, 0.25))
+        return None
+
+    def close(self) -> None:
+        """There is nothing to close."""
+
+
+class LoggedWire(Wire):
+    """A failure to write is kept for later: it must not come between a lamp and its switch."""
+
+    def __init__(self, clock: Clock, path: Path) -> None:
+        super().__init__(clock)
+        self._path = path
+        self._stream: BinaryIO | None = None
+        self._zero = clock.seconds()
+        self._inside = False
+        self._header = _encode({"format_version": _FORMAT_VERSION, "started": str(clock.now())})
+
+    def exchange(self, address: str, sent: str, act: Callable[[], _Reply]) -> _Reply:
+        if self._inside:  # part of one that is logged as a whole, to keep a password out
+            return act()
+        self._inside, began = True, round(self.clock.seconds() - self._zero, 4)
+        try:
+            reply = super().exchange(address, sent, act)
+        except InstrumentError as error:
+            kind = next(name for name, it in _ERRORS.items() if isinstance(error, it))
+            self._write(_encode([began, address, sent, str(error), kind]))
+            raise
+        finally:
+            self._inside = False
+        if isinstance(reply, str):  # the usual case, in a fraction of the encoder's time
+            self._write(f"[{float(began)},{_quoted(address)},{_quoted(sent)},{_quoted(reply)}]")
+        else:
+            self._write(_encode([began, address, sent, reply]))
+        return reply
+
+    def seconds(self) -> float:
+        seconds = float(self.clock.seconds() - self._zero)
+        if not self._inside:
+            self._write(f"[{seconds}]")
+        return seconds
+
+    def close(self) -> None:
+        if self._stream:
+            self._stream.close()
+            self._stream = None
+
+    def _write(self, line: str) -> None:
+        try:
+            if self._stream is None:
+                self._path.parent.mkdir(parents=True, exist_ok=True)
+                self._stream = self._path.open("ab", buffering=0)
+                if not self._stream.tell():
+                    self._stream.write(self._header.encode() + b"\n")
+            self._stream.write(line.encode() + b"\n")
+        except OSError as error:
+            self.failure = f"evidence not written: {self._path}: {error.strerror}"
+
+
+class ReplayedWire(Wire):
+    """Answers from a log and touches nothing, while the run asks what the logged one did."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._entries = self._read()
+        try:
+            header = next(self._entries)[1]
+            self._started, known = (
+                datetime.fromisoformat(header["started"]),
+                header["format_version"] == _FORMAT_VERSION,
+            )
+        except (OSError, ValueError, TypeError, KeyError, StopIteration):
+            known = False
+        if not known:
+            raise InputError(f"{path}: is not a wire log of format version {_FORMAT_VERSION}")
+        super().__init__(VirtualClock(self._started))
+
+    def exchange(self, address: str, sent: str, act: Callable[[], _Reply]) -> _Reply:
+        entry = self._next([address, sent])
+        if len(entry) > 4:
+            raise _ERRORS.get(entry[4], InstrumentError)(entry[3])
+        reply: _Reply = entry[3]
+        return reply
+
+    def seconds(self) -> float:
+        return float(self._next([])[0])
+
+    def sleep(self, seconds: float) -> None:
+        """The log says what time it is."""
+
+    def close(self) -> None:
+        self._entries.close()
+
+    def _read(self) -> Generator[tuple[int, Any], None, None]:
+        with self._path.open("rb") as stream:
+            for number, line in enumerate(stream, 1):
+                try:
+                    yield number, json.loads(line)
+                except ValueError:
+                    yield number, None
+
+    def _next(self, wanted: list[str]) -> list[Any]:
+        entry: Any
+        number, entry = next(self._entries, (0, None))
+        is_whole = isinstance(entry, list) and len(entry) in (1, 4, 5)
+        if not (self.failure or (is_whole and entry[1:3] == wanted)):
+            where = f"at line {number}" if number else "at its end"
+            self.failure = f"the run departs from {self._path.name} {where}"
+        if self.failure:
+            raise InstrumentError(self.failure)
+        elapsed = self._started + timedelta(seconds=entry[0]) - self.clock.now()
+        self.clock.sleep(elapsed.total_seconds())
+        return list(entry)

@@ -1,0 +1,50 @@
+"""What the drivers of one rig share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, Protocol, TypeVar
+
+from sunproof._link.wire import Wire
+from sunproof.errors import InstrumentError
+from sunproof.units import Quantity
+
+
+class Closable(Protocol):
+    def close(self) -> None: ...
+
+
+class Operator:
+    """Whoever works the manual roles. Here, nobody."""
+
+    def require(self) -> None:
+        raise InstrumentError("a manual role needs an operator, and this run has no terminal")
+
+    def tell(self, instruction: str) -> None:
+        """Without waiting."""
+
+    def ask(self, instruction: str) -> None:
+        """Return once it is done."""
+        self.require()
+
+
+_Link = TypeVar("_Link", bound=Closable)
+
+
+@dataclass
+class Wiring:
+    wire: Wire
+    # What to open for an address. A twin gives a port, or an object in place of a vendor's library.
+    resolve: Callable[[str], Any] = str
+    note: Callable[[str, str], None] = lambda _kind, _text: None
+    operator: Operator = field(default_factory=Operator)
+    cell_at: Callable[[Quantity, Quantity], str | None] = lambda _x, _y: None
+    # Each raises InstrumentError if the readings just taken cannot be shown to be live.
+    confirmations: list[Callable[[], None]] = field(default_factory=list)
+    links: dict[str, Any] = field(default_factory=dict)
+
+    def link(self, address: str, open_link: Callable[[], _Link]) -> _Link:
+        """The one connection to `address`, which the rig closes when it ends."""
+        if address not in self.links:
+            self.links[address] = open_link()
+        link: _Link = self.links[address]
+        return link

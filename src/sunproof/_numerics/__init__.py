@@ -1,0 +1,1 @@
+"""Arithmetic on plain arrays in fixed units, which the metrology and the budgets share."""

@@ -1,0 +1,74 @@
+"""Integration of spectral curves, and the checks that make it meaningful."""
+
+import numpy as np
+
+from sunproof._numerics.floats import Floats, is_reading
+from sunproof.datasets import SpectralCurve
+from sunproof.errors import DataError
+from sunproof.units import magnitude
+
+# The energy of a photon of 1 nm, in eV.
+PHOTON_EV_NM = 1239.841984
+# A third of the narrowest band of any standard here. Across a wider step the light is unknown.
+_WIDEST_STEP_NM = 30.0
+
+
+def arrays(curve: SpectralCurve, name: str) -> tuple[Floats, Floats]:
+    """Wavelengths in nm, and values with negative ones, which are noise, set to zero."""
+    values = np.asarray(curve.values.magnitude, dtype=float)
+    if values.size < 2 or not is_reading(values).all() or values.max() <= 0:
+        raise DataError(f"the {name} is empty, dark or holds invalid readings")
+    return np.asarray(magnitude(curve.wavelength, "nm"), dtype=float), values.clip(min=0)
+
+
+def integrate(nm: Floats, values: Floats, low: float, high: float) -> float:
+    """Trapezoid integral from `low` to `high`, with the values at both ends interpolated."""
+    grid = np.concatenate(([low], nm[(nm > low) & (nm < high)], [high]))
+    return float(np.trapezoid(np.interp(grid, nm, values), grid))
+
+
+def resampled(curve: SpectralCurve, nm: Floats) -> Floats:
+    """Its values, in its own unit, at these wavelengths; zero beyond its ends."""
+    return np.asarray(
+        np.interp(nm, magnitude(curve.wavelength, "nm"), curve.values.magnitude, 0, 0)
+    )
+
+
+def weighted(spectrum: tuple[Floats, Floats], response: tuple[Floats, Floats]) -> Floats:
+    """Spectrum times response, on the spectrum's grid so that its lines survive."""
+    return spectrum[1] * np.interp(spectrum[0], *response, left=0, right=0)
+
+
+def response_to(spectrum: tuple[Floats, Floats], response: tuple[Floats, Floats]) -> float:
+    return float(np.trapezoid(weighted(spectrum, response), spectrum[0]))
+
+
+def unmeasured_ranges(nm: Floats, low: float, high: float) -> list[tuple[float, float]]:
+    """The parts of `low` to `high` that lie beyond the ends of `nm` or in a gap within it."""
+    gaps = [(nm[i], nm[i + 1]) for i in np.flatnonzero(np.diff(nm) > _WIDEST_STEP_NM)]
+    ranges = [(max(a, low), min(b, high)) for a, b in [(low, nm[0]), *gaps, (nm[-1], high)]]
+    return [(float(a), float(b)) for a, b in ranges if a < b]
+
+
+def describe_ranges(ranges: list[tuple[float, float]]) -> str:
+    named = " and ".join(f"{low:g}-{high:g} nm" for low, high in ranges[:3])
+    return named + (f" and {len(ranges) - 3} more ranges" if len(ranges) > 3 else "")
+
+
+def widths(nm: Floats) -> Floats:
+    """The trapezoid rule's weight of each point."""
+    steps = np.diff(nm)
+    weights: Floats = (np.append(steps, 0) + np.append(0, steps)) / 2
+    return weights
+
+
+def spanning(spectrum: SpectralCurve, low: float, high: float) -> tuple[Floats, Floats]:
+    nm, values = arrays(spectrum, "spectrum")
+    missing = unmeasured_ranges(nm, low, high)
+    if missing:
+        raise DataError(
+            f"the spectrum must span {low:g}-{high:g} nm but lacks {describe_ranges(missing)}"
+        )
+    if integrate(nm, values, low, high) <= 0:
+        raise DataError(f"the spectrum is dark over {low:g}-{high:g} nm")
+    return nm, values

@@ -1,0 +1,26 @@
+"""Putting readings in order, and finding their spacing."""
+
+import numpy as np
+
+from sunproof.datasets import IVCurve
+from sunproof.errors import DataError
+from sunproof.units import magnitude
+
+from .floats import Floats, is_reading
+
+FEWEST_IV_POINTS = 5
+
+
+def by_rising_voltage(curve: IVCurve, unit: str) -> tuple[Floats, Floats]:
+    """Rising voltages, with the mean current at each."""
+    volts, current = magnitude(curve.voltage, "V"), magnitude(curve.current, unit)
+    distinct, groups = np.unique(volts, return_inverse=True)
+    if distinct.size < FEWEST_IV_POINTS or not is_reading([volts, current]).all():
+        raise DataError(
+            f"a curve needs {FEWEST_IV_POINTS} or more valid points below the compliance"
+        )
+    return distinct, np.bincount(groups, current) / np.bincount(groups)
+
+
+def usual_step(seconds: Floats) -> float:
+    return float(np.median(np.diff(seconds[:100_000])))

@@ -1,0 +1,1 @@
+"""A run from its plan to its seal, and the recomputing of one."""

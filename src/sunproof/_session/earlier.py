@@ -1,0 +1,134 @@
+"""Earlier evidence that a run starts from: to resume it, replay it or judge it anew."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal
+
+import tomli_w
+
+from sunproof._config.builtin import locate
+from sunproof._config.paths import PathResolver
+from sunproof._config.settings import parse_toml, read_text
+from sunproof._evidence import folder as evidence
+from sunproof._evidence.inputs import masked
+from sunproof._evidence.record import Origin, Record, RigRecord, Verdict, least_direct
+from sunproof._judging.limits import Condition, Limits, load_limits, parse_limits
+from sunproof._judging.standards import load_standard
+from sunproof._rig.file import RigFile, parse_rig, with_drivers
+from sunproof._rig.shared import RigLock
+from sunproof._session.plan import Plan, checked, plans_for
+from sunproof.errors import InputError
+
+RIG_NAMES, LIMITS_NAMES = "rig names ", "limits name "
+_UNFINISHED = (Verdict.INCOMPLETE, Verdict.INTERRUPTED, Verdict.COULD_NOT_MEASURE)
+
+
+@dataclass(frozen=True)
+class EarlierRun:
+    relation: Literal["resumes", "replays", "rejudges"]
+    folder: Path
+    record: Record
+
+    def entry(self, name: str) -> RigRecord | None:
+        return next((it for it in self.record.rigs if it.name == name), None)
+
+    def plans(self, limits_name: str | None = None, secrets: Mapping[str, str] = {}) -> list[Plan]:
+        """From the evidence's own copies. `secrets` has the unmasked text of some rigs' files."""
+        plans = []
+        for name, entry in {it.rig: it for it in self.record.rigs}.items():
+            rig, limits = self._rig(entry, secrets.get(name)), self._limits(entry)
+            if limits_name:
+                limits = _inheriting(limits, locate(limits_name, "limits"))
+            plans += plans_for(rig, limits)
+        for plan in plans:
+            if not self.entry(plan.name):
+                raise InputError(f"{self.folder}: has no record of '{plan.name}'")
+        return checked(plans)
+
+    def require_resumable(self, plans: list[Plan]) -> None:
+        if self.record.verdict not in _UNFINISHED:
+            raise InputError(
+                f"{self.folder}: its run ended as {self.record.verdict}, so there is nothing to "
+                f"resume"
+            )
+        if [_texts(it) for it in plans] != [_texts(it) for it in self.plans()]:
+            raise InputError(f"{self.folder}: was begun with other rig or limits files than these")
+
+    def set_aside(self, plans: list[Plan]) -> "EarlierRun":
+        """Move the run, whole, into a folder inside its own, which its successor then takes."""
+        for plan in plans:  # a run that is still going looks just like one that crashed
+            if plan.rig.bindings and not plan.rig.tables.twin:
+                RigLock([it.address for it in plan.rig.bindings.values()], "resuming", 0).release()
+        return replace(self, folder=evidence.set_aside(self.folder))
+
+    def wire_log(self, plan: Plan) -> Path:
+        """Return the rig's log. An early release did not keep names such as aux from Windows."""
+        path = self.folder / plan.wire_log
+        return path if path.exists() else path.with_name(path.name.removeprefix("_"))
+
+    def _rig(self, entry: RigRecord, unmasked: str | None) -> RigFile:
+        keys = ["rig", *["extends"] * ("extends" in entry.inputs)]
+        path, texts = self._copy(entry, "rig"), [read_text(self._copy(entry, key)) for key in keys]
+        named = zip(
+            (entry.inputs[key].name for key in keys),
+            [unmasked or texts[0], *texts[1:]],
+            strict=True,
+        )
+        rig = parse_rig(dict(named), path, self._beside(entry, RIG_NAMES))
+        origins = [it.origin for it in self.record.rigs if it.rig == entry.rig]
+        origins += [Origin.RECORDED] * (self.relation == "replays")
+        rig = replace(rig, name=entry.rig, at_best=least_direct(origins))
+        return rig if self.relation == "rejudges" else with_drivers(rig)
+
+    def _limits(self, entry: RigRecord) -> Limits:
+        standard = load_standard(self._copy(entry, "standard"))
+        path = self._copy(entry, "limits")
+        return parse_limits(read_text(path), path, standard, self._beside(entry, LIMITS_NAMES))
+
+    def _beside(self, entry: RigRecord, prefix: str) -> PathResolver:
+        keys = (key for key in entry.inputs if key.startswith(prefix))
+        return PathResolver(
+            self.folder, {it.removeprefix(prefix): self._copy(entry, it) for it in keys}
+        )
+
+    def _copy(self, entry: RigRecord, key: str) -> Path:
+        if key not in entry.inputs:
+            raise InputError(f"{self.folder}: its record names no {key} file for {entry.name}")
+        return evidence.inside(self.folder, entry.inputs[key].copy_at)
+
+
+def _texts(plan: Plan) -> list[object]:
+    named = [*plan.rig.named.values(), *plan.limits.named.values()]
+    texts = [masked(text) for text in (*plan.rig.texts.values(), plan.limits.text)]
+    return [plan.name, texts, [evidence.digest(path) for path in named]]
+
+
+def _inheriting(old: Limits, path: Path) -> Limits:
+    """New limits that say nothing of how or under what conditions to measure mean what was done.
+
+    What they inherit goes into their text, so that the new evidence is whole in itself.
+    """
+    text, was = read_text(path), parse_toml(old.text, "limits")
+    document = parse_toml(text, path)
+    if not all(isinstance(document.get(key, {}), dict) for key in ("procedure", "conditions")):
+        return load_limits(path)  # which says what is wrong
+    settings = {
+        name: {key: value for key, value in table.items() if key in Condition.model_fields}
+        for name, table in was.get("conditions", {}).items()
+    }
+    inherited = {
+        "procedure": was.get("procedure", {}) | document.get("procedure", {}),
+        "conditions": document.get("conditions", settings),
+    }
+    whole = document | {key: table for key, table in inherited.items() if table}
+    beside = PathResolver(path.parent, old.named, or_beside=True)
+    new = parse_limits(text if whole == document else tomli_w.dumps(whole), path, None, beside)
+    for name, (condition, _) in new.conditions.items():
+        measured = old.conditions.get(name, (condition,))[0]
+        if any(
+            getattr(condition, key) != getattr(measured, key)
+            for key in ("device", "level", "height", "tilt")
+        ):
+            raise InputError(f"{path}: conditions.{name}: is not what was measured under that name")
+    return new

@@ -1,0 +1,102 @@
+"""A run in progress: a station for each plan, and the record that they fill."""
+
+import platform
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from functools import cache, partial
+from importlib.metadata import version
+from pathlib import Path
+
+from sunproof._evidence import folder as evidence
+from sunproof._evidence.inputs import Inputs
+from sunproof._evidence.journal import ProgressListener
+from sunproof._evidence.record import Record, Verdict, least_direct, overall
+from sunproof._evidence.revisions import analysis
+from sunproof._link.wire import LoggedWire, ReplayedWire
+from sunproof._rig.rig import Rig
+from sunproof._session.earlier import LIMITS_NAMES, RIG_NAMES
+from sunproof._session.plan import Plan
+from sunproof._session.station import RunOptions, Station
+
+_SOFTWARE = (
+    "sunproof",
+    "pytest",
+    "numpy",
+    "scipy",
+    "pandas",
+    "pint",
+    "pvlib",
+    "GTC",
+    "pyvisa",
+    "pyvisa-py",
+    "pymodbus",
+)
+
+
+@cache
+def software() -> dict[str, str]:
+    system = {"system": platform.platform(), "python": platform.python_version()}
+    return system | {name: version(name) for name in _SOFTWARE}
+
+
+class Run:
+    """The plan and every input are on the disk before anything is touched."""
+
+    def __init__(
+        self, plans: Sequence[Plan], folder: Path, listener: ProgressListener, options: RunOptions
+    ) -> None:
+        self.folder = folder
+        started, source = datetime.now(UTC), options.source
+        firsts = {plan.rig.name: plan for plan in reversed(plans)}
+        rigs = {name: self._rig(plan, options) for name, plan in firsts.items()}
+        evidence.claim(folder)
+        inputs = {name: self._keep_inputs(plan) for name, plan in firsts.items()}
+        self.stations = {
+            it: Station(it, rigs[it.rig.name], inputs[it.rig.name], folder, listener, options)
+            for it in plans
+        }
+        self.record = Record(
+            analysis_revision=analysis().revision,
+            origin=least_direct(plan.rig.origin for plan in plans),
+            started=started,
+            derived={source.relation: source.record.id} if source else {},
+            software=software(),
+            rigs=[station.record for station in self.stations.values()],
+        )
+        for station in self.stations.values():
+            station.save = self.save
+        self.save(may_skip=False)
+
+    def save(self, *, may_skip: bool = True) -> None:
+        """Write the record. Between its first and last, a save may be left to the next one."""
+        self.record.origin = least_direct(rig.origin for rig in self.record.rigs)
+        evidence.save(self.record, self.folder, may_skip=may_skip)
+
+    def finish(self, elsewhere: Verdict) -> None:
+        """`elsewhere` is what became of the session apart from the rigs' own results."""
+        for station in self.stations.values():
+            station.finish(interrupted=elsewhere is Verdict.INTERRUPTED)
+        self.record.verdict = overall([elsewhere, *(rig.verdict for rig in self.record.rigs)])
+        self.record.finished = datetime.now(UTC)
+        self.save(may_skip=False)
+
+    def _rig(self, plan: Plan, options: RunOptions) -> Rig:
+        source = options.source
+        if not plan.rig.bindings:
+            rig = Rig(plan.rig)
+        elif source and source.relation == "replays":
+            rig = Rig(plan.rig, lambda _: ReplayedWire(source.wire_log(plan)))
+        else:
+            rig = Rig(plan.rig, partial(LoggedWire, path=self.folder / plan.wire_log))
+        rig.wiring.operator = options.operator
+        return rig
+
+    def _keep_inputs(self, plan: Plan) -> Inputs:
+        inputs = Inputs(self.folder, plan.data_folder)
+        for key, (name, text) in zip(("rig", "extends"), plan.rig.texts.items(), strict=False):
+            inputs.keep(key, name, text)
+        inputs.keep("limits", "limits.toml", plan.limits.text)
+        inputs.keep("standard", "standard.toml", plan.limits.standard._text)
+        for prefix, named in ((RIG_NAMES, plan.rig.named), (LIMITS_NAMES, plan.limits.named)):
+            inputs.entries |= {prefix + name: inputs.copy(path) for name, path in named.items()}
+        return inputs

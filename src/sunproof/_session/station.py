@@ -1,0 +1,174 @@
+"""One rig under one condition, during a run."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from sunproof._evidence.inputs import Inputs
+from sunproof._evidence.journal import EarlierTables, Journal, ProgressListener
+from sunproof._evidence.record import Event, Origin, RigRecord, Verdict
+from sunproof._evidence.revisions import analysis
+from sunproof._judging.catalogue import family
+from sunproof._judging.judge import Judge
+from sunproof._link.wiring import Operator
+from sunproof._rig.inputs import named_files
+from sunproof._rig.rig import Rig
+from sunproof._session.earlier import EarlierRun
+from sunproof._session.plan import Plan
+from sunproof.procedures import Bench
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    wait_seconds: float = 0
+    require_hardware: bool = False
+    operator: Operator = field(default_factory=Operator)
+    source: EarlierRun | None = None
+
+
+class Station:
+    def __init__(
+        self,
+        plan: Plan,
+        rig: Rig,
+        inputs: Inputs,
+        folder: Path,
+        listener: ProgressListener,
+        options: RunOptions,
+    ) -> None:
+        self.plan = plan
+        self.rig = rig
+        self.judge = Judge(plan.limits, plan.rig.tables.uncertainty)
+        self.record = _new_record(plan)
+        # Shared, not copied: the record is up to date whenever it is saved.
+        self.record.measurements = self.judge._measurements
+        self.record.warnings = self.judge._warnings
+        self.record.instruments = rig.instruments
+        self._folder = folder
+        self._options = options
+        self._is_set = False
+        self.save: Callable[[], None] = lambda: None
+        self._journal = Journal(folder, self.record, rig.clock.clock, listener, self._earlier())
+        self._journal.before_closing_table = rig.confirm_readings
+        self.bench = Bench(rig, plan, self.judge, self._journal)
+        self._list_inputs(inputs)
+        if plan.limits.drift:
+            self.judge.warn("the drift limits are judged by `sunproof history`, not by this run")
+
+    def begin(self) -> None:
+        """Before each test: take over the rig, and set it to this station's condition."""
+        rig, condition = self.rig, self.plan.condition
+        if not self._journal.is_live:
+            return
+        rig.wiring.note, rig.on_identity = self._note, self._check_identity
+        if self.record.started is None:
+            self._start()
+            self.save()
+        rig.require_running()
+        if condition and not self._is_set:
+            if rig.has("mount"):
+                with self._journal.step("Set the height and tilt"):
+                    rig.role("mount").move_to(condition.height, condition.tilt)
+            if rig.has("lamp"):
+                rig.role("lamp").set_level(condition.level)
+            self._is_set = True
+
+    def note_progress(self) -> None:
+        """After each test."""
+        if self._journal.is_live:
+            self.record.finished = self.rig.clock.clock.now()
+
+    def add_problems(self, problems: list[str]) -> list[str]:
+        """Returns those that are new."""
+        new = [it for it in dict.fromkeys(problems) if it not in self.record.problems]
+        self.record.problems += new
+        return new
+
+    def finish(self, *, interrupted: bool) -> None:
+        record = self.record
+        self.add_problems(self.rig.close())
+        self.judge._close_plan()
+        record.verdict = record.earned_verdict
+        if interrupted and record.verdict is not Verdict.PASS:
+            record.verdict = Verdict.INTERRUPTED
+
+    def _start(self) -> None:
+        rig, record = self.rig, self.record
+        record.started = rig.clock.clock.now()
+        for role, it in record.certificates.items():
+            if it and it.has_lapsed(record.started.date()):
+                self.judge.warn(f"the {role}'s calibration lapsed on {it.due}")
+        for instrument in rig.instruments.values():
+            self._check_identity(instrument.identity)
+        if not rig.is_started:
+            log = (self._folder / self.plan.wire_log).with_suffix(".watchdog.txt")
+            for problem in rig.start(f"a run into {self._folder}", self._options.wait_seconds, log):
+                self.judge.warn(problem)
+
+    def _earlier(self) -> EarlierTables | None:
+        source, record = self._options.source, self.record
+        entry = source and source.relation != "replays" and source.entry(record.name)
+        if not (source and entry):
+            return None
+        record.events += entry.events
+        if source.relation == "resumes":
+            last = entry.finished or entry.started or source.record.started
+            self._note(
+                "break",
+                f"the run ended as '{source.record.verdict}' after {last:%Y-%m-%d %H:%M:%S} UTC, "
+                f"and was resumed",
+            )
+            self.judge.warn(f"the run was resumed; its first part is in {source.folder.name}")
+        else:
+            record.started, record.finished = entry.started, entry.finished
+            record.instruments.update(entry.instruments)
+            for remark in (*entry.warnings, *entry.problems):
+                self.judge.warn(
+                    f"in the original run: {remark.removeprefix('in the original run: ')}"
+                )
+            for it, names in analysis().overturning(source.record.analysis_revision, entry).items():
+                touched = ", ".join(dict.fromkeys(map(family, names)))
+                self.judge.warn(f"{touched} may differ from the original run's; {it}")
+        return EarlierTables(source.folder, entry, source.relation == "resumes")
+
+    def _list_inputs(self, inputs: Inputs) -> None:
+        entries = self.record.inputs = dict(inputs.entries)
+        used = self.plan.rig.tables.model_copy(update={"recorded": self.plan.recorded})
+        for key, source, reading in named_files(used):
+            entries[key] = inputs.copy(source.file, reading.understood)
+            for warning in reading.warnings:
+                self.judge.warn(f"{source.file.name}: {warning}")
+
+    def _note(self, kind: str, text: str) -> None:
+        self.record.events.append(Event(time=self.rig.clock.clock.now(), kind=kind, text=text))
+        if kind == "retry":
+            self.judge.warn("replies were lost and asked for again; the record's events list them")
+
+    def _check_identity(self, identity: str) -> None:
+        """A twin that is served from another computer shows itself only here."""
+        if "SIMULATED" in identity and self.record.origin is not Origin.SIMULATED:
+            self.record.origin = Origin.SIMULATED
+            self.save()
+            if self._options.require_hardware:
+                self.add_problems(["--require-hardware: an instrument says that it is a twin"])
+
+
+def _new_record(plan: Plan) -> RigRecord:
+    return RigRecord(
+        name=plan.name,
+        rig=plan.rig.name,
+        origin=plan.rig.origin,
+        lamp_id=plan.rig.tables.lamp_id,
+        certificates=plan.rig.certificates,
+        standard=plan.limits.standard.name,
+        unconfirmed=plan.limits.standard.unconfirmed,
+        decision_rule=plan.limits.decision_rule,
+        drift_limits=plan.limits.drift,
+        plan=list(plan.limits.by_name),
+        data=plan.data_folder,
+        condition={
+            name: f"{value:g~P}" if name in ("height", "tilt") else str(value)
+            for name, value in plan.condition or ()
+            if value is not None
+        },
+    )
