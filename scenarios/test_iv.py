@@ -2,31 +2,24 @@
 
 import pytest
 
+from sunproof._topics.iv.assess import assess_curves
+from sunproof._topics.iv.procedure import sweep_and_correct
 from sunproof.procedures import (
     Bench,
     Judge,
-    assess_iv,
     assess_lamp_agreement,
     assess_light,
     assess_linearity,
     assess_module,
-    assess_sweeps,
-    find_mismatch,
 )
 
 
 @pytest.mark.measures("voc", "fill_factor", "pmax", "pmax_density", "efficiency", "hysteresis")
 def test_iv_curve(bench: Bench, judge: Judge) -> None:
     """Sweep both ways with the reference cell read at every point, and correct each by S/F."""
-    if recorded := bench.recorded_sweeps():  # a tester's own file, corrected already
-        curves, area, irradiance = recorded
-        assess_iv(curves, judge, area, irradiance)
-        bench.plot_iv({f"sweep {number}": curve for number, curve in enumerate(curves, 1)})
-        return
-    spectrum = bench.measure_spectrum()
-    mismatch = find_mismatch(spectrum, bench.responsivities(), judge)
-    curves = assess_sweeps(bench.sweep(), mismatch, judge, bench.translation())
-    bench.plot_iv(dict(zip(("forward", "reverse"), curves, strict=False)))
+    corrected = sweep_and_correct(bench, judge)
+    assess_curves(corrected, judge)
+    bench.plot_iv(corrected.curves)
 
 
 @pytest.mark.measures("jsc_agreement", "lux_meter_error")

@@ -9,8 +9,10 @@ import pytest
 from hypothesis import settings
 
 from sunproof._cli.main import main
+from sunproof._judging import limits
 from sunproof._rig.file import load_rig
 from sunproof._rig.rig import Rig
+from sunproof._session.topics import topics_with
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
@@ -69,6 +71,12 @@ def write(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def load_limits():
+    """Read a limits file that names only built-in topics."""
+    return lambda path: limits.load_limits(path, topics_with().catalogue)
 
 
 @pytest.fixture

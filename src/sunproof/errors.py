@@ -8,6 +8,7 @@ __all__ = [
     "InstrumentError",
     "LostReplyError",
     "MeasurementError",
+    "NeedsInstrumentError",
     "ReadError",
     "SunproofError",
     "UnitError",
@@ -49,6 +50,10 @@ class FrozenReadingError(InstrumentError):
 
 class WrongInstrumentError(InstrumentError):
     """Another model or serial number answers than the rig file names."""
+
+
+class NeedsInstrumentError(MeasurementError):
+    """A scenario asked for an instrument while a run was being recomputed from its raw data."""
 
 
 class DataError(MeasurementError):

@@ -1,6 +1,5 @@
 import pytest
 
-from sunproof._judging.limits import load_limits
 from sunproof.errors import InputError
 
 LIMITS = """
@@ -29,7 +28,7 @@ largest_area_A.min = 30
         ("largest_area_A", "4", 4),
     ],
 )
-def test_drift_is_converted_to_the_measurements_unit(write, name, written, amount):
+def test_drift_is_converted_to_the_measurements_unit(load_limits, write, name, written, amount):
     limits = load_limits(write("limits.toml", f"{LIMITS}[drift]\n{name} = {written}"))
     assert limits.drift == {name: pytest.approx(amount)}
 
@@ -52,12 +51,12 @@ def test_drift_is_converted_to_the_measurements_unit(write, name, written, amoun
         ('[conditions.low]\nlevel = "low"\ndrift.lti = "1 %"', "conditions.low.drift"),
     ],
 )
-def test_mistakes_are_named(write, line, message):
+def test_mistakes_are_named(load_limits, write, line, message):
     with pytest.raises(InputError, match=message):
         load_limits(write("limits.toml", LIMITS + line))
 
 
-def test_conditions_inherit_and_override(write):
+def test_conditions_inherit_and_override(load_limits, write):
     text = """
         nonuniformity.class = "A"
         drift = { nonuniformity = "0.3 %", irradiance = "1 %" }

@@ -2,18 +2,17 @@
 
 import pytest
 
-from sunproof._judging.limits import load_limits
 from sunproof.procedures import Judge
 from sunproof.units import parse_quantity
 
 
 @pytest.fixture
-def decided(write):
+def decided(load_limits, write):
     def decided(rule, value, uncertainty, table='[isc]\nmax = "100 mA"'):
         judge = Judge(load_limits(write("limits.toml", f'decision_rule = "{rule}"\n{table}')))
         size = uncertainty and parse_quantity(uncertainty)
         judge(table[1 : table.index("]")], parse_quantity(value), standard_uncertainty=size)
-        return judge._measurements[0]
+        return judge._sheet.measurements[0]
 
     return decided
 

@@ -3,18 +3,17 @@ import math
 import numpy as np
 import pytest
 
-from sunproof._judging.limits import load_limits
 from sunproof.errors import InputError, UnitError
 from sunproof.procedures import Judge
 from sunproof.units import parse_quantity, quantity
 
 
 @pytest.fixture
-def judged(write):
+def judged(load_limits, write):
     def judged(limits, name, value):
         judge = Judge(load_limits(write("limits.toml", limits)))
         judge(name, parse_quantity(value) if isinstance(value, str) else value)
-        return judge._measurements[0]
+        return judge._sheet.measurements[0]
 
     return judged
 
@@ -94,7 +93,7 @@ def test_a_measurement_of_the_wrong_kind_is_an_error(judged, value):
         ('[sti]\nclass = "A"\n[procedure.sti]\nsample_rate = "1 Hz"', "ripple would be missed"),
     ],
 )
-def test_a_wrong_file_is_refused_by_name(write, text, message):
+def test_a_wrong_file_is_refused_by_name(load_limits, write, text, message):
     with pytest.raises(InputError, match=f"limits.toml.*{message}"):
         load_limits(write("limits.toml", text))
 

@@ -19,7 +19,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import click
-from pydantic import BaseModel
+from pydantic import BaseModel, create_model
 from sunproof.fixtures import _fixtures, plugin
 
 from sunproof._calibration.curves import _InlineCurve
@@ -28,7 +28,6 @@ from sunproof._cli.main import sunproof as command_line
 from sunproof._config.builtin import builtin_folder
 from sunproof._config.presets import PRESET_ROLES
 from sunproof._evidence.record import Record
-from sunproof._judging.catalogue import UNITS
 from sunproof._judging.limit import LimitTable
 from sunproof._judging.limits import Condition, _Header
 from sunproof._judging.standards import Standard, load_standard
@@ -37,17 +36,23 @@ from sunproof._rig.devices import _InlineIV
 from sunproof._rig.roles import installed_drivers, kind_of
 from sunproof._rig.safety import RoleLimits, Stow
 from sunproof._rig.tables import RigTables
+from sunproof._session.topics import topics_with
 from sunproof.readers import FileSource
 
 MODULES = ("datasets", "driver", "errors", "metrology", "procedures", "readers", "roles", "units")
+TOPICS = topics_with()
+RIG = create_model(
+    "Rig", __base__=RigTables, recorded=(TOPICS.recorded, {}), uncertainty=(TOPICS.uncertainty, {})
+)
+LIMITS = create_model("Limits", __base__=_Header, procedure=(TOPICS.catalogue.procedure, {}))
 TABLES = {
-    "rig": RigTables,
+    "rig": RIG,
     "rig.roles.*.limits": RoleLimits,
     "rig.roles.tracker.safe": Stow,
     "named file": FileSource,
     "inline curve": _InlineCurve,
     "inline I-V curve": _InlineIV,
-    "limits": _Header,
+    "limits": LIMITS,
     "limits.*": LimitTable,
     "limits.conditions.*": Condition,
     "standard": Standard,
@@ -206,7 +211,11 @@ def _files():
         able = [it.name for it in installed_drivers() if issubclass(it.load(), role.capabilities)]
         safe = [f"safe = {it}" for it in role.safe_states]
         yield f"[role {name}]", [*(f"driver = {it}" for it in sorted(able)), *safe], []
-    yield "measurements", [f"{name} in '{unit}'" for name, unit in UNITS.items()], []
+    yield (
+        "measurements",
+        [f"{it.name} in '{it.unit}'" for it in TOPICS.catalogue.built_in.values()],
+        [],
+    )
     rigs, limits = builtin_folder("rigs"), builtin_folder("limits")
     named = [f"twin:{it.stem}" for it in rigs.glob("*.toml")]
     named += [f"builtin:{it.stem}" for it in limits.glob("templates/*.toml")]

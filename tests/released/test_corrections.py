@@ -11,10 +11,9 @@ from pypdf import PdfReader
 from sunproof._config import builtin
 from sunproof._evidence.revisions import analysis
 from sunproof._evidence.seal import seal
-from sunproof._rig import recorded
 from sunproof._session import pytest_run
+from sunproof._topics.uniformity import assess as uniformity
 from sunproof.errors import DataError, InputError
-from sunproof.procedures._assess import adequacy, uniformity
 from sunproof.units import quantity
 
 VALUE = {"changes": ["value"]}
@@ -266,7 +265,7 @@ def test_an_inconclusive_result_that_is_edited_to_pass_is_not_verified(
 
 
 def test_a_class_that_is_now_withheld_is_superseded(verify, later_release, monkeypatch):
-    monkeypatch.setattr(adequacy, "of_map", lambda *_: ["the map is dark"])
+    monkeypatch.setattr(uniformity, "_inadequacies", lambda *_: ["the map is dark"])
     assert verify()["outcome"] == "not verified"
     later_release(FITNESS)
     found = verify()
@@ -300,7 +299,7 @@ def test_a_file_that_is_now_refused_is_superseded_only_if_it_is_intact(
     def refuse(*_):
         raise InputError("which column is the map?")
 
-    monkeypatch.setattr(recorded, "Recording", refuse)
+    monkeypatch.setattr(recording, "Recording", refuse)
     assert "nothing could be recomputed" in verify()["faults"][0]
     later_release(FITNESS)
     assert verify()["outcome"] == "superseded"

@@ -2,9 +2,11 @@
 
 import pytest
 
-from sunproof._judging import catalogue, judge, limit, limits
-from sunproof._judging.figure import Figure
-from sunproof.procedures._assess import uniformity
+from sunproof import _topics
+from sunproof._judging import limits
+from sunproof._session import topics
+from sunproof._topics.uniformity import assess as uniformity
+from sunproof.procedures import Judge, Measurand, Result, Settings, Topic
 from sunproof.units import quantity
 
 MAP = 'nonuniformity.max = "20 %"\n'
@@ -15,19 +17,23 @@ def test_own(judge):
 """
 
 
+class Probing(Settings):
+    depth: int = 1
+
+
 @pytest.fixture(autouse=True)
 def _probe_is_built_in(monkeypatch):
-    """As a signed measurement in V, which the scenario of the map gives."""
+    """As a signed measurement in V, which the scenario of the map gives. So is vmp."""
     usual = uniformity.nonuniformity
+    measurands = [Measurand("probe", "V", signed=True), Measurand("vmp", "V")]
+    later = Topic(measurands=measurands, settings={"probing": Probing})
 
     def with_probe(field, area, judge):
-        judge._enter("probe", Figure(quantity(0.5, "V")))
+        judge.enter("probe", Result(quantity(0.5, "V")))
         return usual(field, area, judge)
 
-    monkeypatch.setitem(catalogue.UNITS, "probe", "V")
+    monkeypatch.setattr(topics, "built_in_topics", lambda: [*_topics.built_in_topics(), later])
     monkeypatch.setattr(uniformity, "nonuniformity", with_probe)
-    for module in (judge, limit):
-        monkeypatch.setattr(module, "SIGNED", (*catalogue.SIGNED, "probe"))
 
 
 @pytest.fixture
@@ -61,30 +67,49 @@ def test_one_without_a_limit_may_be_of_any_kind(run_map, write):
     assert (result.status, (3, "mA", "not judged") in probes(result)) == (0, True)
 
 
-def test_it_starts_none_of_our_scenarios(write):
-    stated = limits.load_limits(write("limits.toml", 'probe = { unit = "V", max = "1 V" }'))
+def test_it_starts_none_of_our_scenarios(load_limits, write):
+    stated = load_limits(write("limits.toml", 'probe = { unit = "V", max = "1 V" }'))
     assert (stated.ask_for("probe"), stated.ask_for("probe", or_own=True)) == (False, True)
 
 
-def test_the_stored_vmp_still_loads_and_verifies(cli, unpack, monkeypatch):
-    monkeypatch.setitem(catalogue.UNITS, "vmp", "V")
+def test_the_stored_vmp_still_loads_and_verifies(cli, unpack):
     unpack("revision-1.tar.xz")
     assert cli("verify", "runs/own", "--scenarios=files/test_own.py").status == 0
 
 
-def test_a_later_setting_does_not_take_its_name(write, monkeypatch):
+def test_a_later_setting_does_not_take_its_name(load_limits, write, monkeypatch):
     class Header(limits._Header):
-        scenarios: tuple[str, ...] = ()
+        cycles: int = 1
 
     monkeypatch.setattr(limits, "_Header", Header)
-    stated = limits.load_limits(write("limits.toml", 'scenarios = { unit = "count", min = 1 }'))
-    assert list(stated.by_name) == ["scenarios"]
+    stated = load_limits(write("limits.toml", 'cycles = { unit = "count", min = 1 }'))
+    assert list(stated.by_name) == ["cycles"]
 
 
-def test_a_count_that_we_always_gave_can_still_be_limited_as_ones_own(write):
+def test_a_count_that_we_always_gave_can_still_be_limited_as_ones_own(load_limits, write):
     stated = write("limits.toml", 'dni_excluded = { unit = "count", max = 5 }')
-    own = limits.load_limits(stated)
-    giving = judge.Judge(own)
-    giving._in_built_in_scenario = True
+    own = load_limits(stated)
+    giving = Judge(own, built_in=True)
     giving("dni_excluded", quantity(9, "count"))
-    assert [it.verdict for it in giving._measurements] == ["fail"]
+    assert [it.verdict for it in giving._sheet.measurements] == ["fail"]
+
+
+def test_the_key_that_names_scenarios_does_not_take_its_name(run_map, write):
+    own = write("test_own.py", OWN.format('3, "count"').replace("probe", "scenarios"))
+    result = run_map(MAP + 'scenarios = { unit = "count", min = 1 }', "--", own)
+    assert (result.status, result.value("scenarios")) == (0, 3)
+
+
+def test_a_topic_of_ones_own_keeps_its_names_and_its_settings(run_map, write):
+    declared = """
+    from sunproof.procedures import Measurand, Settings, Topic
+    from sunproof.units import quantity
+    class Probing(Settings):
+        milliamps: int = 1
+    TOPIC = Topic(measurands=[Measurand("probe", "mA")], settings={"probing": Probing})
+    def test_own(judge):
+        judge("probe", quantity(judge.procedure.probing.milliamps, "mA"))
+    """
+    stated = MAP + 'probe.max = "5 mA"\nprocedure.probing.milliamps = 4'
+    result = run_map(stated, "--scenarios", write("test_own.py", declared))
+    assert (result.status, probes(result)) == (0, [(4, "mA", "pass")])

@@ -6,12 +6,12 @@ from pvlib.pvsystem import i_from_v, singlediode
 from pvlib.spectrum import get_reference_spectra
 
 from sunproof._config.builtin import locate
+from sunproof._topics.jsc.tuning import tune
 from sunproof._twin import curves
 from sunproof._validation import true_cells
 from sunproof._validation.described import DescribedRig, as_toml
 from sunproof.errors import InstrumentError, MeasurementError
 from sunproof.metrology import white_led_spectrum
-from sunproof.procedures._tuning import tune
 from sunproof.units import quantity
 
 XENON, INDOOR, HALIDE = (f'extends = "twin:{it}"\n' for it in ("xenon", "indoor", "metal-halide"))

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from sunproof._topics._shared.detector_budgets import noise_floor, spread
+from sunproof._topics._shared.extremes import true_extremes
 from sunproof._uncertainty.budget import ErrorDraws, Term
-from sunproof._uncertainty.extremes import true_extremes
-from sunproof._uncertainty.light import noise_floor, spread
 
 XENON = 'extends = "twin:xenon"\n'
 GUARDED = 'decision_rule = "guarded"\n'

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from sunproof._config.builtin import builtin_folder, locate
-from sunproof._judging.limits import load_limits
 from sunproof._twin.settings import FaultSettings, possible_faults
 from sunproof._validation import catalogue
 from sunproof._validation.described import DescribedRig
@@ -41,7 +40,7 @@ def test_each_fault_takes_a_true_value_from_inside_its_limit_to_outside():
             assert max(healthy, default=-1) < 0 < worst, fault.name
 
 
-def test_the_limits_are_those_that_the_twins_ship_with():
+def test_the_limits_are_those_that_the_twins_ship_with(load_limits):
     own = {"outdoor_pmax_deviation", "pyrheliometer_bias", "response_time", "simulator_class"}
     for check in catalogue.checks().values():
         shipped = load_limits(locate(check.healthy.base, "limits")).by_name.get(check.measurement)

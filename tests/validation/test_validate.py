@@ -7,7 +7,7 @@ import pytest
 
 from sunproof import metrology
 from sunproof._evidence.record import Verdict
-from sunproof._judging.figure import Decision
+from sunproof._judging.result import Decision
 from sunproof._validation.catalogue import disturbances
 from sunproof._validation.disturbances import disturbance_trial
 from sunproof._validation.running import run_cases

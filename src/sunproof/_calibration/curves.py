@@ -14,13 +14,12 @@ from sunproof.datasets import SpectralCurve
 from sunproof.readers import FileSource, Reading, read_responsivity
 from sunproof.units import quantity, same_kind
 
+from .recording import Recording
+
 
 @dataclass(frozen=True)
-class StatedCurve:
+class StatedCurve(Recording[SpectralCurve]):
     """A curve written in the rig file, or read from the file it names."""
-
-    reading: Reading[SpectralCurve]
-    source: FileSource | None = None
 
     @property
     def curve(self) -> SpectralCurve:

@@ -7,17 +7,20 @@ from typing import Any
 
 import click
 
-from sunproof import procedures, readers
-from sunproof._evidence import plots
+from sunproof import readers
 from sunproof._grid import normal_area
-from sunproof._judging.catalogue import PER_AREA
-from sunproof._judging.procedure import Flash
+from sunproof._topics.instability import Flash
+from sunproof._topics.instability.assess import (
+    assess_long_term_instability,
+    assess_short_term_instability,
+)
+from sunproof._topics.spectrum.assess import assess_spectrum
+from sunproof._topics.uniformity.assess import assess_uniformity
 from sunproof.errors import InputError
-from sunproof.metrology import join_spectra
 
 from . import check_cells
 from .check_dni import check_dni
-from .checking import Check, checking, plot_option, quantity_option, range_option
+from .checking import Check, checking, optional_quantity, plot_option, range_option
 from .file_options import file_options, file_source
 
 
@@ -54,20 +57,19 @@ def check_map(
     """Non-uniformity, and the largest area of each class."""
     if area is not None:
         area, by_name = normal_area(area), dict(this.limits.by_name)
-        for name in by_name.keys() & set(PER_AREA):
+        measurands = this.limits.catalogue.built_in
+        for name in (it for it in by_name.keys() & measurands.keys() if measurands[it].per_area):
             if by_name[name].area not in (None, area):
                 raise InputError(f"--area is {area}, but the limits say {by_name[name].area}")
             by_name[name] = replace(by_name[name], area=area)
         this.change_limits(by_name=by_name, default_area=area)
-    field = this.read(readers.read_map, file_source("map", file, options))
-    side = None if pitch is None else quantity_option(pitch, "mm", "--pitch")
-    size = (
-        None if detector_area is None else quantity_option(detector_area, "cm2", "--detector-area")
-    )
-    method = replace(field.method, pitch=None if side is None else (side, side), detector_area=size)
-    procedures.assess_uniformity(replace(field, method=method), this.judge)
-    if plot:
-        this.save(plots.heat_map(field, this.limits), plot)
+    recorded = {
+        "map": this.read(readers.read_map, file_source("map", file, options)),
+        "pitch": optional_quantity(pitch, "mm", "--pitch"),
+        "detector_area": optional_quantity(detector_area, "cm2", "--detector-area"),
+    }
+    assess_uniformity(this.bench(recorded).scan_plane(), this.judge)
+    this.save_plot(plot, "map")
 
 
 @check.command("stability")
@@ -91,14 +93,14 @@ def check_stability(
         if this.limits.procedure.flash:
             raise InputError("--flash-window: the limits give procedure.flash already")
         flash = Flash(start=ends[0], duration=ends[1] - ends[0])
-        this.change_limits(procedure=this.limits.procedure.model_copy(update={"flash": flash}))
+        this.change_procedure(flash=flash)
     trace = this.read(readers.read_trace, file_source("trace", file, options))
-    if response_time is not None:
-        trace = replace(trace, response_time=quantity_option(response_time, "s", "--response-time"))
-    procedures.assess_long_term_instability({"": trace}, this.judge)
-    procedures.assess_short_term_instability(trace, this.judge)
-    if plot:
-        this.save(plots.traces("Instability", {"": trace}), plot)
+    response = optional_quantity(response_time, "s", "--response-time")
+    bench = this.bench({"lti": trace, "sti": trace, "response_time": response})
+    assess_long_term_instability(bench.log_irradiance(), this.judge)
+    assess_short_term_instability(bench.sample_ripple(), this.judge)
+    has_sti = any(entry.name == "sti" for entry in this.sheet.measurements)
+    this.save_plot(plot, "sti" if has_sti else "lti")
 
 
 @check.command("spectrum")
@@ -116,14 +118,14 @@ def check_spectrum(
     """
     if join and len(join) != len(files):
         raise InputError(f"give --join once for each of the {len(files)} files")
-    spectra = {}
-    for file, second in zip_longest(files, join):
-        parts = [
-            this.read(readers.read_spectrum, file_source("spectrum", it, options))
-            for it in (file, second)
-            if it is not None
+    by_place = {
+        file: [
+            this.read(readers.read_spectrum, file_source("spectrum", part, options))
+            for part in (file, second)
+            if part is not None
         ]
-        spectra[file if len(files) > 1 else ""] = join_spectra(*parts) if second else parts[0]
-    procedures.assess_spectrum(spectra, this.judge)
-    if plot:
-        this.save(plots.spectra(spectra, this.limits.standard), plot)
+        for file, second in zip_longest(files, join)
+    }
+    recorded = {"spectrum_at": by_place} if files[1:] else {"spectrum": by_place[files[0]]}
+    assess_spectrum(this.bench(recorded).measure_spectra(), this.judge)
+    this.save_plot(plot, "spectra", "spectrum")

@@ -1,18 +1,32 @@
 """sunproof check, for cells and the light on them."""
 
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import click
 
-from sunproof import metrology, procedures, readers
+from sunproof import readers
+from sunproof._calibration.curves import StatedCurve
+from sunproof._calibration.tables import ReferenceCellCalibration
 from sunproof._config.settings import read_quantity, validate
-from sunproof._evidence import plots
 from sunproof._judging.reference import find_reference
+from sunproof._rig.devices import Coefficients, Device, Junction
+from sunproof._topics.indoor.assess import assess_light
+from sunproof._topics.iv import RecordedConditions
+from sunproof._topics.iv.assess import assess_curves
+from sunproof._topics.iv.procedure import (
+    compare_file_with_eqe,
+    judge_jsc,
+    judge_mismatch,
+    sweep_and_correct,
+)
+from sunproof._topics.jsc import RecordedCurrents
+from sunproof._topics.jsc.assess import assess_responsivity
+from sunproof._topics.jsc.take import device_responsivity
 from sunproof.errors import InputError, UnitError
-from sunproof.units import Quantity, magnitude, quantity, same_kind
+from sunproof.units import Quantity, magnitude, same_kind, unit_symbol
 
-from .checking import Check, checking, plot_option, quantity_option, range_option
+from .checking import Check, checking, optional_quantity, plot_option, quantity_option, range_option
 from .file_options import file_options, file_source
 
 _FOR_JSC = {
@@ -21,7 +35,6 @@ _FOR_JSC = {
     "calibrated_current": "mA",
     "area": "cm2",
 }
-_ONE_SUN, _STC = quantity(1000, "W/m2"), quantity(25, "°C")
 
 _reference_option = click.option(
     "--reference",
@@ -36,7 +49,7 @@ def _use_reference(this: Check, text: str | None) -> None:
         reference = find_reference(text)
         if "reference" in plan.model_fields_set and plan.reference.name != reference.name:
             raise InputError(f"--reference is {text}, but the limits say {plan.reference.name}")
-        this.change_limits(procedure=plan.model_copy(update={"reference": reference}))
+        this.change_procedure(reference=reference)
 
 
 @click.command("mismatch")
@@ -90,25 +103,33 @@ def check_mismatch(
         [] if absent else [quantity_option(options[n], u, flags[n]) for n, u in _FOR_JSC.items()]
     )
     light = this.read(readers.read_spectrum, file_source("spectrum", spectrum, options, "spectrum"))
-
-    def curve(file: str, prefix: str) -> Any:
-        return this.read(
-            readers.read_responsivity, file_source("responsivity", file, options, prefix)
-        )
-
     stems = [Path(file).stem for file in device]
     junctions = {
-        name: procedures.Responsivities(curve(file, "device"), curve(cell, "reference-cell"))
+        name: Junction.model_construct(
+            responsivity=_curve(this, file, options, "device"),
+            reference_cell=_curve(this, cell, options, "reference-cell"),
+        )
         for name, file, cell in zip(
             stems if len(set(stems)) == len(stems) else device, device, reference_cell, strict=True
         )
     }
     if len(junctions) > 1:
-        procedures.assess_junctions(light, junctions, this.judge)
+        tandem = Device.model_construct(junctions=junctions)
+        judge_mismatch(this.bench({"spectrum": [light]}, device=tandem), this.judge)
         return
-    mismatch = procedures.assess_mismatch(light, next(iter(junctions.values())), this.judge)
+    (cells,), currents = junctions.values(), None
     if given:
-        procedures.assess_jsc(procedures.CellCurrents(*given), mismatch, this.judge)
+        currents = RecordedCurrents(device=given[0], reference_cell=given[1], calibrated=given[2])
+    known = ReferenceCellCalibration.model_construct(responsivity=cells.reference_cell)
+    area = given[3] if given else None
+    bench = this.bench(
+        {"spectrum": [light], "currents": currents},
+        device=Device.model_construct(responsivity=cells.responsivity, area=area),
+        calibration={"reference_cell": known},
+    )
+    judge_mismatch(bench, this.judge)
+    if currents:
+        judge_jsc(bench, this.judge)
 
 
 @click.command("responsivity")
@@ -119,8 +140,8 @@ def check_mismatch(
 def check_responsivity(this: Check, file: str, reference: str | None, **options: Any) -> None:
     """Jsc, integrated from a responsivity or an EQE."""
     _use_reference(this, reference)
-    curve = this.read(readers.read_responsivity, file_source("responsivity", file, options))
-    procedures.assess_responsivity(curve, this.judge)
+    device = Device.model_construct(responsivity=_curve(this, file, options))
+    assess_responsivity(device_responsivity(this.bench({}, device=device)), this.judge)
 
 
 @click.command("iv")
@@ -158,48 +179,28 @@ def check_iv(
 ) -> None:
     """Isc, Voc, fill factor, power and efficiency; hysteresis, from sweeps both ways."""
     _use_reference(this, reference)
-    area = None if options["area"] is None else quantity_option(options["area"], "cm2", "--area")
+    area = optional_quantity(options["area"], "cm2", "--area")
     measured = this.read(readers.read_iv, file_source("iv", file, options))
-    unit = f"{measured.current.units:~P}"
-    limit = (
-        None
-        if options["compliance"] is None
-        else quantity_option(options["compliance"], unit, "--compliance")
+    current, coefficients = measured.reading.data.current, _translation(this, options)
+    taken_at = RecordedConditions.model_construct(
+        irradiance=_irradiance(this, options["irradiance"]),
+        temperature=_temperature(options["temperature"]) if coefficients else None,
+        compliance=optional_quantity(options["compliance"], unit_symbol(current), "--compliance"),
     )
-    kept = metrology.without_clipped(measured, limit)
-    if clipped := measured.current.size - kept.current.size:
-        this.judge.warn(f"{clipped} points at the source meter's compliance are left out")
-    curves, irradiance = metrology.split_sweeps(kept), _irradiance(this, options["irradiance"])
-    if options["translate"]:
-        if not same_kind(kept.current, "A") or None in (
-            options["irradiance"],
-            options["temperature"],
-        ):
-            raise InputError(
-                "--translate needs currents, not densities; --irradiance and --temperature"
-            )
-        method: Literal[1, 2] = 1 if options["translate"] == "1" else 2
-        known, warm = _coefficients(options["coefficient"]), _temperature(options["temperature"])
-        curves = [
-            metrology.translate_iv(it, _ONE_SUN / irradiance, warm, _STC, known, method)
-            for it in curves
-        ]
-        irradiance = _ONE_SUN
-        this.understood.append(f"moved to 1000 W/m² and 25 °C by IEC 60891 procedure {method}")
-    elif options["temperature"] is not None or options["coefficient"]:
-        raise InputError("--temperature and --coefficient are for --translate")
     own = {name: value for name, value in options.items() if name.startswith("eqe_")}
-    response = (
-        None
-        if eqe is None
-        else this.read(readers.read_responsivity, file_source("responsivity", eqe, own, "eqe"))
-    )
-    procedures.assess_iv(curves, this.judge, area, irradiance, response)
+    response = None if eqe is None else _curve(this, eqe, own, "eqe")
+    device = Device.model_construct(area=area, responsivity=response, coefficients=coefficients)
+    bench = this.bench({"iv": measured, "iv_conditions": taken_at}, device=device)
+    corrected = sweep_and_correct(bench, this.judge)
+    assess_curves(corrected, this.judge)
+    if response:
+        assess_responsivity(device_responsivity(bench), this.judge)
+        compare_file_with_eqe(bench, this.judge)
     if area is None:
-        absent = "jsc or efficiency" if same_kind(kept.current, "A") else "isc or pmax"
+        absent = "jsc or efficiency" if same_kind(current, "A") else "isc or pmax"
         this.understood.append(f"no {absent} without --area")
-    if plot:
-        this.save(plots.iv_curves({f"sweep {i}": it for i, it in enumerate(curves, 1)}), plot)
+    bench.plot_iv(corrected.curves)
+    this.save_plot(plot, "iv")
 
 
 @click.command("light")
@@ -213,13 +214,13 @@ def check_light(this: Check, file: str, span: str | None, **options: Any) -> Non
     """Irradiance, illuminance, colour temperature and average photon energy."""
     ends = None if span is None else range_option(span, "nm", "--range")
     spectrum = this.read(readers.read_spectrum, file_source("spectrum", file, options))
-    procedures.assess_light(spectrum, this.judge, ends)
+    assess_light(this.bench({"spectrum": [spectrum]}).measure_spectrum(), this.judge, ends)
 
 
 def _irradiance(this: Check, text: str | None) -> Quantity:
     if text is not None:
         return quantity_option(text, "W/m2", "--irradiance")
-    level = this.limits.procedure.reference.nominal_irradiance
+    level: Quantity = this.limits.procedure.reference.nominal_irradiance
     this.understood.append(
         f"the light is taken as {magnitude(level, 'W/m2'):.5g} W/m²; see --irradiance"
     )
@@ -233,8 +234,22 @@ def _temperature(text: str) -> Quantity:
         raise InputError(f"--temperature: {error}") from error
 
 
-def _coefficients(given: tuple[str, ...]) -> metrology.Coefficients:
-    from sunproof._rig.devices import Coefficients  # it brings in every role's model
+def _translation(this: Check, options: dict[str, Any]) -> Coefficients | None:
+    """Put --translate into the procedure. Return the coefficients if the curve is to be moved."""
+    plan = this.limits.procedure.iv
+    method = int(options["translate"]) if options["translate"] else plan.translation
+    if not (options["translate"] or options["temperature"] is not None or options["coefficient"]):
+        return None
+    if method is None:
+        raise InputError("--temperature and --coefficient are for --translate")
+    if None in (options["irradiance"], options["temperature"]):
+        raise InputError("--translate needs --irradiance and --temperature")
+    this.change_procedure(iv=plan.model_copy(update={"translation": method}))
+    this.understood.append(f"moved to 1000 W/m² and 25 °C by IEC 60891 procedure {method}")
+    pairs = (text.partition("=") for text in options["coefficient"])
+    return validate(Coefficients, {name.strip(): it for name, _, it in pairs}, "--coefficient")
 
-    table = {name.strip(): value for name, _, value in (text.partition("=") for text in given)}
-    return validate(Coefficients, table, "--coefficient").for_translation()
+
+def _curve(this: Check, file: str, options: dict[str, Any], prefix: str = "") -> StatedCurve:
+    source = file_source("responsivity", file, options, prefix)
+    return StatedCurve(this.read(readers.read_responsivity, source).reading, source)

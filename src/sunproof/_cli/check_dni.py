@@ -5,16 +5,15 @@ from typing import Any
 
 import click
 
-from sunproof import procedures
 from sunproof._config.settings import validate
-from sunproof._evidence import sky_plots
-from sunproof._judging.procedure import Dni
 from sunproof._rig.site import StatedSite
+from sunproof._topics.dni import DniSettings, RecordedDni
+from sunproof._topics.dni.assess import assess_dni
 from sunproof.errors import InputError
 from sunproof.readers import read_each_series
 from sunproof.units import same_kind
 
-from .checking import Check, checking, plot_option, quantity_option
+from .checking import Check, checking, optional_quantity, plot_option
 from .file_options import file_options, file_source
 
 _PLANNED = ("min_dni", "min_elevation", "max_change", "clock_offset", "averaged")
@@ -58,7 +57,7 @@ def check_dni(
     for name in _PLANNED:
         if options[name] is not None:
             flag = "--" + name.replace("_", "-")
-            value = getattr(validate(Dni, {name: options[name]}, flag), name)
+            value = getattr(validate(DniSettings, {name: options[name]}, flag), name)
             if name in plan.dni.model_fields_set and getattr(plan.dni, name) != value:
                 raise InputError(f"{flag} is {options[name]}, but the limits say otherwise")
             plan = plan.model_copy(update={"dni": plan.dni.model_copy(update={name: value})})
@@ -66,24 +65,19 @@ def check_dni(
     place = None
     if site is not None:
         angles = [f"{part} deg" for part in site.partition(",")[::2]]
-        place = validate(
-            StatedSite, {"latitude": angles[0], "longitude": angles[1]}, "--site"
-        ).place
+        place = validate(StatedSite, {"latitude": angles[0], "longitude": angles[1]}, "--site")
     sources, series = [], []
     for side, path in (("reference", file), ("test", test_file or file)):
         sources.append(file_source("series", path, options, side))
         sources[-1].name_options({"column": f"--{side}"})
     for reading, source in zip(read_each_series(sources), sources, strict=True):
         series.append(this.take(reading, source))
-        if not same_kind(series[-1].values, "W/m2"):
+        if not same_kind(reading.data.values, "W/m2"):
             raise InputError(
                 f"{source.file}: the column '{source.column}' is a power, not an irradiance; "
                 f"a recorded rig can convert a fiber's"
             )
-    slowed = None if lag is None else quantity_option(lag, "s", "--lag")
-    log = procedures.DniLog(
-        series[0], series[1], site=place, lag=slowed, test_sensitivity=source.sensitivity
-    )
-    procedures.assess_dni(log, this.judge)
-    if plot:
-        this.save(sky_plots.dni(log.reference, log.test, plan.dni.min_dni), plot)
+    slowed = optional_quantity(lag, "s", "--lag")
+    logs = RecordedDni.model_construct(reference=series[0], test=series[1], lag=slowed)
+    assess_dni(this.bench({"dni": logs}, site=place).log_dni(), this.judge)
+    this.save_plot(plot, "dni")

@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import closing
 from dataclasses import replace
 from functools import wraps
 from pathlib import Path
@@ -10,53 +11,76 @@ from typing import Any, TypeVar
 
 import click
 
+from sunproof._calibration.recording import Recording
 from sunproof._config.builtin import locate
 from sunproof._config.settings import parse_toml, read_quantity, read_text, validate
 from sunproof._evidence import plots, summary
 from sunproof._evidence.folder import require_new, writing
 from sunproof._evidence.record import Origin, overall
 from sunproof._judging.judge import Judge
-from sunproof._judging.limits import Limits, load_limits
+from sunproof._judging.limits import Limits, load_limits, scenarios_named_in
+from sunproof._judging.sheet import LooseSheet, enter_the_unmeasured
 from sunproof._judging.standards import DEFAULT_STANDARD, find_standard
+from sunproof._session.own_code import OwnCode, resolve_scenarios
+from sunproof._session.topics import topics_with
 from sunproof._uncertainty.inputs import UncertaintyInputs
-from sunproof.errors import DataError, InputError, UnitError
+from sunproof.errors import InputError, MeasurementError, UnitError
+from sunproof.procedures import Bench
 from sunproof.readers import FileSource, Reading
 from sunproof.units import Quantity, magnitude
+
+from .file_bench import UnwrittenJournal, bench_of_files
 
 _Data = TypeVar("_Data")
 
 
 class Check:
+    """One `sunproof check`: its limits, the files that it has read, and its results."""
+
     def __init__(self, limits: Limits, stated: UncertaintyInputs) -> None:
-        self.judge = Judge(limits, stated)
-        self.judge._in_built_in_scenario = True
+        self.sheet = LooseSheet()
+        self.judge = Judge(limits, stated, sheet=self.sheet, built_in=True)
         self.understood: list[str] = []
         self.files: list[Path] = []
         self.origin = Origin.RECORDED
+        self._journal = UnwrittenJournal()
 
     @property
     def limits(self) -> Limits:
-        return self.judge._limits
+        return self.judge.limits
 
     def change_limits(self, **changes: Any) -> None:
-        self.judge._limits = replace(self.limits, **changes)
+        self.judge.limits = replace(self.limits, **changes)
 
-    def read(self, reader: Callable[[FileSource], Reading[_Data]], source: FileSource) -> _Data:
+    def change_procedure(self, **changes: Any) -> None:
+        self.change_limits(procedure=self.limits.procedure.model_copy(update=changes))
+
+    def read(
+        self, reader: Callable[[FileSource], Reading[_Data]], source: FileSource
+    ) -> Recording[_Data]:
         return self.take(reader(source), source)
 
-    def take(self, reading: Reading[_Data], source: FileSource) -> _Data:
+    def take(self, reading: Reading[_Data], source: FileSource) -> Recording[_Data]:
+        """Note what was understood of a file, and return it as a rig file would give it."""
         self.files.append(source.file)
         self.understood += [f"{source.file.name}: {text}" for text in reading.understood]
         for warning in reading.warnings:
             self.judge.warn(f"{source.file.name}: {warning}")
         if reading.simulated:
             self.origin = Origin.SIMULATED
-        return reading.data
+        return Recording(reading, source)
 
-    def save(self, figure: plots.Figure, path: Path) -> None:
-        require_new(path)
-        with writing(path):
-            path.write_bytes(plots.render(figure, self.origin is Origin.SIMULATED))
+    def bench(self, recorded: Mapping[str, Any], **tables: Any) -> Bench:
+        """Return the bench of a rig with these [recorded] keys and other tables."""
+        return bench_of_files(self.judge, self._journal, recorded, **tables)
+
+    def save_plot(self, path: Path | None, *names: str) -> None:
+        """Save the first of the named plots that the bench made, if a path is given."""
+        if path:
+            require_new(path)
+            draw = next(self._journal.plots[it] for it in names if it in self._journal.plots)
+            with writing(path):
+                path.write_bytes(plots.render(draw(), self.origin is Origin.SIMULATED))
 
 
 def checking(analyse: Callable[..., None]) -> Callable[..., int]:
@@ -90,7 +114,7 @@ def checking(analyse: Callable[..., None]) -> Callable[..., int]:
         check = Check(_limits(limits, standard, condition), _stated(uncertainty))
         try:
             analyse(check, **options)
-        except DataError as error:  # with no instrument involved, this is bad input
+        except MeasurementError as error:  # with no instrument involved, this is bad input
             files = ", ".join(map(str, dict.fromkeys(check.files)))
             raise InputError(f"{files}: {error}") from error
         return _report(check, as_json, budget)
@@ -100,9 +124,13 @@ def checking(analyse: Callable[..., None]) -> Callable[..., int]:
 
 def _limits(file: str | None, standard: str | None, condition: str | None) -> Limits:
     if file is None:
-        limits = Limits(find_standard(standard or DEFAULT_STANDARD))
+        catalogue, chosen = topics_with().catalogue, find_standard(standard or DEFAULT_STANDARD)
+        limits = Limits(chosen, catalogue, catalogue.procedure())
     else:
-        limits = load_limits(locate(file, "limits"), standard)
+        path = locate(file, "limits")
+        with closing(OwnCode()) as code:
+            own = code.find(resolve_scenarios(scenarios_named_in(path), path))[0]
+        limits = load_limits(path, topics_with(own).catalogue, standard)
     if condition in limits.conditions:
         return limits.conditions[condition][1]
     if condition is not None or limits.conditions:
@@ -112,6 +140,9 @@ def _limits(file: str | None, standard: str | None, condition: str | None) -> Li
 
 
 def _stated(given: tuple[str, ...]) -> UncertaintyInputs:
+    if not given:
+        return UncertaintyInputs()
+    model = topics_with().uncertainty
     tables: dict[str, Any] = {}
     for text in given:
         if key := re.fullmatch(r"\s*(\w+)\.(\w+)\s*=(.*)", text):
@@ -123,13 +154,13 @@ def _stated(given: tuple[str, ...]) -> UncertaintyInputs:
             if not found:
                 raise InputError(f"{text}: has no [uncertainty] tables")
         validate(
-            UncertaintyInputs,
+            model,
             found,
             "--uncertainty" if key else text,
             *([] if key else ["uncertainty"]),
         )
         tables |= {name: tables.get(name, {}) | table for name, table in found.items()}
-    return validate(UncertaintyInputs, tables, "--uncertainty")
+    return validate(model, tables, "--uncertainty")
 
 
 def quantity_option(text: str, unit: str, flag: str, *, zero: bool = False) -> Quantity:
@@ -142,16 +173,20 @@ def quantity_option(text: str, unit: str, flag: str, *, zero: bool = False) -> Q
     return value
 
 
+def optional_quantity(text: str | None, unit: str, flag: str) -> Quantity | None:
+    return None if text is None else quantity_option(text, unit, flag)
+
+
 def _report(check: Check, as_json: bool, with_budgets: bool) -> int:
-    check.judge._close_plan()
-    measurements, warnings = check.judge._measurements, check.judge._warnings
+    enter_the_unmeasured(check.sheet, check.limits)
+    measurements, warnings = check.sheet.measurements, check.sheet.warnings
     verdict = overall(measurement.verdict for measurement in measurements)
     understood = list(dict.fromkeys(check.understood))
     standard = check.limits.standard
     unconfirmed = standard.unconfirmed if any(entry.standard for entry in measurements) else []
     if as_json:
         entries = {
-            entry.name: entry.model_dump(by_alias=True, exclude={"name", "test"})
+            entry.name: entry.model_dump(by_alias=True, exclude={"name", "title", "test"})
             for entry in measurements
         }
         result: dict[str, Any] = {"verdict": verdict, "origin": check.origin, "warnings": warnings}

@@ -3,16 +3,14 @@
 import json
 from dataclasses import asdict, dataclass, field
 from datetime import date
-from pathlib import Path
 
 import click
 
 from sunproof._evidence import summary
 from sunproof._evidence.record import Certificate
 from sunproof._rig.binding import Binding
-from sunproof._rig.file import load_rig
 from sunproof._rig.rig import Rig
-from sunproof._session.plan import load_plans
+from sunproof._session.plan import load_whole_rig
 from sunproof.errors import InstrumentError, WrongInstrumentError
 
 
@@ -33,9 +31,7 @@ def doctor(name: str | None, option: str | None, as_json: bool) -> int:
     Exit status: 0 if all is well, 3 if an instrument cannot be used, 1 for any other problem.
     """
     name = name or option or "rig.toml"
-    rig = Rig(load_rig(name))
-    if rig.file.default_limits:
-        load_plans([name], None, Path())
+    rig = Rig(load_whole_rig(name))
     found = {}
     try:
         rig.lock("sunproof doctor")

@@ -24,6 +24,13 @@ sign_option = click.option(
     metavar="KEY",
     help="Sign with this private key. Default: SUNPROOF_SIGNING_KEY, if set.",
 )
+scenarios_option = click.option(
+    "--scenarios",
+    multiple=True,
+    type=click.Path(exists=True, resolve_path=True),
+    metavar="PATH",
+    help="A file or folder of your own scenarios, besides any that the files name. Repeatable.",
+)
 
 
 @click.command()
@@ -36,6 +43,7 @@ sign_option = click.option(
     "Repeatable. Default: every twin.",
 )
 @click.option("--limits", metavar="FILE", help="Default: the limits that each rig names.")
+@scenarios_option
 @out_option
 @details_option
 @sign_option
@@ -60,6 +68,7 @@ sign_option = click.option(
 def run(
     rigs: tuple[str, ...],
     limits: str | None,
+    scenarios: tuple[str, ...],
     out: Path | None,
     require_hardware: bool,
     resume: str | None,
@@ -74,11 +83,14 @@ def run(
     if resume == "" and out is None:
         raise InputError("--resume needs the run's folder")
     earlier = None if resume is None else Path(resume or str(out))
-    gateways = tx or ["popen"] * parallel * (len(rigs) or len(builtin_names("rigs")))
-    arguments = [*(f"--rig={rig}" for rig in rigs), *(f"--tx={spec}" for spec in gateways)]
-    arguments += [f"--limits={limits}"] * (limits is not None) + [
-        "--require-hardware"
-    ] * require_hardware
+    gateways = list(tx)
+    if parallel and not tx:
+        gateways = ["popen"] * len(rigs or builtin_names("rigs"))
+    arguments = [*scenarios, *(f"--rig={it}" for it in rigs), *(f"--tx={it}" for it in gateways)]
+    if limits is not None:
+        arguments.append(f"--limits={limits}")
+    if require_hardware:
+        arguments.append("--require-hardware")
     return run_with_evidence(
         out or earlier, options | {"resume": earlier}, [*arguments, *pytest_arguments]
     )

@@ -47,7 +47,7 @@ _SIGNATURES = {
     "--scenarios",
     multiple=True,
     metavar="PATH",
-    help="The run's own scenarios, which are then replayed from its wire log. Repeatable.",
+    help="The laboratory's own scenarios. They touch no instrument. Repeatable.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def verify(folder: Path, key: Path | None, scenarios: tuple[str, ...], as_json: bool) -> int:
@@ -74,7 +74,7 @@ def verify(folder: Path, key: Path | None, scenarios: tuple[str, ...], as_json: 
     else:
         _show_seal(seal, fingerprint(public) if public else None)
         _show_review(review, record)
-        _show_outcome(outcome, record)
+        _show_outcome(outcome, record, 0 if seal.faults else _only_not_recomputed(review))
     return int(outcome != _VERIFIED)
 
 
@@ -112,7 +112,14 @@ def _show_review(review: Review, record: Record | None) -> None:
         click.echo(f"{count} results were recomputed from the raw data")
 
 
-def _show_outcome(outcome: str, record: Record | None) -> None:
+def _only_not_recomputed(review: Review) -> int:
+    """Return how many results could not be recomputed, if nothing else is wrong."""
+    return review.not_recomputed if review.not_recomputed == len(review.faults) else 0
+
+
+def _show_outcome(outcome: str, record: Record | None, not_recomputed: int) -> None:
+    if not_recomputed:
+        click.echo(f"nothing differs, but {not_recomputed} of the results could not be recomputed")
     if outcome == _NOT_VERIFIED or not record:
         click.secho("sunproof: NOT VERIFIED", fg="red")
         return

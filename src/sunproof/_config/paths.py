@@ -1,5 +1,6 @@
 """Where the files are that a rig or limits file names."""
 
+import os
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -7,9 +8,10 @@ from sunproof.errors import InputError
 
 
 class PathResolver:
-    """Joins names as a folder does, and remembers them so that the evidence can keep each file.
+    """Finds the files that a settings file names, and remembers them for the evidence to keep.
 
-    Given the `copies` that some evidence kept, it finds those, and with `or_beside` others too.
+    `resolver / name` is the file in `folder`. Given the `copies` that some evidence kept, it finds
+    those instead, and with `or_beside` those in the folder too.
     """
 
     def __init__(
@@ -30,3 +32,10 @@ class PathResolver:
             usually if not self._is_closed and usually.exists() else self._copies.get(name, usually)
         )
         return self.named[name]
+
+
+def relative_path(path: Path, root: Path) -> str:
+    """Write a path for another computer, of either system. One on another drive stays whole."""
+    if path.drive != root.drive:
+        return path.as_posix()
+    return Path(os.path.relpath(path, root)).as_posix()

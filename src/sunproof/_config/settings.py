@@ -10,6 +10,7 @@ import pint
 from pydantic import (
     AfterValidator,
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     PlainValidator,
     ValidationError,
@@ -27,7 +28,11 @@ FORMAT_VERSION = 1
 
 
 class Settings(BaseModel):
-    """A table of a TOML file. It refuses keys it does not know."""
+    """The base of a table of a rig or limits file, as a frozen pydantic model.
+
+    Annotate each key with its type, and give it a default unless the file must state it. A key that
+    the model does not have is refused, with the nearest one that it does.
+    """
 
     model_config = ConfigDict(
         extra="forbid",
@@ -35,6 +40,7 @@ class Settings(BaseModel):
         arbitrary_types_allowed=True,
         validate_default=True,
         allow_inf_nan=False,
+        defer_build=True,  # a command uses few of the models, and each takes milliseconds
     )
 
     @model_validator(mode="before")
@@ -50,7 +56,7 @@ class Settings(BaseModel):
 
 
 def read_quantity(written: object, unit: str) -> Quantity:
-    """A quantity from a file or an option, checked to be of the same kind as `unit`."""
+    """Read a quantity from a file or an option, and check that it is of the kind of `unit`."""
     if isinstance(written, pint.Quantity):
         value = written
     elif isinstance(written, str | int | float) and not isinstance(written, bool):
@@ -64,7 +70,20 @@ def read_quantity(written: object, unit: str) -> Quantity:
 
 
 def of_kind(unit: str, *, lowest: str = "positive") -> PlainValidator:
-    """Validator of a quantity like `unit`; `lowest` is "positive", "zero" or "any"."""
+    """Make the validator of a setting that is a quantity: `Annotated[Quantity, of_kind("kWh/m2")]`.
+
+    Parameters
+    ----------
+    unit : str
+        Any unit of the kind that the setting must be of. The file may use another of that kind.
+    lowest : {"positive", "zero", "any"}
+        The lowest value that is allowed, in `unit`.
+
+    Returns
+    -------
+    PlainValidator
+        It refuses a bare number, another kind of quantity, and a value below `lowest`.
+    """
 
     def validate(written: object) -> Quantity:
         value = read_quantity(written, unit)
@@ -88,6 +107,10 @@ Percentage = Annotated[Quantity, of_kind("%", lowest="zero")]
 Sensitivity = Annotated[Quantity, of_kind("µV/(W/m2)")]
 Voltage = Annotated[Quantity, of_kind("V")]
 Wavelength = Annotated[Quantity, of_kind("nm")]
+# Files or folders of scenarios: one name, or a list of them.
+ScenarioNames = Annotated[
+    tuple[str, ...], BeforeValidator(lambda names: [names] if isinstance(names, str) else names)
+]
 
 
 def _known_version(version: int) -> int:

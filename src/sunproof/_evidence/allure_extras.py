@@ -1,6 +1,7 @@
 """What allure-pytest does not write: errors of a whole run, environment, categories and history."""
 
 import json
+import re
 import time
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -10,20 +11,36 @@ from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
+from sunproof import errors as errors_module
+
 from . import summary
+from .endings import NOT_RUN, UNFINISHED, InconclusiveError, SessionInterruptedError
 from .folder import load, writing
-from .record import Origin, Record
+from .record import Origin, Record, Verdict
 
 _STATUSES = ("failed", "broken", "skipped", "passed", "unknown")
 _RUNS_REMEMBERED, _FOLDERS_SEARCHED = 20, 100
+# Allure can sort results only by their messages, so these use the names that make the messages.
 _CATEGORIES = [
-    {"name": name, "matchedStatuses": statuses, "messageRegex": f"(?s).*({words}).*"}
+    {"name": name, "matchedStatuses": statuses, "messageRegex": f"(?s).*({'|'.join(words)}).*"}
     for name, statuses, words in (
-        ("Out of limits", ["failed"], ": FAIL"),
-        ("Not measured", ["failed"], "NOT MEASURED"),
-        ("Inconclusive", ["broken"], "InconclusiveError"),
-        ("Interrupted", ["broken", "skipped"], "SessionInterruptedError|INTERRUPTED|not run: "),
-        ("Could not measure", ["broken"], r"sunproof\.errors\.|COULD NOT MEASURE|crashed"),
+        ("Out of limits", ["failed"], [f": {summary.label(Verdict.FAIL)}"]),
+        ("Not measured", ["failed"], [summary.label(Verdict.NOT_MEASURED)]),
+        ("Inconclusive", ["broken"], [InconclusiveError.__name__]),
+        (
+            "Interrupted",
+            ["broken", "skipped"],
+            [SessionInterruptedError.__name__, summary.label(Verdict.INTERRUPTED), NOT_RUN],
+        ),
+        (
+            "Could not measure",
+            ["broken"],
+            [
+                re.escape(f"{errors_module.__name__}."),
+                summary.label(Verdict.COULD_NOT_MEASURE),
+                UNFINISHED,
+            ],
+        ),
     )
 ]
 

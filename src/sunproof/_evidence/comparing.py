@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field
+from pathlib import PurePosixPath
 
 from .agreement import agree, conclusion, has_result, is_explained
 from .record import Measurement, Record, RigRecord, Verdict, family, least_direct, overall
@@ -68,6 +69,8 @@ class Review:
     changes: list[Change] = field(default_factory=list)
     # By rig and name: the results that a correction may overturn, and that could not be checked.
     unchecked: list[tuple[str, str]] = field(default_factory=list)
+    # How many of the faults are results that could not be recomputed, rather than differences.
+    not_recomputed: int = 0
 
     @property
     def superseding(self) -> list[Change]:
@@ -184,9 +187,11 @@ class _RigComparison:
             supersedes = bool(entry.limit or entry.grade or refusal)
             self._add(Change(self._old.name, entry.name, entry, None, reasons, supersedes, refusal))
         else:
-            unknown = "its scenario is not built in; see --scenarios"
+            named = ", ".join(PurePosixPath(path).name for path in self._old.scenarios)
+            unknown = f"its scenario is not built in; give {named or 'it'} with --scenarios"
             cause = refusal or ("its scenario does not give it" if tests else unknown)
             self._fault(f"{entry.name} could not be recomputed: {cause}", entry)
+            self._review.not_recomputed += 1
 
     def _account_for_extra(self, entry: Measurement, may_be_new: bool) -> None:
         """For a measurement that today's analysis gives, and the record lacks."""
@@ -239,7 +244,13 @@ def _pair(
             if not any(it.name == entry.name and agree(entry, it) for it in others.values())
         ]
 
-    return pairs, without_a_match(ours, theirs), without_a_match(theirs, ours)
+    only_recorded, only_recomputed = without_a_match(ours, theirs), without_a_match(theirs, ours)
+    for entry in list(only_recorded):  # one that has both moved and changed
+        if moved := next((it for it in only_recomputed if it.name == entry.name), None):
+            pairs.append((entry, moved))
+            only_recorded.remove(entry)
+            only_recomputed.remove(moved)
+    return pairs, only_recorded, only_recomputed
 
 
 def _by_place(entries: Sequence[Measurement], shared: set[str]) -> dict[_Place, Measurement]:

@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 from datetime import date, datetime
 from enum import StrEnum
+from typing import Any
 from uuid import uuid4
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 RECORD_NAME = "record.json"
 FIRST_REVISION = 1
@@ -57,7 +58,7 @@ def least_direct(origins: Iterable[Origin]) -> Origin:
 
 
 def family(name: str) -> str:
-    """nonuniformity, for nonuniformity.centre."""
+    """Return a measurement's name without its area or part: lti, for lti.E17."""
     return name.partition(".")[0]
 
 
@@ -111,6 +112,8 @@ class Measurement(_Entry):
     withheld: list[str] = Field(default_factory=list)
     details: dict[str, float] = Field(default_factory=dict)
     note: str = ""
+    # What a report calls it, if a laboratory's own topic says.
+    title: str = ""
     test: str | None = None
 
 
@@ -119,12 +122,32 @@ class Step(_Entry):
     started: datetime
     seconds: float | None = None
     files: list[str] = []
+    # Whether it only kept a file, and so is no part of the procedure that a report describes.
+    bookkeeping: bool = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _migrate(cls, step: Any) -> Any:
+        """The first release's records told such a step only by how it was titled."""
+        if isinstance(step, dict) and "bookkeeping" not in step:
+            return step | {"bookkeeping": str(step.get("title")).startswith(("Plot ", "Keep "))}
+        return step
+
+
+class Cause(StrEnum):
+    """Why a test could not measure, as far as a later step has to know."""
+
+    FROZEN_READING = "frozen reading"
+    NEEDS_INSTRUMENT = "needs an instrument"
+    OTHER = "other"
 
 
 class Outcome(_Entry):
     test: str
     verdict: Verdict = Verdict.INCOMPLETE
     message: str = ""
+    # None if it could measure, and in the first release's records.
+    cause: Cause | None = None
     steps: list[Step] = []
 
     @property
@@ -171,6 +194,17 @@ class InputFile(_Entry):
     understood: list[str] = []
 
 
+class OwnDeclarations(_Entry):
+    """What a laboratory's own topics declared, so that the run's files can be read without them."""
+
+    # Each has the fields of a Measurand.
+    measurands: list[dict[str, Any]] = []
+    # The keys that they added to [procedure], [recorded] and [uncertainty].
+    settings: list[str] = []
+    recorded: list[str] = []
+    uncertainty: list[str] = []
+
+
 class RigRecord(_Entry):
     name: str
     # Its name without the condition.
@@ -190,6 +224,11 @@ class RigRecord(_Entry):
     condition: dict[str, str] = {}
     # The measurements that the limits name.
     plan: list[str] = []
+    # The scenarios that the rig or limits file named, as paths from the run's folder.
+    scenarios: list[str] = []
+    # Whether any test on the rig was a laboratory's own.
+    has_own_scenarios: bool = False
+    own: OwnDeclarations = OwnDeclarations()
     # Its folder of raw data, and the tables there that were finished.
     data: str = ""
     tables: list[str] = []
@@ -210,7 +249,7 @@ class RigRecord(_Entry):
     @property
     def earned_verdict(self) -> Verdict:
         verdicts = [it.verdict for it in self.measurements] + [it.verdict for it in self.tests]
-        return overall(verdicts + [Verdict.COULD_NOT_MEASURE] * bool(self.problems))
+        return overall([*verdicts, Verdict.COULD_NOT_MEASURE] if self.problems else verdicts)
 
 
 class Record(_Entry):

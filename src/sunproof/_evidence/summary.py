@@ -66,6 +66,12 @@ def budget(measurement: Measurement) -> Iterator[str]:
         yield f"  {name:<32}{amount:<16}{basis}".rstrip()
 
 
+def withheld_warning(measurement: Measurement) -> str:
+    """Say why a measurement's class is withheld."""
+    which = f": class {measurement.grade}" if measurement.grade else ""
+    return f"{measurement.name}{which} is withheld: {'; '.join(measurement.withheld)}"
+
+
 def unconfirmed_note(standard: str, figures: Sequence[str]) -> str:
     return f"not checked against the text of {standard}: its {', '.join(figures)}"
 
@@ -121,7 +127,7 @@ def remarks_on(measurement: Measurement) -> str:
 def _interval(measurement: Measurement) -> str:
     """To the second digit of its half-width, rounded outwards."""
     uncertainty = measurement.uncertainty
-    if not (uncertainty and uncertainty.interval) or uncertainty.method == "exact":
+    if not (uncertainty and uncertainty.interval and uncertainty.components):
         return ""
     low, high = uncertainty.interval
     places = min(max(1 - math.floor(math.log10((high - low) / 2 or 1)), 0), 9)

@@ -8,18 +8,16 @@ from statistics import fmean, median
 
 import numpy as np
 
-from sunproof._evidence.record import Measurement
-from sunproof._judging.catalogue import family
+from sunproof._evidence.record import Measurement, family
 from sunproof._judging.standards import CLASSED, Standard
 from sunproof._numerics.floats import Floats
+from sunproof._session.topics import built_in_measurand
 
 from .comparison import Change, Comparison
 from .findings import Finding, Level, amount
 from .runs import RigRun
 from .trend import WINDOWS, Trend, significant_trends
 
-# The worst of deviations both ways: its sign flips with the noise, and only its size has a trend.
-_EITHER_SIGN = ("irradiance_deviation", "irradiance_variation", "dni_deviation")
 _DAY = timedelta(days=1)
 
 
@@ -51,7 +49,7 @@ def forecast(latest: Comparison, standard: Standard | None) -> tuple[list[Foreca
         if change.value is None or not targets:
             continue
         days, values = _daily(runs, name)
-        if family(name) in _EITHER_SIGN:
+        if _is_worst_of_both_signs(name, run):
             values = np.copysign(values, change.value)
         if days.size < WINDOWS[0]:
             too_few.append(name)
@@ -66,6 +64,15 @@ def forecast(latest: Comparison, standard: Standard | None) -> tuple[list[Foreca
         text = f"a trend needs runs on {WINDOWS[0]} days, so none is judged yet for {names}"
         findings.append(Finding(Level.NOTE, "too few runs", text))
     return forecasts, findings
+
+
+def _is_worst_of_both_signs(name: str, run: RigRun) -> bool:
+    """Whether its sign flips with the noise, so that only its size can have a trend."""
+    for declared in run.rig.own.measurands:
+        if declared.get("name") == family(name):
+            return bool(declared.get("worst_of_both_signs"))
+    built_in = built_in_measurand(name)
+    return bool(built_in and built_in.worst_of_both_signs)
 
 
 def _targets(run: RigRun, change: Change, standard: Standard | None) -> Iterator[Target]:

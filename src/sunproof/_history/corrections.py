@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+from sunproof._evidence.record import family
 from sunproof._evidence.revisions import analysis
-from sunproof._judging.catalogue import family
 
 from .findings import Finding, Level
 from .runs import RigRun

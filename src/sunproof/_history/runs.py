@@ -8,10 +8,17 @@ from functools import cache, cached_property, partial
 from itertools import groupby
 
 from sunproof._evidence.comparing import Review
-from sunproof._evidence.record import Measurement, Origin, Record, RigRecord, Verdict, overall
+from sunproof._evidence.record import (
+    Measurement,
+    Origin,
+    Record,
+    RigRecord,
+    Verdict,
+    family,
+    overall,
+)
 from sunproof._evidence.revisions import Aspect, Correction, analysis, changing
 from sunproof._judging.bounds import Bounds
-from sunproof._judging.catalogue import family
 from sunproof._numerics.floats import is_reading
 
 from .findings import Finding, Level

@@ -1,113 +1,82 @@
-"""The measurements that sunproof's own scenarios and checks make."""
+"""What can be measured in a run: the measurands and the procedure settings of all its topics."""
 
-from sunproof._evidence.record import FIRST_REVISION
-from sunproof._evidence.record import family as family
+import re
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
+
+from sunproof._evidence.record import FIRST_REVISION, family
 from sunproof._evidence.revisions import analysis
+from sunproof.errors import InputError
+from sunproof.units import parse_unit
 
-SIMULATOR_CLASS = "simulator_class"
-LARGEST_AREA = "largest_area_"
+from .procedure import Procedure
 
-_OF_A_MODULE = [
-    f"{it}_{name}_deviation" for it in ("outdoor", "model") for name in ("pmax", "curve")
-]
-
-_BY_SKY = [f"{sky}_dni_{name}" for sky in ("clear", "cloudy") for name in ("bias", "rmse", "share")]
-# These have no value without enough sun.
-DNI_FIGURES = (
-    *("dni_bias", "dni_rmse", "dni_deviation", "dni_ratio", "dni_points", "dni_energy_deviation"),
-    *("series_ratio", "test_sensitivity", "effective_core_diameter", *_BY_SKY),
-)
-
-# Each with the unit it is reported in, written so that pint reads it.
-UNITS = {
-    "nonuniformity": "%",
-    "irradiance": "W/m²",
-    "irradiance_deviation": "%",
-    "irradiance_variation": "W/m²",
-    **{LARGEST_AREA + grade: "count" for grade in ("A+", "A", "B", "C")},
-    "lti": "%",
-    "sti": "%",
-    "spectral_match": "",
-    "spc": "%",
-    "spd": "%",
-    SIMULATOR_CLASS: "",
-    "mismatch_factor": "",
-    "effective_irradiance": "",
-    "isc": "mA",
-    "jsc": "mA/cm²",
-    "jsc_from_eqe": "mA/cm²",
-    "jsc_deviation": "%",
-    "jsc_agreement": "%",
-    "lux_meter_error": "%",
-    "reference_cell_nonlinearity": "%",
-    "voc": "V",
-    "fill_factor": "%",
-    "pmax": "mW",
-    "pmax_density": "mW/cm²",
-    "efficiency": "%",
-    "hysteresis": "%",
-    **dict.fromkeys(_OF_A_MODULE, "%"),
-    "illuminance": "lx",
-    "cct": "K",
-    "ape": "eV",
-    "cell_temperature": "°C",
-    "dni_bias": "%",
-    "dni_rmse": "%",
-    "dni_deviation": "%",
-    "dni_ratio": "",
-    "dni_points": "count",
-    "dni_energy_deviation": "%",
-    **dict.fromkeys(_BY_SKY, "%"),
-    "clock_offset": "s",
-    "series_ratio": "",
-    "test_sensitivity": "µV/(W/m²)",
-    "effective_core_diameter": "µm",
-    "fiber_error_budget": "%",
-    "response_time": "s",
-    "tracker_pointing_error": "deg",
-    "tracker_clock_error": "s",
-    "tracker_site_error": "km",
-    "acceptance_angle": "deg",
-    "alignment_error": "deg",
-    "clear_k": "",
-    "cloudy_k": "",
-    "clear_k_stability": "%",
-    "cloudy_k_stability": "%",
-    "ape_error": "%",
-    "par_error": "%",
-    "pyrheliometer_temperature": "°C",
-}
-
-# These may be limited over named areas of the plane.
-PER_AREA = ("nonuniformity", "irradiance", "irradiance_deviation", SIMULATOR_CLASS)
-
-# Errors of either sign: a lone max bounds their size, or a dead sensor would pass with -100 %.
-SIGNED = (
-    "dni_energy_deviation",
-    "clear_dni_bias",
-    "cloudy_dni_bias",
-    "clock_offset",
-    "tracker_clock_error",
-    "alignment_error",
-    "dni_bias",
-    "dni_deviation",
-    "irradiance_deviation",
-    "irradiance_variation",
-    "jsc_deviation",
-    "lux_meter_error",
-    "hysteresis",
-    "outdoor_pmax_deviation",
-    "model_pmax_deviation",
-)
+PLAIN_NAME = re.compile(r"[\w+-]+( [\w+-]+)*")
 
 
-# These need the lamp's spectrum, and so a dark spectrum before the lamp is lit.
-NEED_SPECTRUM = (
-    *("spectral_match", "spc", "spd", SIMULATOR_CLASS, "illuminance", "cct", "ape"),
-    *("mismatch_factor", "effective_irradiance", "isc", "jsc", "jsc_deviation", "jsc_agreement"),
-    *("lux_meter_error", "reference_cell_nonlinearity"),
-    *("voc", "fill_factor", "pmax", "pmax_density", "efficiency", "hysteresis"),
-)
+@dataclass(frozen=True)
+class Measurand:
+    """A quantity that a topic measures, and that a limits file can then name.
+
+    Attributes
+    ----------
+    name : str
+        Its name in limits files and records. It takes letters, digits, spaces, _, + and -.
+    unit : str
+        The unit that it is reported in, such as "kWh/m²". "" is a plain ratio.
+    title : str
+        What a report calls it. By default that is made from the name.
+    signed : bool
+        Whether it is an error of either sign. A lone `max` then bounds its size, so that a dead
+        sensor cannot pass with -100 %.
+    worst_of_both_signs : bool
+        Whether it is the worst of deviations above and below. Its sign then flips with the noise,
+        and `sunproof history` follows only its size.
+    per_area : bool
+        Whether its limits may name areas of the test plane. See `Limits.areas`.
+    needs : tuple of str
+        What has to be prepared for it earlier in the run. With "spectrum", the dark spectrum is
+        taken before the lamp is lit. See `Bench.may_need`.
+    letters : int
+        For a combined class, such as AAA, how many letters it has. See `Judge.enter_classes`.
+    for_class : str
+        A class that the standard must have for it to be limited.
+
+    Raises
+    ------
+    InputError
+        If the name or the unit cannot be used.
+    """
+
+    name: str
+    unit: str
+    _: KW_ONLY
+    title: str = ""
+    signed: bool = False
+    worst_of_both_signs: bool = False
+    per_area: bool = False
+    needs: tuple[str, ...] = ()
+    letters: int = 0
+    for_class: str = ""
+
+    def __post_init__(self) -> None:
+        if not PLAIN_NAME.fullmatch(self.name):
+            raise InputError(f"'{self.name}': a name takes letters, digits, spaces, _, + and -")
+        parse_unit(self.unit)
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """The measurands by name, and the model of the [procedure] tables."""
+
+    built_in: Mapping[str, Measurand] = field(default_factory=dict)
+    # Those that a laboratory or another package declares.
+    own: Mapping[str, Measurand] = field(default_factory=dict)
+    procedure: type[Procedure] = Procedure
+
+    def find(self, name: str, *, is_own: bool) -> Measurand | None:
+        """Return the measurand that a measurement is of, or is an area or a part of."""
+        return (self.own if is_own else self.built_in).get(family(name))
 
 
 def is_reserved(name: str) -> bool:

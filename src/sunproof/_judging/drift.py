@@ -1,18 +1,17 @@
 """The [drift] tables of a limits file: how far each measurement may move from its baseline."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 
 from sunproof._config.settings import read_quantity
 from sunproof._suggest import suggest
 from sunproof.errors import InputError
 from sunproof.units import magnitude
 
-from .catalogue import SIMULATOR_CLASS, family
 from .limit import Limit, half_width
 
 
-def stated_drift(table: object, limited: Collection[str], where: str) -> dict[str, object]:
+def stated_drift(table: object, limited: Mapping[str, Limit], where: str) -> dict[str, object]:
     """What the table says of each measurement, all of which must be among `limited`."""
     if not isinstance(table, dict):
         raise InputError(f'{where}: must be a table, with lines such as nonuniformity = "0.3 %"')
@@ -27,7 +26,7 @@ def stated_drift(table: object, limited: Collection[str], where: str) -> dict[st
         if name not in limited:
             advice = f"; {suggest(name, limited)}" if limited else ""
             raise InputError(f"{where}: '{name}' has no limit here, so may not be measured{advice}")
-        if family(name) == SIMULATOR_CLASS:
+        if limited[name].bounds.lower is None and limited[name].bounds.upper is None:
             raise InputError(f"{where}.{name}: is not a number; name the figures it is made of")
     return stated
 

@@ -2,42 +2,65 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pint
 from numpy.typing import ArrayLike
 
-from sunproof._evidence.record import (
-    Component,
-    Measurement,
-    StatedLimit,
-    Uncertainty,
-    Verdict,
-    overall,
-)
+from sunproof._evidence.record import Component, Uncertainty, Verdict, family, overall
+from sunproof._evidence.summary import withheld_warning
 from sunproof._numerics.floats import Floats, is_reading
 from sunproof._uncertainty.budget import NORMAL_95, Budget, LinearBudget, MonteCarloBudget, Term
 from sunproof._uncertainty.inputs import UncertaintyInputs
 from sunproof.errors import UnitError
-from sunproof.units import Quantity, magnitude, unit_symbol
+from sunproof.units import Quantity, magnitude, parse_unit, unit_symbol
 
 from .bounds import Bounds
-from .catalogue import SIGNED, UNITS, family, is_reserved
-from .figure import Decision, Figure, decide
+from .catalogue import is_reserved
 from .limit import Limit, split_classes
 from .limits import Limits
+from .result import Decision, Result, decide
+from .sheet import LooseSheet, Sheet, add_entry
 from .standards import CLASSED
 
 
 class Judge:
-    """Call it with a measurement: judge("jsc", value). One out of limits fails its test."""
+    """Records measurements and judges them against the limits. It is the `judge` fixture.
 
-    def __init__(self, limits: Limits, stated: UncertaintyInputs | None = None) -> None:
-        self._limits = limits
-        self._stated = stated or UncertaintyInputs()
-        self._measurements: list[Measurement] = []
-        self._warnings: list[str] = []
-        self._in_built_in_scenario = False
+    Call it with a measurement, as in `judge("jsc", value)`. One that is out of its limits fails the
+    test, so no `assert` is needed.
+
+    Parameters
+    ----------
+    limits : Limits
+        The limits file, under the condition that is being measured.
+    stated : UncertaintyInputs, optional
+        The rig file's [uncertainty] tables. Without them, every term is "not stated".
+    sheet : optional
+        The record that the results go into. Only sunproof gives this.
+    built_in : bool
+        Whether it serves sunproof's own scenarios, whose results never stand in for a laboratory's
+        measurement of the same name. Only sunproof gives this.
+
+    Attributes
+    ----------
+    limits : Limits
+    uncertainty : UncertaintyInputs
+    """
+
+    def __init__(
+        self,
+        limits: Limits,
+        stated: UncertaintyInputs | None = None,
+        *,
+        sheet: Sheet | None = None,
+        built_in: bool = False,
+    ) -> None:
+        self.limits = limits
+        self.uncertainty = stated or UncertaintyInputs()
+        self._sheet = sheet or LooseSheet()
+        self._is_built_in = built_in
 
     def __call__(
         self,
@@ -46,177 +69,226 @@ class Judge:
         note: str = "",
         *,
         standard_uncertainty: Quantity | None = None,
+        budget: Budget | None = None,
     ) -> None:
-        """Record `value`, and judge it if the limits name it.
+        """Record a value, and judge it if the limits name it.
 
-        Every element of a series must be within the limits, and the worst is recorded. The guarded
-        rule needs `standard_uncertainty` (k = 1), in a unit of the value. Raises UnitError for a
-        bare number, or a quantity of another kind than the measurement's.
+        Parameters
+        ----------
+        name : str
+            The measurement's name. "name.part" is a part of it, which is shown beside it.
+        value : Quantity
+            One value, or a series. Every element must be within the limits; the worst is recorded.
+        note : str
+            A few words that are shown beside it.
+        standard_uncertainty : Quantity, optional
+            Its uncertainty at k = 1, in any unit of the value. The guarded rule needs this or a
+            `budget`.
+        budget : Budget, optional
+            Its itemised uncertainty. The budget and `value` must both be in the unit that the
+            measurement is reported in.
+
+        Raises
+        ------
+        UnitError
+            For a bare number, a quantity of another kind than the measurement's, or an uncertainty
+            that is negative, not finite or given twice.
         """
-        budget, is_own = None, self._is_own(name)
-        if standard_uncertainty is not None:
-            unit = self._unit(name, value, is_own=is_own)
-            ends = [self._numbers(name, standard_uncertainty, unit, times) for times in (0, 1)]
-            size = float(ends[1][0] - ends[0][0])  # a difference, so right for temperatures too
-            if not (is_reading(size) and size >= 0):
-                raise UnitError(f"{name}: an uncertainty must be finite and not negative")
-            budget = LinearBudget((Term("scenario", size, "k=1"),), size, math.inf, NORMAL_95)
-        self._enter(name, Figure(value, note, budget), is_own=is_own)
+        if standard_uncertainty is None:
+            self.enter(name, Result(value, note, budget))
+            return
+        if budget is not None:
+            raise UnitError(f"{name}: give a standard_uncertainty or a budget, not both")
+        unit = self._unit(name, value)
+        spread = standard_uncertainty
+        if not isinstance(spread, pint.Quantity):
+            raise UnitError(f"{name}: the uncertainty has no unit; give it one with quantity()")
+        ends = [_numbers(name, type(spread)(it * spread.m, spread.units), unit) for it in (0, 1)]
+        size = float(ends[1][0] - ends[0][0])  # a difference, so right for temperatures too
+        if not (is_reading(size) and size >= 0):
+            raise UnitError(f"{name}: an uncertainty must be finite and not negative")
+        budget = LinearBudget((Term("scenario", size, "k=1"),), size, math.inf, NORMAL_95)
+        self._enter(name, Result(value, note, budget))
+
+    @property
+    def procedure(self) -> Any:
+        """The limits file's [procedure] tables, by their keys: `judge.procedure.lti.duration`."""
+        return self.limits.procedure
 
     def requires(self, *names: str) -> bool:
-        """Whether the limits name any of these measurements."""
-        return self._limits.ask_for(*names, or_own=not self._in_built_in_scenario)
+        """Return whether the limits name any of these measurements, given by their `names`."""
+        return self.limits.ask_for(*names, or_own=not self._is_built_in)
 
     def classes_by(self, instability: str) -> bool:
-        """Whether "sti" or "lti" counts towards the third letter of the simulator's class."""
-        return self._limits.procedure.third_letter in (instability, "worse")
+        """Return whether an `instability`, "sti" or "lti", counts towards the third letter."""
+        return self.procedure.third_letter in (instability, "worse")
 
     def warn(self, text: str) -> None:
-        """Put a warning in the record and the summary. It does not change the verdict."""
-        if text not in self._warnings:
-            self._warnings.append(text)
+        """Put a warning, `text`, in the record and the summary. It does not change the verdict."""
+        if text not in self._sheet.warnings:
+            self._sheet.warnings.append(text)
+
+    def enter(self, name: str, result: Result) -> None:
+        """Record a `result` under a `name`, class it if it has classes, and judge it if limited.
+
+        Raises UnitError as a call of the judge does.
+        """
+        if result.budget and self._is_own(name):
+            unit = self._unit(name, result.value)
+            if unit != unit_symbol(result.value) and parse_unit(unit) != result.value.units:
+                raise UnitError(
+                    f"{name}: is reported in {unit or 'no unit'}, so give both its value and its "
+                    "budget in that"
+                )
+        self._enter(name, result)
+
+    def enter_inconclusive(self, names: Sequence[str], reason: str) -> None:
+        """Record that the data were too few to judge by, such as for lack of sun.
+
+        Each of `names` that is limited becomes INCONCLUSIVE, with `reason` beside it.
+        """
+        for name in names:
+            limit = self.limits.by_name.get(name)
+            if limit and not (limit.is_own and self._is_built_in):
+                entry = add_entry(self._sheet, self.limits, name, limit.unit, "")
+                entry.verdict, entry.reason = Verdict.INCONCLUSIVE, reason
+
+    def enter_classes(self, name: str, letters: Sequence[Mapping[str, Result]]) -> None:
+        """Record a combined class, such as AAA, and judge it if it is limited.
+
+        Parameters
+        ----------
+        name : str
+            Its name. Its measurand states how many letters it has.
+        letters : sequence of mappings
+            For each letter, the results that it is the worst class of. Their keys say which of the
+            standard's tables applies: "spectral_match", "nonuniformity", "sti" or "lti".
+        """
+        standard, limit = self.limits.standard, self.limits.by_name.get(name)
+        required = split_classes(limit.grade or "") if limit else []
+        grades, notes, decisions, withheld = [], [], [], []
+        for index, results in enumerate(letters):
+            found = {}
+            for kind, result in results.items():
+                values = _numbers(kind, result.value, self.limits.catalogue.built_in[kind].unit)
+                found[kind] = standard.classify(kind, values)
+                withheld += result.withheld
+                if required:
+                    bounds = standard.bounds(kind, required[index])
+                    decisions.append(self._decide(values, result, bounds, claims_class=True))
+            grades.append(max(found.values(), key=standard.rank))
+            deciding = " and ".join(kind for kind, grade in found.items() if grade == grades[-1])
+            areas = [result.area for result in results.values() if result.area]
+            notes.append(" ".join([deciding, *areas, grades[-1] or "none"]))
+        entry = add_entry(self._sheet, self.limits, name, "", ", ".join(notes))
+        entry.standard, entry.withheld = standard.name, list(dict.fromkeys(withheld))
+        entry.grade = None if None in grades or withheld else "".join(map(str, grades))
+        if withheld:
+            self.warn(withheld_warning(entry))
+        if decisions:
+            entry.verdict = overall(decision.verdict for decision in decisions)
+            entry.reason = "; ".join(dict.fromkeys(it.reason for it in decisions if it.reason))
+            chances = [it.conformance for it in decisions if it.conformance is not None]
+            entry.conformance = math.prod(chances) if len(chances) == len(decisions) else None
 
     def _is_own(self, name: str) -> bool:
         """Whether a scenario that gives this name means a laboratory's own measurement by it."""
-        if self._in_built_in_scenario:
+        if self._is_built_in:
             return False
-        limit = self._limits.by_name.get(name)
+        limit = self.limits.by_name.get(name)
         return limit.is_own if limit else not is_reserved(name)
 
-    def _enter(self, name: str, figure: Figure, *, is_own: bool = False) -> None:
-        limit = self._limits.by_name.get(name)
-        if limit and limit.is_own and not (is_own or is_reserved(name)):
+    def _enter(self, name: str, result: Result) -> None:
+        limit, is_own = self.limits.by_name.get(name), self._is_own(name)
+        is_taken = (limit and limit.is_own) or family(name) in self.limits.catalogue.own
+        if is_taken and not (is_own or is_reserved(name)):
             return  # the laboratory had the name first, and ours must not stand in for theirs
-        kind, unit = "" if is_own else family(name), self._unit(name, figure.value, is_own=is_own)
-        values = self._numbers(name, figure.value, unit)
-        result = self._add(name, unit_symbol(figure.value) if unit is None else unit, figure.note)
-        if not (values.size and _are_readings(values) and _are_readings(figure.value.magnitude)):
-            result.verdict = Verdict.COULD_NOT_MEASURE
-            result.note = (
+        unit = self._unit(name, result.value)
+        values = _numbers(name, result.value, unit)
+        entry = add_entry(self._sheet, self.limits, name, unit, result.note)
+        if not (values.size and _are_readings(values) and _are_readings(result.value.magnitude)):
+            entry.verdict = Verdict.COULD_NOT_MEASURE
+            entry.note = (
                 "a reading is NaN, infinite or overflowed" if values.size else "no readings"
             )
             return
-        if kind in CLASSED:
-            result.standard = self._limits.standard.name
-            result.grade = self._limits.standard.classify(kind, values)
-        worst = self._worst(kind, values, limit)
-        result.value = float(values.mean() if worst is None else values[worst])
-        result.details = figure.details
-        if figure.budget:
-            result.uncertainty = _uncertainty(figure.budget.of(worst or 0), result.value)
-        if result.grade and figure.withheld:
-            result.withheld = list(figure.withheld)
+        classed_as = family(name) if family(name) in CLASSED and not is_own else None
+        if classed_as:
+            entry.standard = self.limits.standard.name
+            entry.grade = self.limits.standard.classify(classed_as, values)
+        worst = self._worst(name, classed_as, values)
+        entry.value = float(values.mean() if worst is None else values[worst])
+        entry.details = result.details
+        if result.budget:
+            entry.uncertainty = _uncertainty(result.budget.of(worst or 0), entry.value)
+        if entry.grade and result.withheld:
+            entry.withheld = list(result.withheld)
             if family(name) == name or limit:
-                self.warn(f"{name}: class {result.grade} is withheld: {'; '.join(figure.withheld)}")
+                self.warn(withheld_warning(entry))
         if limit:
-            decision = self._decide(values, figure, limit.bounds, claims_class=bool(limit.grade))
-            result.verdict, result.conformance = decision.verdict, decision.conformance
-            result.reason = decision.reason
+            decision = self._decide(values, result, limit.bounds, claims_class=bool(limit.grade))
+            entry.verdict, entry.conformance = decision.verdict, decision.conformance
+            entry.reason = decision.reason
+            if entry.verdict is Verdict.PASS and limit.may_lack_a_sign:
+                self._warn_of_a_lone_max(name, float(values.min()), limit)
 
-    def _enter_classes(self, name: str, letters: Sequence[Mapping[str, Figure]]) -> None:
-        """A combined class. Each letter is the worst of its figures, which are keyed by name."""
-        standard, limit = self._limits.standard, self._limits.by_name.get(name)
-        required = split_classes(limit.grade or "") if limit else []
-        grades, notes, decisions, withheld = [], [], [], []
-        for index, figures in enumerate(letters):
-            found = {}
-            for kind, figure in figures.items():
-                values = self._numbers(kind, figure.value, UNITS[kind])
-                found[kind] = standard.classify(kind, values)
-                withheld += figure.withheld
-                if required:
-                    bounds = standard.bounds(kind, required[index])
-                    decisions.append(self._decide(values, figure, bounds, claims_class=True))
-            grades.append(max(found.values(), key=standard.rank))
-            deciding = " and ".join(kind for kind, grade in found.items() if grade == grades[-1])
-            place = (
-                f" {figures['nonuniformity'].note.partition(',')[0]}"
-                if "nonuniformity" in found
-                else ""
+    def _warn_of_a_lone_max(self, name: str, lowest: float, limit: Limit) -> None:
+        upper = limit.bounds.upper
+        if upper is not None and upper >= 0 and lowest < -upper:
+            self.warn(
+                f"{name} passes with {f'{lowest:g} {limit.unit}'.strip()} only because its limit "
+                "has a max and no min; add signed = true to bound its size, or signed = false if "
+                "that is meant"
             )
-            notes.append(f"{deciding}{place} {grades[-1] or 'none'}")
-        result = self._add(name, "", ", ".join(notes))
-        result.standard, result.withheld = standard.name, list(dict.fromkeys(withheld))
-        result.grade = None if None in grades or withheld else "".join(map(str, grades))
-        if withheld:
-            self.warn(f"{name} is withheld: {'; '.join(result.withheld)}")
-        if decisions:
-            result.verdict = overall(decision.verdict for decision in decisions)
-            result.reason = "; ".join(dict.fromkeys(it.reason for it in decisions if it.reason))
-            chances = [it.conformance for it in decisions if it.conformance is not None]
-            result.conformance = math.prod(chances) if len(chances) == len(decisions) else None
-
-    def _enter_inconclusive(self, names: Sequence[str], reason: str) -> None:
-        """For those that are limited, when the weather gave too little to measure them by."""
-        for name in names:
-            if (limit := self._limits.by_name.get(name)) and not limit.is_own:
-                result = self._add(name, limit.unit, "")
-                result.verdict, result.reason = Verdict.INCONCLUSIVE, reason
-
-    def _close_plan(self) -> None:
-        """Enter what the limits name and nothing measured."""
-        made = {measurement.name for measurement in self._measurements}
-        for name, limit in self._limits.by_name.items():
-            if name not in made:
-                is_shadowing = limit.is_own and name in UNITS
-                advice = "with 'unit' it is your own measurement; leave that out for sunproof's"
-                note = advice if is_shadowing else ""
-                self._add(name, limit.unit, note).verdict = Verdict.NOT_MEASURED
 
     def _decide(
-        self, values: Floats, figure: Figure, bounds: Bounds, *, claims_class: bool
+        self, values: Floats, result: Result, bounds: Bounds, *, claims_class: bool
     ) -> Decision:
-        decision = decide(values, figure.budget, bounds, self._limits.decision_rule)
-        if claims_class and figure.withheld and decision.verdict is not Verdict.FAIL:
-            return Decision(Verdict.INCONCLUSIVE, None, "; ".join(figure.withheld))
+        decision = decide(values, result.budget, bounds, self.limits.decision_rule)
+        if claims_class and result.withheld and decision.verdict is not Verdict.FAIL:
+            return Decision(Verdict.INCONCLUSIVE, None, "; ".join(result.withheld))
         return decision
 
-    def _unit(self, name: str, value: Quantity, *, is_own: bool) -> str | None:
+    def _unit(self, name: str, value: Quantity) -> str:
+        """Return the unit to report a value in: its limit's, its measurand's, or else its own."""
         if not isinstance(value, pint.Quantity):
             raise UnitError(f'{name}: the value has no unit; give it one with quantity(1.2, "V")')
-        if limit := self._limits.by_name.get(name):
+        if limit := self.limits.by_name.get(name):
             return limit.unit
-        return None if is_own else UNITS.get(family(name))
+        measurand = self.limits.catalogue.find(name, is_own=self._is_own(name))
+        return measurand.unit if measurand else unit_symbol(value)
 
-    def _numbers(self, name: str, value: Quantity, unit: str | None, times: int = 1) -> Floats:
-        if times != 1:
-            value = type(value)(times * value.magnitude, value.units)
-        try:
-            numbers = value.magnitude if unit is None else magnitude(value, unit)
-        except UnitError as error:
-            raise UnitError(f"{name}: {error}") from error
-        if isinstance(numbers, float | int):
-            return np.array([numbers], dtype=float)
-        # A masked reading is a missing one, whatever number lies under the mask.
-        values: Floats = np.ma.filled(np.ma.asarray(numbers, dtype=float), np.nan).ravel()
-        return values
-
-    def _add(self, name: str, unit: str, note: str) -> Measurement:
-        stated = None
-        if limit := self._limits.by_name.get(name):
-            stated = StatedLimit(
-                min=limit.bounds.lower, max=limit.bounds.upper, grade=limit.grade, area=limit.area
-            )
-        result = Measurement(name=name, unit=unit, note=note, limit=stated)
-        self._measurements.append(result)
-        return result
-
-    def _worst(self, measurement: str, values: Floats, limit: Limit | None) -> int | None:
-        """Which element stands for a series; None if none is worse than another."""
+    def _worst(self, name: str, classed_as: str | None, values: Floats) -> int | None:
+        """Return which element stands for a series, or None if none is worse than another."""
         if values.size == 1:
             return 0
-        if measurement in CLASSED and (limit is None or limit.bounds.hold_all(values)):
-            standard, ideal = self._limits.standard, int(measurement == "spectral_match")
+        limit, standard = self.limits.by_name.get(name), self.limits.standard
+        if classed_as and (limit is None or limit.bounds.hold_all(values)):
+            ideal = int(classed_as == "spectral_match")
             return max(
                 (int(values.argmin()), int(values.argmax())),
                 key=lambda i: (
-                    standard.rank(standard.classify(measurement, values[i])),
+                    standard.rank(standard.classify(classed_as, values[i])),
                     abs(values[i] - ideal),
                 ),
             )
         if limit:
             return int(limit.bounds.excess(values).argmax())
-        return int(np.abs(values).argmax()) if measurement in SIGNED else None
+        measurand = self.limits.catalogue.find(name, is_own=self._is_own(name))
+        return int(np.abs(values).argmax()) if measurand and measurand.signed else None
+
+
+def _numbers(name: str, value: Quantity, unit: str) -> Floats:
+    try:
+        # A value that nothing declares keeps its unit, even one that a file could not name.
+        numbers = value.magnitude if unit == unit_symbol(value) else magnitude(value, unit)
+    except UnitError as error:
+        raise UnitError(f"{name}: {error}") from error
+    if isinstance(numbers, float | int):
+        return np.array([numbers], dtype=float)
+    # A masked reading is a missing one, whatever number lies under the mask.
+    values: Floats = np.ma.filled(np.ma.asarray(numbers, dtype=float), np.nan).ravel()
+    return values
 
 
 def _are_readings(values: ArrayLike) -> bool:

@@ -13,7 +13,7 @@ from sunproof.errors import InputError
 from sunproof.units import Quantity, magnitude, quantity, same_kind
 
 from .bounds import Bounds
-from .catalogue import PER_AREA, SIGNED, SIMULATOR_CLASS
+from .catalogue import Measurand
 from .standards import CLASSED, Standard
 
 
@@ -25,6 +25,7 @@ class LimitTable(Settings):
     tolerance: Any = None
     area: Annotated[str, AfterValidator(normal_area)] | None = None
     unit: str | None = None
+    signed: bool | None = Field(None, strict=True)
 
 
 @dataclass(frozen=True)
@@ -35,27 +36,36 @@ class Limit:
     area: str | None
     # Whether it is of a laboratory's own measurement, even if sunproof has one of that name.
     is_own: bool
+    # Whether it has only a max, and nobody has said if a large negative value should pass.
+    may_lack_a_sign: bool = False
 
 
-def build_limit(table: LimitTable, family: str | None, unit: str, standard: Standard) -> Limit:
-    """Make the limit of a built-in measurement, or with `family` None, of a laboratory's own.
+def build_limit(table: LimitTable, of: Measurand, standard: Standard, *, is_own: bool) -> Limit:
+    """Make the limit of a measurand from its table.
 
     Raises InputError for a table that is wrong, or that nothing could fail.
     """
-    if table.area and family not in PER_AREA:
-        raise InputError(f"'area' applies only to {', '.join(PER_AREA)}")
-    bounds = _stated_bounds(table, family, unit)
+    if table.area and not of.per_area:
+        raise InputError("'area' applies only to what is measured over the plane, as nonuniformity")
+    if table.signed is not None and not is_own:
+        raise InputError("'signed' is for measurements of your own; give min and max")
+    if of.for_class:
+        standard.bounds("nonuniformity", of.for_class)
+    unit, signed = of.unit, of.signed if table.signed is None else table.signed
+    bounds = _stated_bounds(table, unit, signed=signed)
     grade = table.grade.replace(" ", "").upper() if table.grade is not None else None
-    if family == SIMULATOR_CLASS:
+    if of.letters:
         letters = split_classes(grade or "")
-        if bounds.lower is not None or bounds.upper is not None or len(letters) != 3:
-            raise InputError('takes three classes and no bounds, as in class = "AAA"')
+        if bounds.lower is not None or bounds.upper is not None or len(letters) != of.letters:
+            raise InputError(
+                f'takes a class for each letter and no bounds, as in class = "{"A" * of.letters}"'
+            )
         for letter in letters:
             standard.bounds("nonuniformity", letter)
     elif grade is not None:
-        if family is None or family not in CLASSED:
+        if is_own or of.name not in CLASSED:
             raise InputError("has no classes; give min and max, or nominal and tolerance")
-        bounds = bounds.within(standard.bounds(family, grade))
+        bounds = bounds.within(standard.bounds(of.name, grade))
     elif bounds.lower is None and bounds.upper is None:
         raise InputError("sets no limit; give class, min, max, or nominal and tolerance")
     if bounds.lower is not None and not Bounds(None, bounds.upper, bounds.zero).hold(bounds.lower):
@@ -63,18 +73,20 @@ def build_limit(table: LimitTable, family: str | None, unit: str, standard: Stan
             f"the bounds are reversed: nothing is at least {bounds.lower:g} "
             f"and at most {bounds.upper:g} {unit}".rstrip()
         )
-    return Limit(unit, bounds, grade, table.area, is_own=family is None)
+    may_lack_a_sign = is_own and table.signed is None and bounds.lower is None
+    return Limit(unit, bounds, grade, table.area, is_own, may_lack_a_sign)
 
 
 def split_classes(combined: str) -> list[str]:
+    """Split a combined class, such as "A+AB", into its letters."""
     return re.findall(r"[^+]\+*|\++", combined)
 
 
-def _stated_bounds(table: LimitTable, family: str | None, unit: str) -> Bounds:
+def _stated_bounds(table: LimitTable, unit: str, *, signed: bool) -> Bounds:
     zero = magnitude(quantity(0.0, "K"), unit) if _is_temperature(unit) else 0.0
     lower, upper, nominal = (_number(table, key, unit) for key in ("min", "max", "nominal"))
     if nominal is None and table.tolerance is None:
-        if family in SIGNED and lower is None and upper is not None:
+        if signed and lower is None and upper is not None:
             lower = -upper
         return Bounds(lower, upper, zero)
     if nominal is None or table.tolerance is None:
@@ -105,6 +117,7 @@ def _number(table: LimitTable, key: str, unit: str) -> float | None:
 
 
 def half_width(written: object, nominal: float, unit: str) -> float:
+    """Return a tolerance in `unit`. A percentage is of `nominal`, unless the unit is itself %."""
     text = re.sub(r"^\s*(±|\+/?-)", "", str(written))
     if text.rstrip().endswith("%") and unit != "%":
         if _is_temperature(unit):

@@ -1,6 +1,5 @@
 """A limits file. It is also the plan: everything it names must be measured."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -10,24 +9,24 @@ from sunproof._config.paths import PathResolver
 from sunproof._config.settings import (
     FormatVersion,
     Length,
+    ScenarioNames,
     Settings,
     of_kind,
     parse_toml,
     read_text,
     validate,
 )
+from sunproof._evidence.record import family
 from sunproof._suggest import suggest
 from sunproof.errors import InputError
-from sunproof.units import Quantity, quantity, unit_symbol
+from sunproof.units import Quantity, quantity, same_kind, unit_symbol
 
-from .catalogue import LARGEST_AREA, PER_AREA, UNITS, family, is_reserved
+from .catalogue import PLAIN_NAME, Catalogue, Measurand, is_reserved
 from .drift import drift_limits, stated_drift
 from .limit import Limit, LimitTable, build_limit
-from .procedure import Procedure
 from .reference import NamedReference
 from .standards import DEFAULT_STANDARD, Standard, find_standard
 
-_NAME = re.compile(r"[\w+-]+( [\w+-]+)*")
 _LIMIT_KEYS = [field.alias or name for name, field in LimitTable.model_fields.items()]
 
 
@@ -35,7 +34,8 @@ class _Header(Settings):
     format_version: FormatVersion = 1
     standard: str | None = None
     decision_rule: Literal["simple", "guarded"] = "simple"
-    procedure: Procedure = Procedure()
+    scenarios: ScenarioNames = ()
+    procedure: Any = {}  # noqa: RUF012
     conditions: dict[str, dict[str, Any]] = {}  # noqa: RUF012
 
 
@@ -51,45 +51,82 @@ class Condition(Settings):
 
 @dataclass(frozen=True)
 class Limits:
+    """A limits file, as a scenario sees it under one condition. Only sunproof makes these.
+
+    Attributes
+    ----------
+    standard : Standard
+        The standard whose classes apply.
+    procedure : Settings
+        The [procedure] tables, by their keys: `procedure.lti.duration`.
+    by_name : dict
+        The limit of each measurement that the file names.
+    decision_rule : str
+        "simple" or "guarded".
+    default_area : str or None
+        The area to report on when no limit names one.
+    """
+
     standard: Standard
+    catalogue: Catalogue
+    procedure: Any
     by_name: dict[str, Limit] = field(default_factory=dict)
-    procedure: Procedure = field(default_factory=Procedure)
     decision_rule: str = "simple"
     path: Path | None = None
     text: str = ""
     # The files that it names, by those names.
     named: dict[str, Path] = field(default_factory=dict)
-    # The area to report on when no table names one.
     default_area: str | None = None
     # The whole plan is carried out under each condition, with that condition's own limits.
     conditions: dict[str, tuple[Condition, "Limits"]] = field(default_factory=dict)
-
     # By measurement, in its unit: how far it may move from the baseline.
     drift: dict[str, float] = field(default_factory=dict)
 
     def ask_for(self, *families: str, or_own: bool = False) -> bool:
-        """Whether they name any of these built-in measurements, or with `or_own`, any at all."""
+        """Return whether they limit any of `families`, over the plane or over an area.
+
+        Only sunproof's measurements count, and with `or_own` a laboratory's own too.
+        """
         names = (name for name, limit in self.by_name.items() if or_own or not limit.is_own)
         return any(family(name) in families for name in names)
 
     def areas(self, measurement: str) -> dict[str, str | None]:
-        """Each name under which `measurement` is limited, with its area; None is the plane."""
-        built_in = {name: it for name, it in self.by_name.items() if not it.is_own}
-        return {name: it.area for name, it in built_in.items() if family(name) == measurement}
+        """Return each name under which `measurement` is limited, with its area, such as "E17:H10".
+
+        None stands for the whole plane.
+        """
+        is_own = measurement in self.catalogue.own
+        return {
+            name: limit.area
+            for name, limit in self.by_name.items()
+            if family(name) == measurement and limit.is_own == is_own
+        }
 
 
-def load_limits(path: Path, standard: str | None = None) -> Limits:
+def load_limits(path: Path, catalogue: Catalogue, standard: str | None = None) -> Limits:
     """Read and check a limits file. `standard` applies if the file names none."""
-    return parse_limits(read_text(path), path, standard, PathResolver(path.parent))
+    return parse_limits(read_text(path), path, catalogue, standard, PathResolver(path.parent))
+
+
+def scenarios_named_in(path: Path) -> tuple[str, ...]:
+    """Read only a limits file's `scenarios`, which say how the rest of it is to be understood."""
+    written = parse_toml(read_text(path), path).get("scenarios", ())
+    if _is_own_table(written):
+        return ()
+    return validate(_Header, {"scenarios": written}, path).scenarios
 
 
 def parse_limits(
-    text: str, path: Path, standard: str | Standard | None, beside: PathResolver
+    text: str,
+    path: Path,
+    catalogue: Catalogue,
+    standard: str | Standard | None,
+    beside: PathResolver,
 ) -> Limits:
-    """A standard that is given whole, as evidence keeps it, takes the place of the one named."""
+    """Check the text of a limits file. A Standard that is given replaces the one that it names."""
     document = parse_toml(text, path)
     drift_table = document.pop("drift", {})
-    tables, rest = _split_tables(document, _Header)
+    tables, rest = _split_tables(document, _Header, catalogue)
     header = validate(_Header, rest, path, folder=beside)
     chosen = (
         standard
@@ -98,8 +135,9 @@ def parse_limits(
     )
     limits = Limits(
         chosen,
-        _build(tables, chosen, path),
-        header.procedure,
+        catalogue,
+        validate(catalogue.procedure, header.procedure, path, "procedure", folder=beside),
+        _build(tables, catalogue, chosen, path),
         header.decision_rule,
         path,
         text,
@@ -108,11 +146,11 @@ def parse_limits(
     conditions, own_drift = {}, {}
     for name, written in header.conditions.items():
         own_drift[name] = written.pop("drift", {})
-        own, settings = _split_tables(written, Condition)
+        own, settings = _split_tables(written, Condition, catalogue)
         condition = validate(Condition, settings, path, "conditions", name, folder=beside)
-        if not (_NAME.fullmatch(name) and condition.model_fields_set):
+        if not (PLAIN_NAME.fullmatch(name) and condition.model_fields_set):
             raise InputError(f"{path}: conditions.{name}: needs a plain name, and something to set")
-        by_name = limits.by_name | _build(own, chosen, f"{path}: conditions.{name}")
+        by_name = limits.by_name | _build(own, catalogue, chosen, f"{path}: conditions.{name}")
         changes = {"reference": condition.reference} if condition.reference else {}
         procedure = limits.procedure.model_copy(update=changes)
         conditions[name] = (condition, replace(limits, by_name=by_name, procedure=procedure))
@@ -123,7 +161,9 @@ def parse_limits(
 
 def _with_drift(limits: Limits, table: object, by_condition: dict[str, object]) -> Limits:
     """[drift] applies wherever its measurement is limited, unless a condition has its own."""
-    limited = set(limits.by_name).union(*(it.by_name for _, it in limits.conditions.values()))
+    limited = dict(limits.by_name)
+    for _, under in limits.conditions.values():
+        limited |= under.by_name
     where = f"{limits.path}: drift"
     shared = stated_drift(table, limited, where)
     conditions = {}
@@ -138,14 +178,15 @@ def _with_drift(limits: Limits, table: object, by_condition: dict[str, object]) 
 
 
 def _split_tables(
-    document: dict[str, Any], settings: type[Settings]
+    document: dict[str, Any], settings: type[Settings], catalogue: Catalogue
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The measurements' tables, and the rest."""
+    """Split a document into the measurements' tables and the rest."""
+    measurands = {**catalogue.built_in, **catalogue.own}
     tables = {
         key: value
         for key, value in document.items()
         if _is_own_table(value)
-        or (key not in settings.model_fields and (isinstance(value, dict) or key in UNITS))
+        or (key not in settings.model_fields and (isinstance(value, dict) or key in measurands))
     }
     return tables, {key: value for key, value in document.items() if key not in tables}
 
@@ -166,38 +207,56 @@ def _choose(stated: str | None, asked: str | None, path: Path, beside: PathResol
     return chosen
 
 
-def _build(tables: dict[str, Any], standard: Standard, path: Path | str) -> dict[str, Limit]:
+def _build(
+    tables: dict[str, Any], catalogue: Catalogue, standard: Standard, path: Path | str
+) -> dict[str, Limit]:
     by_name = {}
     for measurement, table in tables.items():
-        for name, written in _split_areas(measurement, table, path):
+        for name, written in _split_areas(measurement, table, catalogue, path):
             stated = validate(LimitTable, written, path, name)
-            is_built_in = measurement in UNITS and (stated.unit is None or is_reserved(name))
             try:
-                unit = _unit(name, stated, standard) if is_built_in else _own_unit(stated)
-                kind = measurement if is_built_in else None
-                by_name[name] = build_limit(stated, kind, unit, standard)
+                measurand, is_own = _measurand(measurement, stated.unit, catalogue)
+                by_name[name] = build_limit(stated, measurand, standard, is_own=is_own)
             except InputError as error:
                 raise InputError(f"{path}: {name}: {error}") from error
     return by_name
 
 
-def _split_areas(measurement: str, table: Any, path: Path | str) -> Iterator[tuple[str, Any]]:
-    """[nonuniformity] itself, and each [nonuniformity.centre] inside it."""
+def _measurand(name: str, unit: str | None, catalogue: Catalogue) -> tuple[Measurand, bool]:
+    """Return what a table limits, and whether that is a laboratory's own measurement."""
+    if name in catalogue.own:
+        declared = catalogue.own[name]
+        if unit is not None and not same_kind(quantity(1.0, unit), declared.unit):
+            raise InputError(f"its topic reports it in {declared.unit or 'no unit'}, not {unit}")
+        return declared, True
+    if name in catalogue.built_in and unit is None:
+        return catalogue.built_in[name], False
+    if name in catalogue.built_in and is_reserved(name):
+        raise InputError("'unit' is for measurements of your own; write the unit with each bound")
+    return Measurand(name, unit_symbol(quantity(1.0, unit or ""))), True
+
+
+def _split_areas(
+    measurement: str, table: Any, catalogue: Catalogue, path: Path | str
+) -> Iterator[tuple[str, Any]]:
+    """Yield a table such as [nonuniformity] itself, and each [nonuniformity.centre] inside it."""
     if not isinstance(table, dict):
         raise InputError(f"{path}: {measurement}: must be a table; write [{measurement}]")
-    if measurement not in UNITS and "unit" not in table:
-        advice = suggest(measurement, [*UNITS, "procedure", "conditions", "drift"])
+    measurands = {**catalogue.built_in, **catalogue.own}
+    if measurement not in measurands and "unit" not in table:
+        advice = suggest(measurement, [*measurands, "procedure", "conditions", "drift"])
         raise InputError(
-            f"{path}: unknown measurement '{measurement}'; {advice} "
-            '(a measurement of your own declares its unit, as in unit = "V")'
+            f"{path}: unknown measurement '{measurement}'; {advice} (a measurement of your own "
+            "declares its unit, as in unit = \"V\", or is in a topic of the file's 'scenarios')"
         )
+    per_area = measurement in measurands and measurands[measurement].per_area
     areas = {
         key: value
         for key, value in table.items()
-        if measurement in PER_AREA and isinstance(value, dict) and key not in _LIMIT_KEYS
+        if per_area and isinstance(value, dict) and key not in _LIMIT_KEYS
     }
     for name in (measurement, *areas):
-        if not _NAME.fullmatch(name):
+        if not PLAIN_NAME.fullmatch(name):
             raise InputError(f"{path}: '{name}': a name takes letters, digits, spaces, _, + and -")
     own = {key: value for key, value in table.items() if key not in areas}
     if own or not areas:
@@ -206,15 +265,3 @@ def _split_areas(measurement: str, table: Any, path: Path | str) -> Iterator[tup
         if "area" not in area:
             raise InputError(f'{path}: {measurement}.{name}: needs its cells, as area = "E17:H10"')
         yield f"{measurement}.{name}", area
-
-
-def _own_unit(table: LimitTable) -> str:
-    return unit_symbol(quantity(1.0, table.unit or ""))
-
-
-def _unit(name: str, table: LimitTable, standard: Standard) -> str:
-    if table.unit is not None:
-        raise InputError("'unit' is for measurements of your own; write the unit with each bound")
-    if name.startswith(LARGEST_AREA):
-        standard.bounds("nonuniformity", name.removeprefix(LARGEST_AREA))
-    return UNITS[family(name)]

@@ -23,6 +23,14 @@ _USUAL_ILLUMINANCE = quantity(1000, "lx")
 
 @dataclass(frozen=True, eq=False)
 class Reference:
+    """The spectrum under which a cell is reported. `NamedReference` reads one from a setting.
+
+    Attributes
+    ----------
+    name : str
+        Such as "AM1.5G" or "3000 K at 1000 lx".
+    """
+
     name: str
     # None for the sun's, which are loaded only when needed.
     _spectrum: SpectralCurve | None = None
@@ -32,11 +40,13 @@ class Reference:
 
     @cached_property
     def spectrum(self) -> SpectralCurve:
+        """Its spectral irradiance, in W/m²/nm."""
         solar: Any = self.name
         return self._spectrum or metrology.reference_spectrum(solar)
 
     @cached_property
     def irradiance(self) -> Quantity:
+        """The integral of its spectrum, in W/m²."""
         values, nm = (
             magnitude(self.spectrum.values, "W/m2/nm"),
             magnitude(self.spectrum.wavelength, "nm"),
@@ -45,12 +55,15 @@ class Reference:
 
     @property
     def nominal_irradiance(self) -> Quantity:
-        """What a tester set to this reference is taken to give. G173's 1000.37 is 1 sun."""
+        """The irradiance that a tester set to it is taken to give. For AM1.5G it is 1000 W/m²."""
         return quantity(1000, "W/m2") if self.name == "AM1.5G" else self.irradiance
 
 
 def find_reference(text: str, folder: Path = Path()) -> Reference:
-    """AM1.5G, AM1.5D, AM0, "3000 K", LED-B4, FL10 or a file; all but the sun's take "at 200 lx"."""
+    """Find a reference by its name: AM1.5G, AM1.5D, AM0, "3000 K", LED-B4, FL10 or a file.
+
+    All but the sun's may be followed by a level, as in "at 200 lx". Raises InputError.
+    """
     name, _, level = (part.strip() for part in text.partition(" at "))
     lux = read_quantity(level, "lx") if level else _USUAL_ILLUMINANCE
     if magnitude(lux, "lx") <= 0 or (level and name.upper() in _SOLAR):

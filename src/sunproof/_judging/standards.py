@@ -44,23 +44,41 @@ class _Mapping(Settings):
     least_coverage: Percentage = quantity(0, "%")
 
 
-class Source(Settings):
+class _Source(Settings):
     source: str = Field(min_length=1)
     # Whether someone compared the figures with the standard's own text.
     confirmed: bool = False
 
 
 class _Sources(Settings):
-    bands: Source
-    spectral_match: Source
-    nonuniformity: Source
-    sti: Source
-    lti: Source
-    mapping: Source
-    spectrum_positions: Source
+    bands: _Source
+    spectral_match: _Source
+    nonuniformity: _Source
+    sti: _Source
+    lti: _Source
+    mapping: _Source
+    spectrum_positions: _Source
 
 
 class Standard(Settings):
+    """A standard's classes and spectral bands, as its TOML file gives them.
+
+    Attributes
+    ----------
+    name, title : str
+        Its name in limits files, such as "iec60904-9:2020", and its name for people.
+    reference : str
+        The reference spectrum of its bands.
+    band_edges_nm, band_shares_percent : tuple of float
+        The bands, and the reference spectrum's share of the light in each.
+    spectrum_positions : int
+        At how many positions the spectrum must be measured.
+    mapping : Settings
+        What it asks of a map: the positions, and the size of the detector.
+    classes : dict
+        From the best class to the worst: the limits of each.
+    """
+
     format_version: FormatVersion = 1
     name: str
     title: str
@@ -97,11 +115,21 @@ class Standard(Settings):
         return self
 
     @property
+    def text(self) -> str:
+        """The text of the file that it was read from, which the evidence keeps."""
+        return self._text
+
+    @property
     def unconfirmed(self) -> list[str]:
+        """The names of its figures that nobody has compared with the standard's own text."""
         return [name for name, source in self.sources if not source.confirmed]
 
     def bounds(self, measurement: str, grade: str) -> Bounds:
-        """What `measurement`, one of CLASSED, must keep to for a class."""
+        """Return the `lower` and `upper` bounds of a `measurement` in the class `grade`.
+
+        The measurement is "spectral_match", as a ratio, or "nonuniformity", "sti" or "lti", in %.
+        Raises InputError for a class that the standard does not have.
+        """
         if grade not in self.classes:
             raise InputError(
                 f"{self.title} has no class '{grade}'; choose from {', '.join(self.classes)}"
@@ -110,12 +138,15 @@ class Standard(Settings):
         return Bounds(*limit) if isinstance(limit, tuple) else Bounds(None, magnitude(limit, "%"))
 
     def classify(self, measurement: str, values: ArrayLike) -> str | None:
-        """The best class that all of `values` meet, or None below the last."""
+        """Return the best class that all `values` of a `measurement` meet, or None below the last.
+
+        The measurement and its unit are as for `bounds`.
+        """
         met = (g for g in self.classes if np.all(self.bounds(measurement, g).hold(values)))
         return next(met, None)
 
     def rank(self, grade: str | None) -> int:
-        """0 for the best class, rising to no class at all."""
+        """Return the place of the class `grade`: 0 for the best, and the highest for None."""
         return [*self.classes, None].index(grade)
 
 

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime
 
-from sunproof._evidence.record import Measurement, Origin, Record, RigRecord, Verdict
+from sunproof._evidence.record import Measurement, Origin, Record, RigRecord, Verdict, family
 from sunproof._evidence.summary import origin_label
-from sunproof._judging.catalogue import SIMULATOR_CLASS, family
+from sunproof._topics.simulator_class import SIMULATOR_CLASS
 
 from .details import Details
 from .document import Block, Cell, Facts, Paragraph, Table, Tone, stated, verdict_cell

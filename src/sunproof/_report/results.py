@@ -32,7 +32,8 @@ def budgets(rig: RigRecord) -> Iterator[Block]:
     for measurement in filter(_is_main, rig.measurements):
         uncertainty = measurement.uncertainty
         if uncertainty and uncertainty.standard is None:
-            unknown.append(f"{title(measurement.name)}: no budget; {_lacking([uncertainty])}")
+            name = title(measurement.name, measurement.title)
+            unknown.append(f"{name}: no budget; {_lacking([uncertainty])}")
         elif uncertainty and uncertainty.components:
             yield _budget(measurement, uncertainty)
     if unknown:
@@ -53,7 +54,7 @@ def _row(measurement: Measurement) -> list[Cell]:
     area = (measurement.limit and measurement.limit.area) or ""
     over = "" if area in measurement.note else f"over {area}"
     return [
-        Cell(title(measurement.name), note=remarks_on(measurement)),
+        Cell(title(measurement.name, measurement.title), note=remarks_on(measurement)),
         Cell(value, "strong" if measurement.limit else "plain"),
         Cell(interval) if interval or not value else Cell("none given", "absent"),
         Cell(limit.replace("<=", "≤").replace(">=", "≥"), note=over),
@@ -72,4 +73,11 @@ def _budget(measurement: Measurement, uncertainty: Uncertainty) -> Table:
     if uncertainty.noise_bias is not None:
         basis = Cell("in the value; not in the interval")
         rows.append([Cell("Noise bias"), basis, size(uncertainty.noise_bias)])
-    return Table([(title(measurement.name), 35), ("Basis", 45), ("Standard uncertainty", 20)], rows)
+    return Table(
+        [
+            (title(measurement.name, measurement.title), 35),
+            ("Basis", 45),
+            ("Standard uncertainty", 20),
+        ],
+        rows,
+    )

@@ -4,7 +4,7 @@ from collections.abc import Container, Iterator
 from pathlib import PurePosixPath
 
 from sunproof._evidence.record import Certificate, Outcome, Record, RigRecord, Verdict
-from sunproof._evidence.summary import origin_label, unconfirmed_note
+from sunproof._evidence.summary import origin_label, unconfirmed_note, withheld_warning
 
 from .document import Block, Bullets, Cell, Facts, Paragraph, Plot, Table, stated, verdict_cell
 from .pictures import plots_of
@@ -51,7 +51,7 @@ def departures(rig: RigRecord) -> Iterator[Block]:
     lines += [
         f"{it.name}: class withheld: {'; '.join(it.withheld)}"
         for it in rig.measurements
-        if it.withheld and not any(_warns_of_class(line, it.name) for line in rig.warnings)
+        if it.withheld and withheld_warning(it) not in rig.warnings
     ]
     if absent := not_measured(rig):
         lines.append(absent)
@@ -77,16 +77,12 @@ def plots(rig: RigRecord, pictures: Container[str]) -> Iterator[Block]:
                 yield Plot(file, f"{_procedure(test)}, {rig.name} ({PurePosixPath(file).name})")
 
 
-def _warns_of_class(warning: str, name: str) -> bool:
-    return warning.startswith((f"{name}: class ", f"{name} is withheld"))
-
-
 def _procedure(test: Outcome) -> str:
     return title(test.function.removeprefix("test_"))
 
 
 def _steps(test: Outcome) -> str:
-    titles = [step.title for step in test.steps if not step.title.startswith(("Plot ", "Keep "))]
+    titles = [step.title for step in test.steps if not step.bookkeeping]
     return listed(*titles, by=" · ")
 
 

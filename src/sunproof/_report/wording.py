@@ -4,35 +4,26 @@ import re
 from datetime import UTC, date, datetime
 
 from sunproof._evidence.record import RigRecord
-from sunproof._judging.catalogue import LARGEST_AREA
+from sunproof._session.topics import built_in_measurand
 
 NOT_STATED = "not stated"
 
-_TITLES = {
-    "nonuniformity": "Non-uniformity",
-    "lti": "Long-term instability",
-    "sti": "Short-term instability",
-    "spc": "Spectral coverage",
-    "spd": "Spectral deviation",
-    "isc": "Short-circuit current",
-    "jsc": "Short-circuit current density",
-    "voc": "Open-circuit voltage",
-    "pmax": "Maximum power",
-    "cct": "Correlated colour temperature",
-    "ape": "Average photon energy",
-}
 _SYMBOLS = {it.lower(): it for it in ("APE", "DNI", "EQE", "Jsc", "PAR", "Pmax", "RMSE")}
 _SYMBOLS |= {"iv": "I-V", "nonuniformity": "non-uniformity"}
 
 
-def title(name: str) -> str:
-    """Non-uniformity, centre, for nonuniformity.centre."""
+def title(name: str, declared: str = "") -> str:
+    """Put a name into words: "Non-uniformity, centre" for nonuniformity.centre.
+
+    `declared` is the title that a laboratory's own topic gave it.
+    """
     family, _, part = name.partition(".")
-    if family.startswith(LARGEST_AREA):
-        words = f"Cells in largest class {family.removeprefix(LARGEST_AREA)} area"
-    else:
-        words = _TITLES.get(family) or " ".join(_SYMBOLS.get(it, it) for it in family.split("_"))
-    return listed(words[:1].upper() + words[1:], part.replace("_", " "))
+    built_in = built_in_measurand(family)
+    words = declared or (built_in and built_in.title) or ""
+    if not words:
+        words = " ".join(_SYMBOLS.get(word, word) for word in family.split("_"))
+        words = words[:1].upper() + words[1:]
+    return listed(words, part.replace("_", " "))
 
 
 def standard_title(name: str) -> str:

@@ -1,6 +1,5 @@
 """The cells and modules under test, as a rig file describes them."""
 
-from dataclasses import dataclass
 from typing import Annotated, Self
 
 import numpy as np
@@ -8,6 +7,7 @@ from pydantic import Field, PlainValidator, ValidationInfo, model_validator
 
 from sunproof import metrology
 from sunproof._calibration.curves import Responsivity
+from sunproof._calibration.recording import Recording
 from sunproof._calibration.tables import Point
 from sunproof._config.settings import Area, Current, Irradiance, Settings, Voltage, of_kind
 from sunproof.datasets import IVCurve
@@ -44,35 +44,35 @@ class DataSheet(Settings):
         return self
 
 
-@dataclass(frozen=True)
-class StatedIV:
-    """A curve written in the rig file, or read from the file it names."""
-
-    reading: Reading[IVCurve]
-    source: FileSource | None = None
-
-
 class _InlineIV(Settings):
     volts: tuple[float, ...]
     amps: tuple[float, ...]
 
 
-def _iv(written: object, info: ValidationInfo) -> StatedIV:
+def _iv(written: object, info: ValidationInfo) -> Recording[IVCurve]:
     if isinstance(written, dict) and "file" not in written:
         inline = _InlineIV.model_validate(written)
         curve = IVCurve(quantity(np.array(inline.volts), "V"), quantity(np.array(inline.amps), "A"))
-        return StatedIV(Reading(curve, ()))
+        return Recording(Reading(curve, ()))
     source = FileSource.model_validate(written, context=info.context)
-    return StatedIV(read_iv(source), source)
+    return Recording(read_iv(source), source)
 
 
-StatedIVCurve = Annotated[StatedIV, PlainValidator(_iv)]
+RecordedIV = Annotated[Recording[IVCurve], PlainValidator(_iv)]
 
 
 class MeasuredModule(Settings):
-    """A module's curve, with the conditions it was taken in."""
+    """A module's I-V curve that a rig file gives, with the conditions that it was taken in.
 
-    curve: StatedIVCurve
+    Attributes
+    ----------
+    curve : Recording
+        The curve, from a file or written out as `volts` and `amps`.
+    irradiance, temperature : Quantity
+        The irradiance on the module, and its temperature.
+    """
+
+    curve: RecordedIV
     irradiance: Irradiance
     temperature: Temperature
 

@@ -11,11 +11,13 @@ from sunproof._config.presets import PRESET_ROLES
 from sunproof._config.settings import Settings, parse_toml, read_text, validate
 from sunproof._evidence.record import Certificate, Origin, least_direct
 from sunproof._suggest import suggest
+from sunproof._uncertainty.inputs import UncertaintyInputs
 from sunproof.errors import InputError
 
 from .binding import Binding, bind
 from .checks import check_roles
 from .inputs import named_files
+from .recorded import Recorded
 from .roles import KINDS, kind_name, kind_of
 from .shared import is_served_twin
 from .tables import RigTables
@@ -27,14 +29,19 @@ class RigFile:
     path: Path
     # The text of each file it was made from, by name: itself, then the twin it extends.
     texts: dict[str, str]
-    # The files that it names, by those names.
-    named: dict[str, Path]
+    # Finds the files that it names, and remembers them.
+    files: PathResolver
     tables: RigTables
     # The kind of each role.
     kinds: dict[str, str]
     bindings: dict[str, Binding]
     # What earlier evidence says of the same rig.
     at_best: Origin = Origin.HARDWARE
+
+    @property
+    def has_recordings(self) -> bool:
+        recorded = self.tables.recorded
+        return bool(recorded.model_fields_set if isinstance(recorded, Recorded) else recorded)
 
     @cached_property
     def origin(self) -> Origin:
@@ -47,8 +54,8 @@ class RigFile:
             or any(it.simulated for _, _, it in named_files(self.tables))
         ):
             return Origin.SIMULATED
-        return least_direct(
-            [self.at_best, *[Origin.RECORDED] * bool(self.tables.recorded.model_fields_set)]
+        return (
+            least_direct([self.at_best, Origin.RECORDED]) if self.has_recordings else self.at_best
         )
 
     @property
@@ -65,7 +72,7 @@ class RigFile:
 
 
 def load_rig(name: str, folder: Path = Path()) -> RigFile:
-    """`name` is a built-in twin, such as twin:xenon, or a path from `folder`."""
+    """Read a rig and bind its drivers. `name` is a twin, such as twin:xenon, or a path."""
     path = locate(name, "rigs", folder)
     texts = {path.name: read_text(path)}
     if base := parse_toml(texts[path.name], path).get("extends"):
@@ -78,9 +85,9 @@ def load_rig(name: str, folder: Path = Path()) -> RigFile:
 
 
 def parse_rig(texts: dict[str, str], path: Path, beside: PathResolver) -> RigFile:
-    """As yet without drivers, which reading old evidence does not need."""
+    """Check the text of a rig file, but not its drivers, which old evidence does not need."""
     tables = validate(RigTables, merged_document(texts, path), path, folder=beside)
-    if not (tables.roles or tables.recorded.model_fields_set):
+    if not (tables.roles or tables.recorded):
         raise InputError(f"{path}: has neither [roles] nor [recorded] tables, so measures nothing")
     kinds = {}
     for role, table in tables.roles.items():
@@ -90,7 +97,7 @@ def parse_rig(texts: dict[str, str], path: Path, beside: PathResolver) -> RigFil
             raise InputError(f"{path}: roles.{role}: {error}") from error
     calibration = _calibrations(tables.calibration, kinds, path, beside)
     tables = tables.model_copy(update={"calibration": calibration})
-    return RigFile(tables.name or path.stem, path, texts, beside.named, tables, kinds, {})
+    return RigFile(tables.name or path.stem, path, texts, beside, tables, kinds, {})
 
 
 def _calibrations(
@@ -109,7 +116,19 @@ def _calibrations(
     }
 
 
+def with_topics(
+    rig: RigFile, recorded: type[Recorded], uncertainty: type[UncertaintyInputs]
+) -> RigFile:
+    """Check [recorded] and [uncertainty] against the topics' models, and read the files named."""
+    checked = {
+        key: validate(model, getattr(rig.tables, key), rig.path, key, folder=rig.files)
+        for key, model in (("uncertainty", uncertainty), ("recorded", recorded))
+    }
+    return replace(rig, tables=rig.tables.model_copy(update=checked))
+
+
 def with_drivers(rig: RigFile) -> RigFile:
+    """Bind each role to its driver, and check the roles against the other tables."""
     tables, path = rig.tables, rig.path
     bindings = {role: bind(role, table, path) for role, table in tables.roles.items()}
     check_roles(tables, bindings, path)

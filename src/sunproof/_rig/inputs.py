@@ -3,17 +3,14 @@
 from collections.abc import Iterator
 from typing import Any
 
-from sunproof._calibration.curves import StatedCurve
+from sunproof._calibration.recording import Recording
 from sunproof._config.settings import Settings
 from sunproof.readers import FileSource, Reading
 
-from .devices import StatedIV
-from .recorded import Recording
-
 
 def named_files(table: object, key: str = "") -> Iterator[tuple[str, FileSource, Reading[Any]]]:
-    """Each with its key in the rig file, such as recorded.map."""
-    if isinstance(table, Recording | StatedCurve | StatedIV):
+    """Yield each file in a table with its key, such as recorded.map, and what was read from it."""
+    if isinstance(table, Recording):
         if table.source:
             yield key, table.source, table.reading
     elif isinstance(table, tuple):

@@ -35,6 +35,10 @@ class Plane(Settings):
             dict.fromkeys(f"{columns[x]}{rows[y]}" for x, y in ((0, 0), (-1, 0), (-1, -1), (0, -1)))
         )
 
+    def index(self, cell: str) -> tuple[int, int]:
+        """Return the row index and the column index of a cell."""
+        return locate_cell(cell, *self.labels)
+
     def position(self, cell: str | None) -> tuple[Quantity, Quantity]:
         """The centre of a cell, or of the whole plane."""
         middle = ((self.rows - 1) / 2, (self.columns - 1) / 2)

@@ -4,16 +4,20 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sunproof._evidence.record import Instrument
 from sunproof._link.clock import Clock, WallClock
 from sunproof._link.wire import ReplayedWire, Wire
 from sunproof._link.wiring import Wiring
-from sunproof._twin.twin import Twin
-from sunproof.datasets import SpectralCurve
+from sunproof._twin.settings import TwinSettings
 from sunproof.driver import Driver
-from sunproof.errors import InstrumentError, MeasurementError, WrongInstrumentError
+from sunproof.errors import (
+    InstrumentError,
+    MeasurementError,
+    NeedsInstrumentError,
+    WrongInstrumentError,
+)
 from sunproof.roles import Lamp
 
 from .binding import Binding
@@ -24,19 +28,31 @@ from .roles import KINDS, in_safe_order
 from .shared import LampMemory, RigLock
 from .watchdog import Watchdog
 
+if TYPE_CHECKING:
+    from sunproof._twin.twin import Twin
+
+
+def _make_twin(settings: TwinSettings) -> "Twin":
+    from sunproof._twin.twin import Twin  # it is slow to import, and most rigs have none
+
+    return Twin(settings)
+
 
 class Rig:
+    """The instruments of one rig file, from their first connection to their safe state."""
+
     def __init__(self, file: RigFile, wire: Callable[[Clock], Wire] = Wire) -> None:
         self.file = file
-        self.twin = Twin(file.tables.twin) if file.tables.twin and file.bindings else None
+        self.twin = _make_twin(file.tables.twin) if file.tables.twin and file.bindings else None
         self.clock = wire(self.twin.clock if self.twin else WallClock())
         self.wiring = Wiring(self.clock, self.twin.serve if self.twin else str)
         if file.tables.plane:
             self.wiring.cell_at = file.tables.plane.cell_at
         self.instruments: dict[str, Instrument] = {}
         self.on_identity: Callable[[str], None] = lambda _identity: None
-        # A lamp that stays lit from one condition to the next allows no second dark spectrum.
-        self.dark_spectra: dict[str, SpectralCurve] = {}
+        # What the topics keep from one condition to the next.
+        self.memory: dict[str, Any] = {}
+        self.serves_own_scenarios = False
         # Whether there are instruments that outlast this process.
         self._is_real = not (self.twin or isinstance(self.clock, ReplayedWire))
         self._drivers: dict[str, Driver[Any]] = {}
@@ -119,7 +135,7 @@ class Rig:
             if not self.has(name):
                 raise MeasurementError(f"the rig has no {name}; add [roles.{name}] to its file")
             if not self.file.bindings:
-                raise MeasurementError(
+                raise NeedsInstrumentError(
                     f"this needs the {name} itself, and not what it once measured"
                 )
             self.require_running()

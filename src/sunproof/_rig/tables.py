@@ -2,15 +2,13 @@
 
 from typing import Any
 
-from sunproof._config.settings import FormatVersion, Settings
+from sunproof._config.settings import FormatVersion, ScenarioNames, Settings
 from sunproof._twin.settings import TwinSettings
-from sunproof._uncertainty.inputs import UncertaintyInputs
 
 from .binding import RoleTable
 from .certificates import StatedCertificate
 from .devices import Device
 from .plane import Plane
-from .recorded import Recorded
 from .safety import Safety
 from .site import StatedSite
 
@@ -20,6 +18,7 @@ class RigTables(Settings):
     name: str | None = None
     extends: str | None = None
     limits: str | None = None
+    scenarios: ScenarioNames = ()
     lamp_id: str | None = None
     certificates: dict[str, StatedCertificate] = {}  # noqa: RUF012
     roles: dict[str, RoleTable] = {}  # noqa: RUF012
@@ -32,6 +31,7 @@ class RigTables(Settings):
     plane: Plane | None = None
     device: Device | None = None
     devices: dict[str, Device] = {}  # noqa: RUF012
-    uncertainty: UncertaintyInputs = UncertaintyInputs()
-    recorded: Recorded = Recorded()
+    # The topics say what these two may hold, so they are checked once the topics are known.
+    uncertainty: Any = {}  # noqa: RUF012
+    recorded: Any = {}  # noqa: RUF012
     twin: TwinSettings | None = None

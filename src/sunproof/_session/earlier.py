@@ -1,6 +1,6 @@
 """Earlier evidence that a run starts from: to resume it, replay it or judge it anew."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
@@ -13,12 +13,23 @@ from sunproof._config.settings import parse_toml, read_text
 from sunproof._evidence import folder as evidence
 from sunproof._evidence.inputs import masked
 from sunproof._evidence.record import Origin, Record, RigRecord, Verdict, least_direct
-from sunproof._judging.limits import Condition, Limits, load_limits, parse_limits
+from sunproof._judging.catalogue import Catalogue
+from sunproof._judging.limits import (
+    Condition,
+    Limits,
+    load_limits,
+    parse_limits,
+    scenarios_named_in,
+)
 from sunproof._judging.standards import load_standard
-from sunproof._rig.file import RigFile, parse_rig, with_drivers
+from sunproof._rig.file import RigFile, parse_rig, with_drivers, with_topics
 from sunproof._rig.shared import RigLock
 from sunproof._session.plan import Plan, checked, plans_for
 from sunproof.errors import InputError
+
+from .own_code import OwnCode, resolve_scenarios
+from .plan import find_scenarios
+from .topics import Topics
 
 RIG_NAMES, LIMITS_NAMES = "rig names ", "limits name "
 _UNFINISHED = (Verdict.INCOMPLETE, Verdict.INTERRUPTED, Verdict.COULD_NOT_MEASURE)
@@ -26,6 +37,8 @@ _UNFINISHED = (Verdict.INCOMPLETE, Verdict.INTERRUPTED, Verdict.COULD_NOT_MEASUR
 
 @dataclass(frozen=True)
 class EarlierRun:
+    """A run's folder and record, and what the new run does with them."""
+
     relation: Literal["resumes", "replays", "rejudges"]
     folder: Path
     record: Record
@@ -33,26 +46,62 @@ class EarlierRun:
     def entry(self, name: str) -> RigRecord | None:
         return next((it for it in self.record.rigs if it.name == name), None)
 
-    def plans(self, limits_name: str | None = None, secrets: Mapping[str, str] = {}) -> list[Plan]:
-        """From the evidence's own copies. `secrets` has the unmasked text of some rigs' files."""
+    def plans(
+        self,
+        code: OwnCode,
+        limits_name: str | None = None,
+        *,
+        named: Mapping[str, Sequence[Path]] = {},
+        secrets: Mapping[str, str] = {},
+    ) -> list[Plan]:
+        """Make the plans from the evidence's own copies of its files.
+
+        The scenarios that those copies name are never looked for, since evidence may come from
+        anyone. `named` has each rig's instead, and `secrets` the unmasked text of some rigs' files.
+        """
         plans = []
+        new_limits = locate(limits_name, "limits") if limits_name else None
+        by_limits = (
+            resolve_scenarios(scenarios_named_in(new_limits), new_limits) if new_limits else []
+        )
         for name, entry in {it.rig: it for it in self.record.rigs}.items():
-            rig, limits = self._rig(entry, secrets.get(name)), self._limits(entry)
-            if limits_name:
-                limits = _inheriting(limits, locate(limits_name, "limits"))
-            plans += plans_for(rig, limits)
+            scenarios = find_scenarios([*named.get(name, ()), *by_limits], code, entry.own)
+            rig = self._rig(entry, scenarios.topics, secrets.get(name))
+            limits = self._limits(entry, scenarios.topics.catalogue)
+            plans += plans_for(
+                rig, _inheriting(limits, new_limits) if new_limits else limits, scenarios
+            )
         for plan in plans:
             if not self.entry(plan.name):
                 raise InputError(f"{self.folder}: has no record of '{plan.name}'")
         return checked(plans)
 
-    def require_resumable(self, plans: list[Plan]) -> None:
+    def scenarios_to_resume(self, code: OwnCode) -> dict[str, list[Path]]:
+        """Find the scenarios that each rig's files named, where the run had them.
+
+        Only a resume trusts the record so far, as it does with the instruments' addresses.
+        """
+        folder, found = self.folder.resolve(), {}
+        for entry in self.record.rigs:
+            paths = [(folder / name).resolve() for name in entry.scenarios]
+            found[entry.rig] = [it for it in paths if it.exists() and not it.is_relative_to(folder)]
+            if len(found[entry.rig]) < len(paths) and not code.given:
+                names = ", ".join(path.name for path in paths)
+                raise InputError(
+                    f"{self.folder}: its scenarios ({names}) are no longer where they were; give "
+                    "the rig with --rig, or them with --scenarios"
+                )
+        return found
+
+    def require_resumable(self, plans: list[Plan], code: OwnCode) -> None:
+        """Raise InputError if the run has ended, or was begun with other files than the plans'."""
         if self.record.verdict not in _UNFINISHED:
             raise InputError(
                 f"{self.folder}: its run ended as {self.record.verdict}, so there is nothing to "
                 f"resume"
             )
-        if [_texts(it) for it in plans] != [_texts(it) for it in self.plans()]:
+        begun = self.plans(code, named={plan.rig.name: plan.scenarios.named for plan in plans})
+        if [_texts(plan) for plan in plans] != [_texts(plan) for plan in begun]:
             raise InputError(f"{self.folder}: was begun with other rig or limits files than these")
 
     def set_aside(self, plans: list[Plan]) -> "EarlierRun":
@@ -67,8 +116,8 @@ class EarlierRun:
         path = self.folder / plan.wire_log
         return path if path.exists() else path.with_name(path.name.removeprefix("_"))
 
-    def _rig(self, entry: RigRecord, unmasked: str | None) -> RigFile:
-        keys = ["rig", *["extends"] * ("extends" in entry.inputs)]
+    def _rig(self, entry: RigRecord, topics: Topics, unmasked: str | None) -> RigFile:
+        keys = ["rig", "extends"] if "extends" in entry.inputs else ["rig"]
         path, texts = self._copy(entry, "rig"), [read_text(self._copy(entry, key)) for key in keys]
         named = zip(
             (entry.inputs[key].name for key in keys),
@@ -77,14 +126,18 @@ class EarlierRun:
         )
         rig = parse_rig(dict(named), path, self._beside(entry, RIG_NAMES))
         origins = [it.origin for it in self.record.rigs if it.rig == entry.rig]
-        origins += [Origin.RECORDED] * (self.relation == "replays")
+        if self.relation == "replays":
+            origins.append(Origin.RECORDED)
+        rig = with_topics(rig, topics.recorded, topics.uncertainty)
         rig = replace(rig, name=entry.rig, at_best=least_direct(origins))
         return rig if self.relation == "rejudges" else with_drivers(rig)
 
-    def _limits(self, entry: RigRecord) -> Limits:
+    def _limits(self, entry: RigRecord, catalogue: Catalogue) -> Limits:
         standard = load_standard(self._copy(entry, "standard"))
         path = self._copy(entry, "limits")
-        return parse_limits(read_text(path), path, standard, self._beside(entry, LIMITS_NAMES))
+        return parse_limits(
+            read_text(path), path, catalogue, standard, self._beside(entry, LIMITS_NAMES)
+        )
 
     def _beside(self, entry: RigRecord, prefix: str) -> PathResolver:
         keys = (key for key in entry.inputs if key.startswith(prefix))
@@ -99,20 +152,20 @@ class EarlierRun:
 
 
 def _texts(plan: Plan) -> list[object]:
-    named = [*plan.rig.named.values(), *plan.limits.named.values()]
+    named = [*plan.rig.files.named.values(), *plan.limits.named.values()]
     texts = [masked(text) for text in (*plan.rig.texts.values(), plan.limits.text)]
     return [plan.name, texts, [evidence.digest(path) for path in named]]
 
 
 def _inheriting(old: Limits, path: Path) -> Limits:
-    """New limits that say nothing of how or under what conditions to measure mean what was done.
+    """Read new limits, which take the old procedure and conditions where they state none.
 
     What they inherit goes into their text, so that the new evidence is whole in itself.
     """
     text, was = read_text(path), parse_toml(old.text, "limits")
     document = parse_toml(text, path)
     if not all(isinstance(document.get(key, {}), dict) for key in ("procedure", "conditions")):
-        return load_limits(path)  # which says what is wrong
+        return load_limits(path, old.catalogue)  # which says what is wrong
     settings = {
         name: {key: value for key, value in table.items() if key in Condition.model_fields}
         for name, table in was.get("conditions", {}).items()
@@ -123,7 +176,9 @@ def _inheriting(old: Limits, path: Path) -> Limits:
     }
     whole = document | {key: table for key, table in inherited.items() if table}
     beside = PathResolver(path.parent, old.named, or_beside=True)
-    new = parse_limits(text if whole == document else tomli_w.dumps(whole), path, None, beside)
+    new = parse_limits(
+        text if whole == document else tomli_w.dumps(whole), path, old.catalogue, None, beside
+    )
     for name, (condition, _) in new.conditions.items():
         measured = old.conditions.get(name, (condition,))[0]
         if any(

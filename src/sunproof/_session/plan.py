@@ -1,23 +1,43 @@
 """What a run is to do: each rig with its limits, cross-checked before anything is touched."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from sunproof._config.builtin import builtin_names, locate
+from sunproof._config.settings import Settings, validate
 from sunproof._evidence.folder import file_name
-from sunproof._grid import locate_area, locate_cell
-from sunproof._judging.limits import Condition, Limits, load_limits
-from sunproof._rig.file import RigFile, load_rig
-from sunproof._rig.recorded import Recorded
-from sunproof.errors import InputError
-from sunproof.units import same_kind
+from sunproof._evidence.record import OwnDeclarations
+from sunproof._judging.limits import Condition, Limits, load_limits, scenarios_named_in
+from sunproof._judging.procedure import LevelName, PositionName
+from sunproof._rig.file import RigFile, load_rig, with_topics
+from sunproof.errors import InputError, MeasurementError
+from sunproof.procedures import Setup, Topic
+
+from .own_code import OwnCode, resolve_scenarios
+from .topics import Topics, topics_with
+
+
+@dataclass(frozen=True, eq=False)
+class Scenarios:
+    """A rig's topics, and the scenarios that it runs besides the built-in ones."""
+
+    topics: Topics
+    # The files and folders that its rig and limits files name.
+    named: tuple[Path, ...] = ()
+    # The files of the laboratory's code, of which the evidence keeps copies.
+    code: tuple[Path, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
+    """One rig under one condition of its limits."""
+
     rig: RigFile
     limits: Limits
+    scenarios: Scenarios
     condition_name: str | None = None
     condition: Condition | None = None
 
@@ -26,12 +46,24 @@ class Plan:
         return self.rig.name + (f"@{self.condition_name}" if self.condition else "")
 
     @property
-    def recorded(self) -> Recorded:
-        """What was recorded under one condition never stands for another."""
+    def recorded(self) -> Any:
+        """The [recorded] tables. What was recorded under one condition never stands for another."""
         recorded = self.rig.tables.recorded
-        return (
-            recorded.under.get(self.condition_name, Recorded()) if self.condition_name else recorded
-        )
+        if not self.condition_name:
+            return recorded
+        return recorded.under.get(self.condition_name) or self.scenarios.topics.recorded()
+
+    @property
+    def scenario_paths(self) -> list[Path]:
+        """The scenarios that its files name, and those of installed topics that it limits."""
+        topics = [it for it in self.scenarios.topics.own if self.asks_for(it)]
+        installed = [Path(path).resolve() for topic in topics for path in topic.scenarios]
+        return [*self.scenarios.named, *installed]
+
+    def asks_for(self, topic: Topic) -> bool:
+        """Whether the limits name anything that a topic measures."""
+        names = [measurand.name for measurand in topic.measurands]
+        return self.limits.ask_for(*names, or_own=topic in self.scenarios.topics.own)
 
     @property
     def data_folder(self) -> str:
@@ -46,8 +78,13 @@ class Plan:
         return self.name
 
 
-def load_plans(rig_names: Sequence[str], limits_name: str | None, folder: Path) -> list[Plan]:
+def load_plans(
+    rig_names: Sequence[str], limits_name: str | None, folder: Path, code: OwnCode | None = None
+) -> list[Plan]:
     """Read and cross-check every file of a run. No rig means all the built-in twins."""
+    if code is None:
+        with closing(OwnCode()) as code:
+            return load_plans(rig_names, limits_name, folder, code)
     plans: list[Plan] = []
     for name in rig_names or builtin_names("rigs"):
         rig = load_rig(name, folder)
@@ -56,13 +93,36 @@ def load_plans(rig_names: Sequence[str], limits_name: str | None, folder: Path) 
             raise InputError(f'{rig.path}: names no limits; add limits = "FILE", or use --limits')
         if any(_slug(plan.rig.name).lower() == _slug(rig.name).lower() for plan in plans):
             raise InputError(f"two rigs are called '{rig.name}'; give each its own 'name'")
-        plans += plans_for(rig, load_limits(path))
+        named = resolve_scenarios(rig.tables.scenarios, rig.path)
+        scenarios = find_scenarios(
+            [*named, *resolve_scenarios(scenarios_named_in(path), path)], code
+        )
+        rig = with_topics(rig, scenarios.topics.recorded, scenarios.topics.uncertainty)
+        plans += plans_for(rig, load_limits(path, scenarios.topics.catalogue), scenarios)
     return checked(plans)
 
 
-def plans_for(rig: RigFile, limits: Limits) -> list[Plan]:
-    under = [Plan(rig, own, name, it) for name, (it, own) in limits.conditions.items()]
-    return under or [Plan(rig, limits)]
+def load_whole_rig(name: str) -> RigFile:
+    """Read a rig and check all its tables: against its limits too, if it names any."""
+    rig = load_rig(name)
+    if rig.default_limits:
+        return load_plans([name], None, Path())[0].rig
+    with closing(OwnCode()) as code:
+        topics = find_scenarios(resolve_scenarios(rig.tables.scenarios, rig.path), code).topics
+    return with_topics(rig, topics.recorded, topics.uncertainty)
+
+
+def find_scenarios(
+    named: Sequence[Path], code: OwnCode, stored: OwnDeclarations | None = None
+) -> Scenarios:
+    """Import the laboratory's scenarios for their topics. `stored` is as for `topics_with`."""
+    own, files = code.find(named)
+    return Scenarios(topics_with(own, stored), tuple(dict.fromkeys(named)), tuple(files))
+
+
+def plans_for(rig: RigFile, limits: Limits, scenarios: Scenarios) -> list[Plan]:
+    under = [Plan(rig, own, scenarios, name, it) for name, (it, own) in limits.conditions.items()]
+    return under or [Plan(rig, limits, scenarios)]
 
 
 def _slug(name: str) -> str:
@@ -80,41 +140,31 @@ def checked(plans: list[Plan]) -> list[Plan]:
 
 
 def _check_fit(plan: Plan) -> None:
-    """Refuse cells that the rig does not have, and logs that are not of irradiance."""
-    tables, procedure = plan.rig.tables, plan.limits.procedure
-    plane = tables.plane.labels if tables.plane else None
-    field = plan.recorded.map.reading.data if plan.recorded.map else None
-    mapped = (field.columns, field.rows) if field else plane
-    if field and plane and mapped != plane:
-        raise InputError(
-            f"{plan.rig.path}: recorded.map has {len(field.columns)} columns and "
-            f"{len(field.rows)} rows, but [plane] has {len(plane[0])} and {len(plane[1])}"
-        )
-    points = (
-        *procedure.lti.points,
-        procedure.sti.point,
-        procedure.iv.point,
-        *procedure.spectrum.points,
-    )
+    """Refuse positions that the rig does not have, and whatever a topic finds wrong."""
+    setup = Setup(plan.rig.tables, plan.limits, plan.recorded, plan.condition or Condition())
+    for topic in filter(plan.asks_for, plan.scenarios.topics):
+        for key, model in topic.settings.items():
+            if isinstance(model, type) and getattr(setup.procedure, key) is None:
+                validate(model, {}, plan.limits.path or "", "procedure", key)  # says what it lacks
     try:
-        for limit in plan.limits.by_name.values():
-            if limit.area and mapped:
-                locate_area(limit.area, *mapped)
-        for point in points:
-            if point and plane:
-                locate_cell(point, *plane)
-    except InputError as error:
-        raise InputError(f"{plan.limits.path}: on the rig {plan.rig.name}, {error}") from error
-    for side, recording in dict(plan.recorded.dni or ()).items():
-        if side == "temperature":
-            continue
-        values = recording.reading.data.values
-        convertible = side == "test" and tables.calibration.get("fiber_radiometer")
-        if not (same_kind(values, "W/m2") or (convertible and same_kind(values, "W"))):
-            raise InputError(
-                f"{plan.rig.path}: recorded.dni.{side}: is not an irradiance; give its 'unit', or "
-                "for a fiber's power, a [calibration.fiber_radiometer] table"
-            )
+        for position in _settings_of_type(setup.procedure, PositionName) if setup.has_plane else ():
+            setup.plane.index(position)
+        for topic in plan.scenarios.topics:
+            if topic.check:
+                topic.check(setup)
+    except (InputError, MeasurementError) as error:
+        raise InputError(f"{plan.rig.path} with {plan.limits.path}: {error}") from error
+
+
+def _settings_of_type(setting: object, kind: type[str]) -> Iterator[str]:
+    """Yield every value of this type among the settings, however deep it lies."""
+    if isinstance(setting, kind):
+        yield setting
+    elif isinstance(setting, Settings | dict):
+        yield from _settings_of_type(list(dict(setting).values()), kind)
+    elif isinstance(setting, tuple | list):
+        for part in setting:
+            yield from _settings_of_type(part, kind)
 
 
 def _check_condition(plan: Plan) -> None:
@@ -127,7 +177,7 @@ def _check_condition(plan: Plan) -> None:
     if not bindings:
         return
     levels = getattr(bindings["lamp"].options, "levels", ()) if "lamp" in bindings else ()
-    for level in (condition.level, *plan.limits.procedure.iv.lamps):
+    for level in (condition.level, *_settings_of_type(plan.limits.procedure, LevelName)):
         if level is not None and level not in levels:
             raise InputError(f"{where} has no '{level}' in [roles.lamp.levels]")
     if condition.model_fields_set & {"height", "tilt"} and "mount" not in bindings:

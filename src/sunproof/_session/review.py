@@ -3,31 +3,36 @@
 import io
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 
 from sunproof._evidence import folder as evidence
 from sunproof._evidence.comparing import Review, compare, compare_with_refusal
-from sunproof._evidence.record import RECORD_NAME, Record
-from sunproof._judging.catalogue import UNITS
+from sunproof._evidence.record import RECORD_NAME, Cause, Record
 from sunproof._session.pytest_run import run_scenarios
 from sunproof.errors import InputError
+
+from .isolation import no_instruments
+from .run import software
+from .topics import topics_with
 
 
 def review_run(folder: Path, record: Record, own_scenarios: Sequence[str] = ()) -> Review:
     """Recompute the run in `folder`, which is left as it is. The seal is not looked at.
 
-    With `own_scenarios`, the paths of a laboratory's own, the run is replayed from its wire log.
+    `own_scenarios` are the paths of a laboratory's own. They are run on the raw tables, or if they
+    read instruments directly, on the wire log. No instrument is touched.
     """
     gaps: list[str] = []
     try:
         gaps += _gaps(folder, record)
-        recomputed = _recompute(folder, record, own_scenarios)
+        recomputed = _recompute(folder, own_scenarios)
     except InputError as error:
         intact = bool(record.rigs) and not gaps and _holds_its_inputs(folder, record)
         review = compare_with_refusal(record, str(error), inputs_intact=intact)
     else:
-        review = compare(record, recomputed, only_new=UNITS if own_scenarios else None)
+        built_in = topics_with().catalogue.built_in if own_scenarios else None
+        review = compare(record, recomputed, only_new=built_in)
     review.faults[:0] = gaps
     return review
 
@@ -56,13 +61,28 @@ def _holds_its_inputs(folder: Path, record: Record) -> bool:
         return False
 
 
-def _recompute(folder: Path, record: Record, own: Sequence[str]) -> Record:
-    """No code is ever taken from the folder itself."""
+def _recompute(folder: Path, own: Sequence[str]) -> Record:
+    """Run the scenarios on the evidence. No code is ever taken from the folder itself."""
+    if not own:
+        return _run(f"--sunproof-rejudge={folder}")
+    software()  # it asks other programs about the computer, and remembers the answer
+    with (
+        no_instruments()
+    ):  # from the start, since pytest imports a conftest.py before its plugins act
+        from_tables = _run(f"--sunproof-rejudge={folder}", *own)
+        causes = {test.cause for rig in from_tables.rigs for test in rig.tests}
+        if Cause.NEEDS_INSTRUMENT in causes:
+            with suppress(InputError):  # a run that was itself judged anew has no wire log
+                return _run(f"--sunproof-replay={folder}", *own)
+    return from_tables
+
+
+def _run(*arguments: str) -> Record:
     said = io.StringIO()
     scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
     with scratch as name, redirect_stdout(said), redirect_stderr(said):
-        out, source = Path(name) / "run", f"--sunproof-{'replay' if own else 'rejudge'}={folder}"
-        run_scenarios(out, ["--sunproof-brief", source, *own])
+        out = Path(name) / "run"
+        run_scenarios(out, ["--sunproof-brief", *arguments])
         if not (out / RECORD_NAME).exists():
             raise InputError(said.getvalue().strip().removeprefix("ERROR: "))
         return evidence.load(out)

@@ -7,6 +7,8 @@ from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
 
+from sunproof._config.paths import relative_path
+from sunproof._config.settings import read_text
 from sunproof._evidence import folder as evidence
 from sunproof._evidence.inputs import Inputs
 from sunproof._evidence.journal import ProgressListener
@@ -40,7 +42,7 @@ def software() -> dict[str, str]:
 
 
 class Run:
-    """The plan and every input are on the disk before anything is touched."""
+    """A run's stations and record. Its inputs are on the disk before anything is touched."""
 
     def __init__(
         self, plans: Sequence[Plan], folder: Path, listener: ProgressListener, options: RunOptions
@@ -63,8 +65,9 @@ class Run:
             software=software(),
             rigs=[station.record for station in self.stations.values()],
         )
-        for station in self.stations.values():
+        for plan, station in self.stations.items():
             station.save = self.save
+            station.record.scenarios = [self._relative(path) for path in plan.scenarios.named]
         self.save(may_skip=False)
 
     def save(self, *, may_skip: bool = True) -> None:
@@ -73,7 +76,7 @@ class Run:
         evidence.save(self.record, self.folder, may_skip=may_skip)
 
     def finish(self, elsewhere: Verdict) -> None:
-        """`elsewhere` is what became of the session apart from the rigs' own results."""
+        """Close every rig and save the record. `elsewhere` is the verdict of tests on no rig."""
         for station in self.stations.values():
             station.finish(interrupted=elsewhere is Verdict.INTERRUPTED)
         self.record.verdict = overall([elsewhere, *(rig.verdict for rig in self.record.rigs)])
@@ -96,7 +99,13 @@ class Run:
         for key, (name, text) in zip(("rig", "extends"), plan.rig.texts.items(), strict=False):
             inputs.keep(key, name, text)
         inputs.keep("limits", "limits.toml", plan.limits.text)
-        inputs.keep("standard", "standard.toml", plan.limits.standard._text)
-        for prefix, named in ((RIG_NAMES, plan.rig.named), (LIMITS_NAMES, plan.limits.named)):
+        inputs.keep("standard", "standard.toml", plan.limits.standard.text)
+        for prefix, named in ((RIG_NAMES, plan.rig.files.named), (LIMITS_NAMES, plan.limits.named)):
             inputs.entries |= {prefix + name: inputs.copy(path) for name, path in named.items()}
+        for path in plan.scenarios.code:
+            # Under a name that neither pytest nor Python would take for code.
+            inputs.keep(f"code {self._relative(path)}", f"{path.name}.txt", read_text(path))
         return inputs
+
+    def _relative(self, path: Path) -> str:
+        return relative_path(path, self.folder.resolve())

@@ -6,10 +6,11 @@ from pathlib import Path
 
 from sunproof._evidence.inputs import Inputs
 from sunproof._evidence.journal import EarlierTables, Journal, ProgressListener
-from sunproof._evidence.record import Event, Origin, RigRecord, Verdict
+from sunproof._evidence.record import Event, Origin, RigRecord, Verdict, family
 from sunproof._evidence.revisions import analysis
-from sunproof._judging.catalogue import family
 from sunproof._judging.judge import Judge
+from sunproof._judging.limits import Condition
+from sunproof._judging.sheet import enter_the_unmeasured
 from sunproof._link.wiring import Operator
 from sunproof._rig.inputs import named_files
 from sunproof._rig.rig import Rig
@@ -38,11 +39,11 @@ class Station:
     ) -> None:
         self.plan = plan
         self.rig = rig
-        self.judge = Judge(plan.limits, plan.rig.tables.uncertainty)
         self.record = _new_record(plan)
-        # Shared, not copied: the record is up to date whenever it is saved.
-        self.record.measurements = self.judge._measurements
-        self.record.warnings = self.judge._warnings
+        stated = plan.rig.tables.uncertainty
+        self.judge = Judge(plan.limits, stated, sheet=self.record, built_in=True)
+        # For a laboratory's scenarios, which may mean something of their own by one of our names.
+        self.own_judge = Judge(plan.limits, stated, sheet=self.record)
         self.record.instruments = rig.instruments
         self._folder = folder
         self._options = options
@@ -50,13 +51,15 @@ class Station:
         self.save: Callable[[], None] = lambda: None
         self._journal = Journal(folder, self.record, rig.clock.clock, listener, self._earlier())
         self._journal.before_closing_table = rig.confirm_readings
-        self.bench = Bench(rig, plan, self.judge, self._journal)
+        self.bench = Bench(
+            rig, self.judge, self._journal, plan.recorded, plan.condition or Condition()
+        )
         self._list_inputs(inputs)
         if plan.limits.drift:
             self.judge.warn("the drift limits are judged by `sunproof history`, not by this run")
 
     def begin(self) -> None:
-        """Before each test: take over the rig, and set it to this station's condition."""
+        """Take over the rig before a test, and set it to this station's condition."""
         rig, condition = self.rig, self.plan.condition
         if not self._journal.is_live:
             return
@@ -74,20 +77,32 @@ class Station:
             self._is_set = True
 
     def note_progress(self) -> None:
-        """After each test."""
+        """Note the time at the end of a test."""
         if self._journal.is_live:
             self.record.finished = self.rig.clock.clock.now()
 
     def add_problems(self, problems: list[str]) -> list[str]:
-        """Returns those that are new."""
+        """Add problems to the record, and return those that it did not have."""
         new = [it for it in dict.fromkeys(problems) if it not in self.record.problems]
         self.record.problems += new
         return new
 
+    def expect_own_scenarios(self) -> None:
+        """Note that a laboratory's own scenario is among the rig's tests."""
+        self.record.has_own_scenarios = self.rig.serves_own_scenarios = True
+
+    def enter_the_unmeasured(self) -> None:
+        """Enter as NOT MEASURED whatever the limits name and no scenario gave."""
+        advice = (
+            "no scenario of your own ran; name it in the rig's or limits' 'scenarios', or with "
+        )
+        advice = "" if self.record.has_own_scenarios else f"{advice}--scenarios"
+        enter_the_unmeasured(self.record, self.plan.limits, advice)
+
     def finish(self, *, interrupted: bool) -> None:
         record = self.record
         self.add_problems(self.rig.close())
-        self.judge._close_plan()
+        self.enter_the_unmeasured()
         record.verdict = record.earned_verdict
         if interrupted and record.verdict is not Verdict.PASS:
             record.verdict = Verdict.INTERRUPTED
@@ -136,6 +151,7 @@ class Station:
         used = self.plan.rig.tables.model_copy(update={"recorded": self.plan.recorded})
         for key, source, reading in named_files(used):
             entries[key] = inputs.copy(source.file, reading.understood)
+            self._journal.copies[source.file] = entries[key].copy_at
             for warning in reading.warnings:
                 self.judge.warn(f"{source.file.name}: {warning}")
 
@@ -145,7 +161,7 @@ class Station:
             self.judge.warn("replies were lost and asked for again; the record's events list them")
 
     def _check_identity(self, identity: str) -> None:
-        """A twin that is served from another computer shows itself only here."""
+        """Mark the run SIMULATED if an instrument says that it is a twin, as a remote one does."""
         if "SIMULATED" in identity and self.record.origin is not Origin.SIMULATED:
             self.record.origin = Origin.SIMULATED
             self.save()
@@ -165,6 +181,7 @@ def _new_record(plan: Plan) -> RigRecord:
         decision_rule=plan.limits.decision_rule,
         drift_limits=plan.limits.drift,
         plan=list(plan.limits.by_name),
+        own=plan.scenarios.topics.declarations,
         data=plan.data_folder,
         condition={
             name: f"{value:g~P}" if name in ("height", "tilt") else str(value)

@@ -20,7 +20,22 @@ _SEED = 60904
 
 @dataclass(frozen=True)
 class Term:
-    """One source of error. `size` is its standard uncertainty, and None if nobody stated it."""
+    """One source of error in a budget.
+
+    Attributes
+    ----------
+    name : str
+        Its name in the budget. Names must differ within one budget.
+    size : float or None
+        Its standard uncertainty, in the unit that the budget's model takes it in, which is often a
+        fraction. None means that nobody stated it, and makes the budget incomplete.
+    basis : str
+        Where the size comes from, such as a certificate's statement or `FROM_DATA`.
+    rectangular : bool
+        Whether it is spread evenly. Otherwise it is normal.
+    freedom : float
+        The degrees of freedom of a size that was estimated from few readings.
+    """
 
     name: str
     size: float | None = None
@@ -29,45 +44,51 @@ class Term:
     freedom: float = math.inf
 
 
-def cancelled(name: str, why: str) -> Term:
-    return Term(name, 0.0, why)
-
-
 @dataclass(frozen=True, eq=False)
 class Budget(ABC):
-    """The uncertainty of one figure, or of several that are judged together.
+    """The uncertainty of one value, or of a series that is judged together.
 
-    Each term's size is its contribution, in the figure's unit.
+    `linear_budget`, `product_budget` and `monte_carlo_budget` make one.
+
+    Attributes
+    ----------
+    terms : tuple of Term
+        Each term with its contribution as its size, in the unit of the value.
     """
 
     terms: tuple[Term, ...]
 
     @property
     def not_stated(self) -> list[str]:
+        """The names of the terms that nobody stated. With any, the budget is incomplete."""
         return [term.name for term in self.terms if term.size is None]
 
     @property
     @abstractmethod
-    def method(self) -> str: ...
+    def method(self) -> str:
+        """How the terms were combined, in words."""
 
     @abstractmethod
-    def standard(self, index: int) -> float: ...
+    def standard(self, index: int) -> float:
+        """Return the combined standard uncertainty of the value at `index` in the series."""
 
     @abstractmethod
     def interval(self, values: Floats) -> tuple[Floats, Floats]:
-        """The ends of each figure's 95 % coverage interval."""
+        """Return the lower and the upper ends of the 95 % coverage intervals of the `values`."""
 
     @abstractmethod
     def conformance(self, values: Floats, lower: float, upper: float) -> float:
-        """The probability that every figure truly lies between these."""
+        """Return the probability that all the `values` truly lie between `lower` and `upper`."""
 
     def of(self, index: int) -> "Budget":
-        """The budget of one of the figures."""
+        """Return the budget of only the value at `index` in the series."""
         return self
 
 
 @dataclass(frozen=True, eq=False)
 class LinearBudget(Budget):
+    """A budget by the law of propagation, with a Student t distribution."""
+
     combined: float
     freedom: float
     coverage_factor: float
@@ -98,11 +119,20 @@ EXACT = LinearBudget((), 0.0, math.inf, 0.0)
 
 @dataclass(frozen=True, eq=False)
 class MonteCarloBudget(Budget):
-    # A row for each draw and a column for each figure.
+    """A budget that is a sample of possible true values, as `monte_carlo_budget` makes it.
+
+    Attributes
+    ----------
+    draws : numpy.ndarray
+        A row for each draw and a column for each value of the series.
+    alone : mapping
+        By a term's name: each value's standard deviation when only that term is drawn.
+    noise_bias : float or None
+        By how much random errors raise a figure of the highest and lowest, on average.
+    """
+
     draws: Floats
-    # The standard deviation of each figure when only one term is drawn, by that term's name.
     alone: Mapping[str, Floats]
-    # By how much random errors raise a max-min figure, on average.
     noise_bias: float | None = None
 
     @property
@@ -130,8 +160,30 @@ class MonteCarloBudget(Budget):
         return replace(self, terms=terms, draws=self.draws[:, [index]], alone=alone)
 
 
-def linear(terms: Sequence[Term], model: Callable[[Mapping[str, Any]], Any]) -> LinearBudget:
-    """`model` gives the figure from each term's error, by name. An unstated one is left out."""
+def linear_budget(terms: Sequence[Term], model: Callable[[Mapping[str, Any]], Any]) -> LinearBudget:
+    """Combine terms by the law of propagation of uncertainty.
+
+    Parameters
+    ----------
+    terms : sequence of Term
+        The independent sources of error. One that is not stated is listed, and left out of the sum.
+    model : callable
+        Takes each term's error by its name, and returns the value in its reported unit. It is given
+        GTC's uncertain numbers, so it may use arithmetic and GTC's functions.
+
+    Returns
+    -------
+    Budget
+        With a 95 % interval of k u either side of the value.
+
+    Notes
+    -----
+    u² = Σ (∂f/∂xᵢ)² uᵢ². k is Student's t at the Welch-Satterthwaite degrees of freedom.
+
+    References
+    ----------
+    JCGM 100:2008 (the GUM), 5.1.2 and G.4.
+    """
     import GTC
 
     errors = {term.name: GTC.ureal(0, term.size or 0, term.freedom) for term in terms}
@@ -146,21 +198,36 @@ def linear(terms: Sequence[Term], model: Callable[[Mapping[str, Any]], Any]) -> 
 
 
 class ErrorDraws:
-    """Draws the errors of the terms that are switched on; the others' are zero."""
+    """Random errors for a Monte Carlo model. The draws are seeded, so a run can be recomputed.
+
+    Parameters
+    ----------
+    terms : sequence of Term
+        The terms to draw. The errors of any other are zero.
+    count : int
+        How many draws to make. It is kept as an attribute.
+    """
 
     def __init__(self, terms: Sequence[Term], count: int) -> None:
         self.count = count
         self._terms = {term.name: term for term in terms if term.size}
 
     def size(self, name: str) -> float:
+        """Return the standard uncertainty of the term called `name`, or 0 if it is not drawn."""
         return (self._terms[name].size or 0.0) if name in self._terms else 0.0
 
     def generator(self, name: str, stream: str = "") -> np.random.Generator:
-        """Each term has its own, so that its draws are the same alone and among the others."""
+        """Return the random generator of the term called `name`, and of one `stream` within it.
+
+        Each has its own, so that a term's draws are the same alone as among the others.
+        """
         return np.random.default_rng([_SEED, zlib.crc32(f"{name}/{stream}".encode())])
 
     def __call__(self, name: str, columns: int = 1, stream: str = "") -> Floats:
-        """Independent errors: a row for each draw."""
+        """Draw the errors of the term called `name`: a row a draw, in independent `columns`.
+
+        Another `stream` gives other errors of the same term.
+        """
         if name not in self._terms:
             return np.zeros((self.count, 1))
         term, source = self._terms[name], self.generator(name, stream)
@@ -177,14 +244,34 @@ class ErrorDraws:
         return errors
 
     def total(self, terms: Sequence[Term]) -> Floats:
-        """The sum of these terms' errors: a row for each draw."""
+        """Return the sum of the errors of these `terms`, as a column with a row for each draw."""
         return sum((self(term.name) for term in terms), start=np.zeros((self.count, 1)))
 
 
-def monte_carlo(
+def monte_carlo_budget(
     terms: Sequence[Term], model: Callable[[ErrorDraws], Floats], count: int = DRAWS
 ) -> MonteCarloBudget:
-    """`model` gives possible true values: a row for each draw and a column for each figure."""
+    """Combine terms by drawing their errors, for a model that is not linear in them.
+
+    Parameters
+    ----------
+    terms : sequence of Term
+        The independent sources of error. One that is not stated is listed, and is not drawn.
+    model : callable
+        Takes an ErrorDraws, and returns possible true values in the reported unit: a row for each
+        draw, and a column for each value of the series.
+    count : int
+        How many draws to make.
+
+    Returns
+    -------
+    MonteCarloBudget
+        Its interval runs from the 2.5 % to the 97.5 % quantile of the draws.
+
+    References
+    ----------
+    JCGM 101:2008, the GUM's supplement on the propagation of distributions.
+    """
     alone = {
         term.name: model(ErrorDraws([term], count // 4)).std(axis=0) for term in terms if term.size
     }

@@ -2,12 +2,13 @@
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, PlainValidator
+from pydantic import PlainValidator, create_model
 
-from sunproof._config.settings import Settings, Wavelength
+from sunproof._config.settings import Settings
 from sunproof.units import Quantity, magnitude, parse_quantity, same_kind, unit_symbol
 
 from .budget import Term
@@ -47,109 +48,31 @@ def _statement(*units: str) -> PlainValidator:
     return PlainValidator(validate)
 
 
-def _long_enough(length: Quantity) -> Quantity:
-    if magnitude(length, "nm") < 10:
-        raise ValueError("must be 10 nm or more; what varies faster is noise, which the data show")
-    return length
-
-
-_Share = Annotated[Statement, _statement("%")] | None
-_ShareOrIrradiance = Annotated[Statement, _statement("%", "W/m2")] | None
-_ShareOrCurrent = Annotated[Statement, _statement("%", "mA")] | None
-_CorrelationLength = Annotated[Wavelength, AfterValidator(_long_enough)] | None
-
-
-class _Detector(Settings):
-    calibration: _Share = None
-    offset: _ShareOrIrradiance = None
-    linearity: _Share = None
-    temperature: _Share = None
-    noise: _ShareOrIrradiance = None
-
-
-class _Lamp(Settings):
-    wander: _Share = None
-    irradiance: _Share = None
-
-
-class _Stage(Settings):
-    position: Annotated[Statement, _statement("mm", "%")] | None = None
-
-
-class _Spectrometer(Settings):
-    calibration: _Share = None
-    correlation_length: _CorrelationLength = None
-    linearity: _Share = None
-    wavelength: Annotated[Statement, _statement("nm")] | None = None
-
-
-class _Cell(Settings):
-    responsivity: _Share = None
-    correlation_length: _CorrelationLength = None
-    temperature: _Share = None
-
-
-class _Device(_Cell):
-    area: Annotated[Statement, _statement("%", "cm2")] | None = None
-    position: _Share = None
-    voltage: _Share = None
-    contacts: _Share = None
-    spectral: _Share = None
-    outdoor: _Share = None
-
-
-class _ReferenceCell(_Cell):
-    calibration: _ShareOrCurrent = None
-    shunt: _Share = None
-    meter: _ShareOrCurrent = None
-
-
-class _SourceMeter(Settings):
-    current: _ShareOrCurrent = None
-    voltage: Annotated[Statement, _statement("%", "mV")] | None = None
-
-
-class _Thermometer(Settings):
-    calibration: Annotated[Statement, _statement("K")] | None = None
-
-
-class _Pyrheliometer(Settings):
-    calibration: _Share = None
-    offset: _ShareOrIrradiance = None
-    temperature: _Share = None
-    pointing: _Share = None
-
-
-class _Site(Settings):
-    clock: Annotated[Statement, _statement("s")] | None = None
-    shutter: Annotated[Statement, _statement("s")] | None = None
-
-
 class UncertaintyInputs(Settings):
-    detector: _Detector = _Detector()
-    fast_detector: _Detector = _Detector()
-    lamp: _Lamp = _Lamp()
-    stage: _Stage = _Stage()
-    spectrometer: _Spectrometer = _Spectrometer()
-    device: _Device = _Device()
-    reference_cell: _ReferenceCell = _ReferenceCell()
-    source_meter: _SourceMeter = _SourceMeter()
-    cell_thermometer: _Thermometer = _Thermometer()
-    site: _Site = _Site()
-    pyrheliometer: _Pyrheliometer = _Pyrheliometer()
-    pyrheliometer_thermometer: _Thermometer = _Thermometer()
+    """The [uncertainty] tables of a rig file, as terms for a budget. It is `judge.uncertainty`.
+
+    Each topic declares the keys that it uses. A key that the file leaves out gives a term that is
+    "not stated", which is never taken as zero.
+    """
 
     def absolute(self, key: str, unit: str) -> Term:
-        """The term that `key`, such as "spectrometer.wavelength", states."""
-        statement = self._statement(key)
+        """Return the term that a `key`, such as "chuck.calibration", states, in `unit`.
+
+        Raises UnitError if it is stated as another kind of quantity.
+        """
+        statement = self.setting(key)
         if statement is None:
             return Term(key)
         size = float(magnitude(statement.standard, unit))
         return Term(key, size, statement.text, statement.rectangular)
 
     def share(self, key: str, of: Quantity | None = None) -> Term:
-        """As a fraction. A statement in W/m² or mm needs the level that it is a fraction of."""
-        statement = self._statement(key)
+        """Return the term that a `key`, such as "detector.offset", states, as a fraction.
+
+        A statement in % needs nothing more. One in a unit such as W/m² is divided by `of`, the
+        level that it applies to, and is "not stated" without a level of its kind.
+        """
+        statement = self.setting(key)
         if statement is None or same_kind(statement.standard, ""):
             return self.absolute(key, "")
         if of is None or not same_kind(statement.standard / of, ""):
@@ -157,11 +80,22 @@ class UncertaintyInputs(Settings):
         size = abs(float(magnitude(statement.standard / of, "")))
         return Term(key, size, statement.text, statement.rectangular)
 
-    def correlation_nm(self, table: str) -> float | None:
-        length = getattr(self, table).correlation_length
-        return None if length is None else float(magnitude(length, "nm"))
+    def setting(self, key: str) -> Any:
+        """Return what the file gives for a `key`, or None: for those that are not terms."""
+        table, _, name = key.partition(".")
+        stated = dict(self).get(table)
+        return None if stated is None else dict(stated).get(name)
 
-    def _statement(self, key: str) -> Statement | None:
-        table, name = key.split(".")
-        statement: Statement | None = getattr(getattr(self, table), name)
-        return statement
+
+def model_of_inputs(declared: Mapping[str, Any]) -> type[UncertaintyInputs]:
+    """Make the model of the [uncertainty] tables from each key's units, or its type."""
+    tables: dict[str, dict[str, Any]] = {}
+    for key, kind in declared.items():
+        table, _, name = key.partition(".")
+        checked = Annotated[Statement, _statement(*kind)] if isinstance(kind, tuple) else kind
+        tables.setdefault(table, {})[name] = (checked | None, None)
+    fields: dict[str, Any] = {
+        table: (create_model(table, __base__=Settings, **keys) | None, None)
+        for table, keys in tables.items()
+    }
+    return create_model("uncertainty", __base__=UncertaintyInputs, **fields)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sunproof._judging.catalogue import UNITS
+from sunproof._session.topics import topics_with
 
 from . import true_cells, true_light, true_rooftop
 from .described import DescribedRig, Keys, flat, scaled
@@ -80,6 +80,10 @@ def read(name: str) -> dict[str, Any]:
     return tomllib.loads(Path(__file__).with_name(f"{name}.toml").read_text(encoding="utf-8"))
 
 
+def unit_of(measurement: str) -> str:
+    return topics_with().catalogue.built_in[measurement].unit
+
+
 def truth_named(name: str) -> Callable[[DescribedRig], ArrayLike]:
     (truth,) = (vars(it)[name] for it in (true_light, true_cells, true_rooftop) if name in vars(it))
     found: Callable[[DescribedRig], ArrayLike] = truth
@@ -111,7 +115,7 @@ def _fields(table: dict[str, Any]) -> dict[str, Any]:
 
 def _check(name: str, table: dict[str, Any], procedure: dict[str, Any]) -> Check:
     measurement = table.get("measurement", name)
-    limit = {end: f"{table[end]} {UNITS[measurement]}" for end in ("min", "max") if end in table}
+    limit = {end: f"{table[end]} {unit_of(measurement)}" for end in ("min", "max") if end in table}
     limits = {
         "decision_rule": "guarded",
         measurement: {"class": table["grade"]} if "grade" in table else limit,

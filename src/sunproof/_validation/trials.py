@@ -10,9 +10,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 from sunproof._evidence.record import Verdict
-from sunproof._judging.catalogue import UNITS
 
-from .catalogue import BlindSpot, Check, Fault, checks, truth_named
+from .catalogue import BlindSpot, Check, Fault, checks, truth_named, unit_of
 from .described import DescribedRig
 from .miscalibration import calibration_errors
 from .results import BlindSpotResult, FaultResult, HealthyResult, Reading, Size, Tally
@@ -76,7 +75,8 @@ def healthy_trial(check: Check, seeds: int) -> Trial[HealthyResult]:
         lambda readings: HealthyResult(
             check=check.name,
             twin=check.healthy.base,
-            limit=grade or f"{limit or f'{low:g} to {high:g}'} {UNITS[check.measurement]}".strip(),
+            limit=grade
+            or f"{limit or f'{low:g} to {high:g}'} {unit_of(check.measurement)}".strip(),
             true_value=check.true_value(check.healthy),
             tally=Tally.of(readings),
             readings=readings,

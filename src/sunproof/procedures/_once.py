@@ -2,28 +2,32 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from sunproof.errors import MeasurementError
 
-_Owner = TypeVar("_Owner")
-_Result = TypeVar("_Result")
+from ._bench import Bench
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
-def once(method: Callable[[_Owner], _Result]) -> Callable[[_Owner], _Result]:
-    """Remember the method's result, or that it could not measure."""
+def once(function: _Function) -> _Function:
+    """Make a `function` whose first argument is a bench run only once for that bench.
 
-    @wraps(method)
-    def remembered(self: _Owner) -> _Result:
-        memory: dict[str, Any] = vars(self).setdefault("_memory", {})
-        if method.__name__ not in memory:
+    Later calls return the first one's result, whatever their other arguments, or raise its
+    MeasurementError again. Each rig has a new bench under each condition.
+    """
+
+    @wraps(function)
+    def remembered(bench: Bench, *args: Any, **kwargs: Any) -> Any:
+        memory = bench._remembered
+        if function not in memory:
             try:
-                memory[method.__name__] = method(self)
+                memory[function] = function(bench, *args, **kwargs)
             except MeasurementError as error:
-                memory[method.__name__] = error
-        outcome: _Result = memory[method.__name__]
-        if isinstance(outcome, MeasurementError):
-            raise outcome
-        return outcome
+                memory[function] = error
+        if isinstance(memory[function], MeasurementError):
+            raise memory[function]
+        return memory[function]
 
-    return remembered
+    return cast(_Function, remembered)

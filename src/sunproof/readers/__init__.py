@@ -4,6 +4,7 @@ Each takes a path or a FileSource, returns a Reading, and raises ReadError for a
 cannot understand without guessing.
 """
 
+from ._columns import read_columns
 from ._iv import read_iv
 from ._map import read_map
 from ._responsivity import read_responsivity
@@ -18,6 +19,7 @@ __all__ = [
     "Reading",
     "read_any_series",
     "read_calibration",
+    "read_columns",
     "read_each_series",
     "read_iv",
     "read_map",

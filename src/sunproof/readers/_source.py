@@ -165,6 +165,7 @@ OPTIONS = {
     "responsivity": (*_CURVE, *_ANY_FILE),
     "calibration": (*_CURVE, *_ANY_FILE),
     "iv": ("column", "unit", "voltage_column", "voltage_unit", *_ANY_FILE),
+    "raw table": _ANY_FILE,
     "series": ("column", "unit", "sensitivity", *_DATED, *_ANY_FILE),
 }
 

@@ -1,0 +1,65 @@
+"""Keeps a laboratory's own code away from instruments while stored evidence is recomputed.
+
+Drivers are never opened then, but a scenario may have a connection of its own. This guards against
+mistakes, not malice: code that calls a vendor's library directly is beyond its reach.
+"""
+
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+from unittest.mock import patch
+
+from sunproof.errors import NeedsInstrumentError
+
+_OUTWARD_EVENTS = frozenset(
+    {
+        *("socket.connect", "socket.sendto", "socket.sendmsg"),
+        *("subprocess.Popen", "os.system", "os.exec", "os.spawn", "os.posix_spawn", "os.startfile"),
+    }
+)
+_DEVICE = re.compile(r"/dev/(?!null|zero|u?random|std|fd/|shm/).*|(\\\\\.\\)?(COM|LPT)\d+:?", re.I)
+# These reach a port or a bus without raising an audit event on every system.
+_OPENERS = ("serial.Serial.open", "pyvisa.ResourceManager.open_resource")
+
+
+class _RefusedError(NeedsInstrumentError, OSError):
+    """An OSError too, so that a library which merely tries something goes on without it."""
+
+
+class _Guard:
+    """Python cannot remove an audit hook, so there is one, which is switched on and off."""
+
+    def __init__(self) -> None:
+        self.depth = 0
+        sys.addaudithook(self._hear)
+
+    def _hear(self, event: str, arguments: tuple[Any, ...]) -> None:
+        if not self.depth:
+            return
+        is_device = event == "open" and _DEVICE.fullmatch(str(arguments[0]))
+        if is_device or event in _OUTWARD_EVENTS:
+            _refuse()
+
+
+_guard = cache(_Guard)
+
+
+def _refuse(*_arguments: object, **_options: object) -> None:
+    raise _RefusedError(
+        "the scenario opens a connection or a program itself, which is refused while evidence is "
+        "recomputed; make the instrument a role, so that its readings are in the evidence"
+    )
+
+
+@contextmanager
+def no_instruments() -> Iterator[None]:
+    """Refuse network connections, serial ports, VISA resources and other programs."""
+    with patch(_OPENERS[0], _refuse), patch(_OPENERS[1], _refuse):
+        _guard().depth += 1
+        try:
+            yield
+        finally:
+            _guard().depth -= 1

@@ -1,0 +1,1 @@
+"""What several topics use: budgets of detectors and spectra, and checks of timing."""

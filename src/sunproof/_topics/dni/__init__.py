@@ -1,0 +1,103 @@
+"""A radiometer's agreement with a reference pyrheliometer, in direct normal irradiance (DNI)."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from sunproof.datasets import TimeSeries
+from sunproof.errors import InputError
+from sunproof.procedures import (
+    Duration,
+    LogSettings,
+    Measurand,
+    Percentage,
+    Recording,
+    Settings,
+    Setup,
+    Topic,
+    of_kind,
+    read_with,
+)
+from sunproof.readers import read_any_series, read_series
+from sunproof.units import Quantity, quantity, same_kind
+
+_Angle = Annotated[Quantity, of_kind("deg", lowest="zero")]
+
+
+class DniSettings(LogSettings):
+    duration: Duration = quantity(1, "h")
+    interval: Duration = quantity(10, "s")
+    min_dni: Annotated[Quantity, of_kind("W/m2", lowest="zero")] = quantity(700, "W/m2")
+    test: Literal["fiber_radiometer", "test_pyrheliometer"] = "fiber_radiometer"
+    averages: int = Field(default=10, ge=1, le=1000, strict=True)
+    min_points: int = Field(default=10, ge=1, strict=True)
+    min_elevation: _Angle | None = None
+    max_elevation: _Angle | None = None
+    max_change: Annotated[Quantity, of_kind("%/min")] | None = None
+    clear_within: Percentage = quantity(5, "%")
+    cloudy_within: Percentage = quantity(7, "%")
+    # How far the test's clock is ahead.
+    clock_offset: Annotated[Quantity, of_kind("s", lowest="any")] | None = None
+    # Whether the slower of two logs holds means over the interval that each timestamp ends.
+    averaged: bool = False
+
+
+_Series = Annotated[Recording[TimeSeries], read_with(read_series)]
+
+
+class RecordedDni(Settings):
+    reference: _Series
+    test: _Series
+    temperature: Annotated[Recording[TimeSeries], read_with(read_any_series)] | None = None
+    # The reference's response time, to slow a faster test signal to.
+    lag: Duration | None = None
+
+
+def _check(setup: Setup) -> None:
+    """Refuse a recorded log that is not of an irradiance, and cannot be converted to one."""
+    for side in ("reference", "test") if setup.recorded.dni else ():
+        values = getattr(setup.recorded.dni, side).reading.data.values
+        is_convertible = side == "test" and setup.calibration("fiber_radiometer")
+        if not (same_kind(values, "W/m2") or (is_convertible and same_kind(values, "W"))):
+            raise InputError(
+                f"recorded.dni.{side}: is not an irradiance; give its 'unit', or for a fiber's "
+                "power, a rig with a [calibration.fiber_radiometer] table"
+            )
+
+
+# These have no value without enough sun.
+UNDER_THE_SUN = [
+    Measurand("dni_bias", "%", signed=True),
+    Measurand("dni_rmse", "%"),
+    Measurand("dni_deviation", "%", signed=True, worst_of_both_signs=True),
+    Measurand("dni_ratio", ""),
+    Measurand("dni_points", "count"),
+    Measurand("dni_energy_deviation", "%", signed=True),
+    Measurand("series_ratio", ""),
+    Measurand("test_sensitivity", "µV/(W/m²)"),
+    Measurand("effective_core_diameter", "µm"),
+    *(
+        Measurand(f"{sky}_dni_{figure}", "%", signed=figure == "bias")
+        for sky in ("clear", "cloudy")
+        for figure in ("bias", "rmse", "share")
+    ),
+]
+
+TOPIC = Topic(
+    measurands=[
+        *UNDER_THE_SUN,
+        Measurand("clock_offset", "s", signed=True),
+        Measurand("fiber_error_budget", "%"),
+        Measurand("pyrheliometer_temperature", "°C"),
+    ],
+    settings={"dni": DniSettings},
+    uncertainty={
+        "pyrheliometer.calibration": ("%",),
+        "pyrheliometer.offset": ("%", "W/m2"),
+        "pyrheliometer.temperature": ("%",),
+        "pyrheliometer.pointing": ("%",),
+        "pyrheliometer_thermometer.calibration": ("K",),
+    },
+    recorded={"dni": RecordedDni},
+    check=_check,
+)

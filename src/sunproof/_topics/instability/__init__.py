@@ -1,0 +1,75 @@
+"""How steady the light is: long-term and short-term instability, of a lamp or a flash."""
+
+from typing import Annotated, Self
+
+from pydantic import model_validator
+
+from sunproof._topics._shared.terms import detector_terms
+from sunproof.datasets import Trace
+from sunproof.procedures import (
+    Duration,
+    LogSettings,
+    Measurand,
+    Position,
+    Recording,
+    Settings,
+    Topic,
+    of_kind,
+    read_with,
+)
+from sunproof.readers import read_trace
+from sunproof.units import Quantity, magnitude, quantity
+
+# Eight samples in each period of 120 Hz ripple, and two whole periods at 100 Hz.
+STI_LOWEST_RATE = quantity(1000, "Hz")
+STI_SHORTEST = quantity(20, "ms")
+
+
+class LongTerm(LogSettings):
+    points: tuple[Position, ...] = ()
+    duration: Duration = quantity(10, "min")
+    interval: Duration = quantity(1, "s")
+
+
+class ShortTerm(Settings):
+    point: Position | None = None
+    duration: Duration = quantity(1, "s")
+    sample_rate: Annotated[Quantity, of_kind("Hz")] = quantity(2, "kHz")
+
+    @model_validator(mode="after")
+    def _can_see_ripple(self) -> Self:
+        if self.sample_rate < STI_LOWEST_RATE or self.duration < STI_SHORTEST:
+            raise ValueError(
+                f"lamp ripple would be missed; sample at {magnitude(STI_LOWEST_RATE, 'Hz')} Hz or "
+                f"more for {magnitude(STI_SHORTEST, 'ms')} ms or more"
+            )
+        return self
+
+
+class Flash(Settings):
+    """The part of a flash in which I-V curves are taken, from its rise to half the peak."""
+
+    start: Annotated[Quantity, of_kind("s", lowest="zero")]
+    duration: Duration
+    # How long one reading of irradiance, current and voltage takes. STI is over this.
+    data_set: Duration | None = None
+
+
+_Trace = Annotated[Recording[Trace], read_with(read_trace)]
+
+TOPIC = Topic(
+    measurands=[
+        Measurand("lti", "%", title="Long-term instability"),
+        Measurand("sti", "%", title="Short-term instability"),
+        Measurand("irradiance_variation", "W/m²", signed=True, worst_of_both_signs=True),
+    ],
+    settings={"lti": LongTerm, "sti": ShortTerm, "flash": (Flash | None, None)},
+    uncertainty=detector_terms("detector") | detector_terms("fast_detector"),
+    recorded={
+        "lti": _Trace,
+        "lti_at": dict[Position, _Trace],
+        "sti": _Trace,
+        # Of a recorded sti, which has no [calibration] table to give it.
+        "response_time": Duration,
+    },
+)

@@ -1,0 +1,57 @@
+"""A reference cell and a multispectral radiometer, each against a spectroradiometer outdoors."""
+
+import re
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from sunproof.datasets import Spectra, TimeSeries
+from sunproof.procedures import (
+    Duration,
+    LogSettings,
+    Measurand,
+    Percentage,
+    Recording,
+    Settings,
+    Topic,
+    read_with,
+)
+from sunproof.readers import read_any_series, read_spectra
+from sunproof.units import quantity
+
+_SKY_READINGS = ("bni", "gni", "ghi", "cell", "cell_temperature", "cloud_cover")
+
+
+class SkySettings(LogSettings):
+    duration: Duration = quantity(3, "h")
+    interval: Duration = quantity(5, "min")
+    min_points: int = Field(default=10, ge=3, strict=True)
+    albedo: Percentage = quantity(20, "%")
+
+
+def _known_reading(name: str) -> str:
+    if name not in _SKY_READINGS and not re.fullmatch("channel_[1-9][0-9]?", name):
+        raise ValueError(f"unknown reading; choose from {', '.join(_SKY_READINGS)}, channel_1")
+    return name
+
+
+class RecordedSky(Settings):
+    spectra: Annotated[Recording[Spectra], read_with(read_spectra)]
+    readings: dict[
+        Annotated[str, AfterValidator(_known_reading)],
+        Annotated[Recording[TimeSeries], read_with(read_any_series)],
+    ]
+
+
+TOPIC = Topic(
+    measurands=[
+        Measurand("clear_k", ""),
+        Measurand("cloudy_k", ""),
+        Measurand("clear_k_stability", "%"),
+        Measurand("cloudy_k_stability", "%"),
+        Measurand("ape_error", "%"),
+        Measurand("par_error", "%"),
+    ],
+    settings={"sky": SkySettings},
+    recorded={"sky": RecordedSky},
+)

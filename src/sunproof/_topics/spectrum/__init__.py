@@ -1,0 +1,39 @@
+"""A simulator's spectrum: its match in each band, its coverage and its deviation."""
+
+from typing import Annotated
+
+from pydantic import BeforeValidator, Field
+
+from sunproof._topics._shared.terms import CorrelationLength
+from sunproof.datasets import SpectralCurve
+from sunproof.procedures import Measurand, Position, Recording, Settings, Topic, read_with
+from sunproof.readers import read_spectrum
+
+
+class SpectrumSettings(Settings):
+    points: tuple[Position, ...] = ()
+    averages: int = Field(default=10, ge=1, strict=True)
+
+
+# One file, or two spectrometers' to be joined.
+_Files = Annotated[
+    tuple[Annotated[Recording[SpectralCurve], read_with(read_spectrum)], ...],
+    BeforeValidator(lambda written: written if isinstance(written, list) else [written]),
+    Field(min_length=1, max_length=2),
+]
+
+TOPIC = Topic(
+    measurands=[
+        Measurand("spectral_match", "", needs=("spectrum",)),
+        Measurand("spc", "%", title="Spectral coverage", needs=("spectrum",)),
+        Measurand("spd", "%", title="Spectral deviation", needs=("spectrum",)),
+    ],
+    settings={"spectrum": SpectrumSettings},
+    uncertainty={
+        "spectrometer.calibration": ("%",),
+        "spectrometer.correlation_length": CorrelationLength,
+        "spectrometer.linearity": ("%",),
+        "spectrometer.wavelength": ("nm",),
+    },
+    recorded={"spectrum": _Files, "spectrum_at": dict[Position, _Files]},
+)

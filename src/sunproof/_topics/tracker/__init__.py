@@ -1,0 +1,12 @@
+"""A sun tracker: whether its pointing, its clock and its site are right."""
+
+from sunproof.procedures import Measurand, Topic
+
+TOPIC = Topic(
+    measurands=[
+        Measurand("tracker_pointing_error", "deg"),
+        Measurand("tracker_clock_error", "s", signed=True),
+        Measurand("tracker_site_error", "km"),
+    ],
+    uncertainty={"site.clock": ("s",)},
+)

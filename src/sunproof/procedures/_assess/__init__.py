@@ -1,1 +1,0 @@
-"""From data to judged measurements. Scenarios and `sunproof check` both come through here."""
