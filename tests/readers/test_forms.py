@@ -194,3 +194,10 @@ def test_too_many_rows_or_columns_are_refused(read, monkeypatch):
     monkeypatch.setattr(_file, "MOST_ROWS", 3)
     with pytest.raises(ReadError, match="more than 3 lines"):
         read("spectrum", PLAIN)
+
+
+@pytest.mark.parametrize("heading", ["Signal (a)", "Signal in", "Signal_ft", "Signal [t]", "cup"])
+def test_a_word_that_only_pint_takes_for_a_unit_is_part_of_the_name(read, heading):
+    trace = read("trace", f"time (s),{heading}\n0,5\n1,6\n2,7\n")
+    assert trace.data.values.unitless
+    assert f"'{heading}' with no unit" in trace.understood

@@ -39,7 +39,7 @@ def test_what_people_type(typed, unit, expected):
         ("nan %", "not a number"),
         ("1e999 %", "not a finite"),
         ("", "not a number"),
-        ("2 furlongs", "unknown unit"),
+        ("2 bananas", "unknown unit"),
         ("2 W/", "not a unit"),
         ("2 m**99999", "not a unit"),
     ],
@@ -60,7 +60,7 @@ def test_a_bare_number_is_not_a_quantity():
         magnitude(1.0, "%")
 
 
-@given(st.text("0123456789.,e-+*^/() WmcAVK°C%µ²·", max_size=25))
+@given(st.text("0123456789.,e-+*^/() WmcAVK°C%µ²·hkdBΔ_⁵⋅", max_size=25))
 def test_any_text_gives_a_finite_quantity_or_a_unit_error(text):
     with contextlib.suppress(UnitError):
         assert abs(parse_quantity(text).magnitude) < float("inf")

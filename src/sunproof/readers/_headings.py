@@ -7,7 +7,7 @@ from contextlib import suppress
 from sunproof._numerics.constants import AVOGADRO
 from sunproof._numerics.floats import Floats
 from sunproof.errors import UnitError
-from sunproof.units import Quantity, quantity
+from sunproof.units import Quantity, parse_unit, quantity
 
 _RELATIVE = re.compile(r"rel(ative)?\.?|a\.? ?u\.?|arb(itrary|\.)?( ?u(nits?|\.)?)?|fraction", re.I)
 _PHOTONS = re.compile(r"\b(photons?|quanta|ph)\b", re.I)
@@ -40,6 +40,7 @@ def read_unit(text: str) -> Quantity:
     for pattern, replacement in _RESPELLINGS:
         text = re.sub(pattern, replacement, text)
     text, photons = _PHOTONS.subn("mol", text)
+    parse_unit(text, common_only=True)  # to pint, a heading's "in" or "t" would be a unit too
     return quantity(1 / AVOGADRO if photons else 1.0, text)
 
 

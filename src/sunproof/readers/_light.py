@@ -3,7 +3,7 @@
 import numpy as np
 
 from sunproof._numerics.floats import Floats
-from sunproof.units import Quantity, magnitude, quantity, same_kind
+from sunproof.units import Quantity, magnitude, quantity, same_kind, unit_symbol
 
 from ._headings import in_unit
 from ._table import Table, Test
@@ -22,7 +22,8 @@ def light(table: Table, values: Floats, unit: Quantity | None, what: str) -> Qua
     """The readings in their unit, or as irradiance if the user gave a sensitivity."""
     notes, sensitivity = table.notes, table.source.sensitivity
     readings = in_unit(values, unit)
-    said = f"{what} " + (f"in {readings.units:~P}" if readings.units._units else "with no unit")
+    symbol = unit_symbol(readings)
+    said = f"{what} in {symbol}" if symbol else f"{what} with no unit"
     if sensitivity is not None:
         if not same_kind(readings, "V"):
             raise notes.error(

@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 
 from sunproof.datasets import TimeSeries
-from sunproof.units import quantity, same_kind
+from sunproof.units import quantity, same_kind, unit_symbol
 
 from ._headings import in_unit
 from ._light import LIGHT, light
@@ -86,6 +86,6 @@ def _series(table: Table, stamps: Stamps, *other_kinds: str) -> TimeSeries:
         remedy = f"if the clocks went back, give {table.option('timezone')}; else {remedy}"
     time, values = in_order(table, stamps.instants, values, dated, remedy)
     if is_other:
-        notes.say(f"{column} in {in_unit(values, unit).units:~P}")
+        notes.say(f"{column} in {unit_symbol(in_unit(values, unit))}")
         return TimeSeries(time, in_unit(values, unit), stamps.utc)
     return TimeSeries(time, light(table, values, unit, str(column)), stamps.utc)

@@ -5,7 +5,7 @@ import numpy as np
 from sunproof._numerics.constants import AVOGADRO, PLANCK, SPEED_OF_LIGHT
 from sunproof._numerics.floats import Floats
 from sunproof.datasets import SpectralCurve
-from sunproof.units import Quantity, magnitude, quantity, same_kind
+from sunproof.units import Quantity, magnitude, quantity, same_kind, unit_symbol
 
 from ._column import Column
 from ._headings import in_unit
@@ -59,7 +59,7 @@ def read_calibration(table: Table) -> SpectralCurve:
     nm, numbers = rising(table, axis, [column.numbers()])
     unit = table.unit_of(column)
     factors = in_unit(numbers, unit)
-    table.notes.say(f"factors from {column} in {f'{factors.units:~P}' or 'no unit'}")
+    table.notes.say(f"factors from {column} in {unit_symbol(factors) or 'no unit'}")
     return SpectralCurve(quantity(nm, "nm"), factors)
 
 
@@ -126,7 +126,7 @@ def _from_counts(table: Table) -> tuple[Floats, Quantity]:
     if not same_kind(product, _ENERGY):
         raise notes.error(
             f"{source.calibration.name} must be in W/m2/nm/count, W/m2/nm/(count/s), µJ/count or "
-            f"no unit, not {curve.values.units:~P}"
+            f"no unit, not {unit_symbol(curve.values)}"
         )
     return nm[covered], quantity(magnitude(product, _ENERGY), _ENERGY)
 

@@ -8,22 +8,34 @@ from typing import Any, TypeAlias
 
 import pint
 
-from sunproof._suggest import suggest
 from sunproof.errors import UnitError
 
-from ._symbols import HINTS, SYMBOLS
+from ._symbols import COMMON
+from ._words import advice_on, find_name, has_offset, registry
 
 Quantity: TypeAlias = pint.Quantity[Any]
-
-# The application's registry, so that a user's own pint quantities mix with ours.
-registry: Any = pint.get_application_registry()  # type: ignore[no-untyped-call]
+# A unit as pint's name and the exponent of each of its factors. It is quick to get and to hash.
+Factors: TypeAlias = tuple[tuple[str, Any], ...]
 
 _LONGEST_TEXT = 100
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 _MORE_ARITHMETIC = re.compile(r"\s*[-+*^×.,'_\d]")
-_EXPONENT = r"(?:(?:\^|\*\*)?(?P<exponent>[+-]?[1-4])(?![0-9]))?"
-_TOKEN = re.compile(rf"\s*(?:(?P<word>[A-Za-zµΩ°%]+|\)){_EXPONENT}|(?P<mark>[(/*·⋅.]))")
+_RECIPROCAL = re.compile(r"\s+1\s*/")  # the unit of "5 1/s"
+_ONE_OVER = re.compile(r"(^|\()\s*1\s*/")
+_SUPERSCRIPT = re.compile(r"(?<=[^-−–+*^⁺⁻])[⁺⁻]?[⁰¹²³⁴-⁹]+(?:⋅⁵)?")
+
+
+def _token_pattern(word: str, exponent: str) -> re.Pattern[str]:
+    power = rf"(?:(?:\^|\*\*)?(?P<exponent>{exponent})(?![0-9]))?"
+    return re.compile(rf"\s*(?:(?P<word>{word}|\)){power}|(?P<mark>[(/*·⋅.]))")
+
+
+_COMMON_TOKEN = _token_pattern("[A-Za-zµΩ°%]+", "[+-]?[1-4]")
+# Some of pint's names hold digits. A half or an exponent over 4 needs its ^: "m22" is a slip.
+_TOKEN = _token_pattern(
+    r"(?:H2O|_[0-9]+|[^\W\d]|[°%‰∞])+", r"(?<=[*^])[+-]?(?:[0-9]\.5|[1-9][0-9]?)|[+-]?[1-4]"
+)
 # Data sheets print thermopile sensitivity as µV/W/m² and mean µV/(W/m²).
 _SENSITIVITY_SHORTHAND = re.compile(r"^([µum]?[VA]) ?/ ?W ?/ ?m\^?2$")
 _LOOKALIKES = str.maketrans({"−": "-", "–": "-", "º": "°", "˚": "°"})
@@ -32,8 +44,22 @@ _LOOKALIKES = str.maketrans({"−": "-", "–": "-", "º": "°", "˚": "°"})
 def parse_quantity(text: str) -> Quantity:
     """Read a number and its unit, such as "25 °C", "1,5 %" or "8.1 µV/(W/m²)".
 
-    A number alone is dimensionless. Raises UnitError for anything that is ambiguous, such as
-    "1,000 W/m2", and for arithmetic.
+    Parameters
+    ----------
+    text : str
+        One number, with a decimal point or comma, then a unit as `parse_unit` reads it. A number
+        alone is dimensionless.
+
+    Returns
+    -------
+    Quantity
+        A finite float, in the unit as written.
+
+    Raises
+    ------
+    UnitError
+        For arithmetic, a number that is not finite, a comma that could mark decimals or thousands
+        ("1,000 W/m2"), or a unit that `parse_unit` refuses.
     """
     typed = text.translate(_LOOKALIKES).strip()
     found = _NUMBER.match(typed) if len(typed) <= _LONGEST_TEXT else None
@@ -45,7 +71,7 @@ def parse_quantity(text: str) -> Quantity:
             f'the comma in "{text}" could mark decimals or thousands; '
             f"write {number.replace(',', '.')} or {number.replace(',', '')}"
         )
-    if _MORE_ARITHMETIC.match(_plain(unit)):
+    if _MORE_ARITHMETIC.match(_plain(unit)) and not _RECIPROCAL.match(unit):
         raise UnitError(f'"{text}" must be one plain number followed by its unit')
     value = float(number.replace(",", "."))
     if not math.isfinite(value):
@@ -55,22 +81,58 @@ def parse_quantity(text: str) -> Quantity:
 
 
 @lru_cache(maxsize=512)
-def parse_unit(text: str) -> pint.Unit:
-    """Read a unit such as "W/m2", "W m-2", "mA/cm²" or "µV/(W/m²)". "" is dimensionless.
+def parse_unit(text: str, *, common_only: bool = False) -> pint.Unit:
+    """Read a unit such as "W/m2", "W m-2", "kWh/m²", "L/min" or "µV/(W/m²)".
 
-    Everything between one slash and the next is in the denominator: "W/m2 nm" is W/(m² nm).
+    Parameters
+    ----------
+    text : str
+        Units of pint's application registry, by symbol or by name, joined by spaces, "·", "*", "."
+        or "/", with brackets and exponents. Everything between one slash and the next is in the
+        denominator: "W/m2 nm" is W/(m² nm). "" is dimensionless.
+    common_only : bool, default False
+        Accept only the short list of units that are usual in solar measurements. Use it to guess
+        whether a word is a unit at all, as in a column's heading, where "in" or "t" is not one.
+
+    Returns
+    -------
+    pint.Unit
+        Alone, °C and °F are temperatures. Within a compound such as "%/°C" they are differences.
+
+    Raises
+    ------
+    UnitError
+        If the text is not a unit, or is one of those refused below. The message says what to write.
+
+    Notes
+    -----
+    Where pint would guess, the word is refused, and the unit's full name works instead:
+
+    - a symbol that usually means something else, such as "C", "F", "Nm", "pH" or "k";
+    - an everyday symbol in the wrong case, such as "mw", "ma" or "Mg";
+    - a prefix's symbol on a unit that is not metric ("ppt"), and most symbols' plurals ("Pas").
+
+    Logarithmic units such as dB and dBm are always refused, as are four whose very name in pint
+    misleads: mil, rads, shot and centigrade. "pct" is percent, "sun" is 1 kW/m², and "cells" and
+    "points" are counts.
     """
     if len(text) > _LONGEST_TEXT:
         raise UnitError(f'"{text[:_LONGEST_TEXT]}..." is too long to be a unit')
-    plain = _SENSITIVITY_SHORTHAND.sub(r"\1/(W/m2)", _plain(text))
+    if common_only:
+        plain, pattern = _plain(text), _COMMON_TOKEN
+    else:
+        marked = _SUPERSCRIPT.sub(lambda power: "^" + power[0].replace("⋅", "."), text)
+        plain, pattern = _ONE_OVER.sub(r"\1dimensionless/", _plain(marked)), _TOKEN
+    plain = _SENSITIVITY_SHORTHAND.sub(r"\1/(W/m2)", plain)
     groups: list[tuple[Any, int]] = []
     unit, sign, position = registry.dimensionless, 1, 0
     needs_operand = bool(plain)
     while position < len(plain):
-        token = _TOKEN.match(plain, position)
+        token = pattern.match(plain, position)
         if not token:
             break
-        word, mark, exponent = token["word"], token["mark"], int(token["exponent"] or 1)
+        word, mark, written = token["word"], token["mark"], token["exponent"] or "1"
+        exponent = float(written) if "." in written else int(written)
         if mark == "(":
             groups.append((unit, sign))
             unit, sign = registry.dimensionless, 1
@@ -84,12 +146,33 @@ def parse_unit(text: str) -> pint.Unit:
             outer, sign = groups.pop()
             unit = outer * unit ** (sign * exponent)
         else:
-            unit = unit * _symbol(word, exponent, text) ** sign
+            unit = unit * _read_word(word, exponent, text, common_only=common_only) ** sign
         needs_operand, position = bool(mark), token.end()
     if position < len(plain) or needs_operand or groups:
         raise UnitError(f'"{text.strip()}" is not a unit; write units as in W/m2, mA/cm² or W m-2')
-    result: pint.Unit = unit
-    return result
+    return unit_from(factors_of(unit))
+
+
+def factors_of(unit: pint.Unit) -> Factors:
+    """Return the name and the exponent of each factor of `unit`."""
+    return tuple(registry.Quantity(1, unit).unit_items())
+
+
+def is_compound(factors: Factors) -> bool:
+    """Return whether the unit is anything but one factor to the first power."""
+    return [exponent for _, exponent in factors] != [1]
+
+
+def unit_from(factors: Factors) -> pint.Unit:
+    """Multiply the factors, taking °C and °F within a compound as temperature differences."""
+    if is_compound(factors):
+        factors = tuple(
+            (f"delta_{name}" if has_offset(name) else name, power) for name, power in factors
+        )
+    unit: pint.Unit = registry.dimensionless
+    for name, power in factors:
+        unit = unit * registry.Unit(name) ** power
+    return unit
 
 
 @lru_cache(maxsize=512)
@@ -97,20 +180,17 @@ def _plain(text: str) -> str:
     """Fold superscripts, no-break spaces and the several micro, ohm and degree signs."""
     folded = unicodedata.normalize("NFKC", text.translate(_LOOKALIKES))
     folded = folded.translate(_LOOKALIKES).replace("\N{GREEK SMALL LETTER MU}", "µ").strip()
-    return re.sub(r"(?:°|deg(?:rees?)?) ?([CF])\b", r"°\1", folded, flags=re.IGNORECASE)
+    folded = re.sub(r"(?:°|deg(?:rees?)?) ?([CF])\b", r"°\1", folded, flags=re.IGNORECASE)
+    return folded.replace("delta_°", "Δ°")
 
 
-def _symbol(word: str, exponent: int, text: str) -> Any:
-    if word in SYMBOLS:
-        return registry.Unit(SYMBOLS[word]) ** exponent
+def _read_word(word: str, exponent: float, text: str, *, common_only: bool) -> Any:
+    """Return the unit that one word of `text` stands for, raised to `exponent`."""
     run_together = re.fullmatch(r"([µumk]?[WA])(c?m)", word)
     if run_together and exponent < 0:  # Wm-2, mAcm-2
-        first, second = (registry.Unit(SYMBOLS[part]) for part in run_together.groups())
+        first, second = (registry.Unit(COMMON[part]) for part in run_together.groups())
         return first * second**exponent
-    hint = HINTS.get(word) or _nearest(word)
-    raise UnitError(f'unknown unit "{word}" in "{text.strip()}": {hint}')
-
-
-def _nearest(word: str) -> str:
-    advice = suggest(word, SYMBOLS)
-    return advice if advice.endswith("?") else "write units as in %, °C, W/m2 or mA/cm2"
+    if name := COMMON.get(word) if common_only else find_name(word):
+        return registry.Unit(name) ** exponent
+    advice = advice_on(word, common_only=common_only)
+    raise UnitError(f'unknown unit "{word}" in "{text.strip()}": {advice}')
