@@ -24,12 +24,15 @@ def colour_science() -> Any:
 
 
 def matching_functions(nm: Floats) -> Floats:
-    """The CIE 1931 observer's three columns; the second is V(λ)."""
+    """Return the CIE 1931 observer's three functions at `nm` as columns; the second is V(λ)."""
     table = colour_science().MSDS_CMFS["CIE 1931 2 Degree Standard Observer"]
-    return np.column_stack([np.interp(nm, table.wavelengths, it, 0, 0) for it in table.values.T])
+    return np.column_stack(
+        [np.interp(nm, table.wavelengths, column, 0, 0) for column in table.values.T]
+    )
 
 
 def tristimulus(spectrum: SpectralCurve) -> Floats:
+    """Return X, Y and Z, in the spectrum's unit times nm. It must cover 380-780 nm."""
     nm, values = spanning(spectrum, *VISIBLE_NM)
     grid = np.union1d(nm, np.arange(np.ceil(nm[0]), nm[-1]))  # the observer is finer than 5 nm
     sums: Floats = np.trapezoid(
@@ -39,7 +42,7 @@ def tristimulus(spectrum: SpectralCurve) -> Floats:
 
 
 def colour_temperature_of(xyz: Floats) -> tuple[float, float]:
-    """The temperature in K, and the distance from the Planckian locus."""
+    """Return the colour temperature in K, and the distance from the Planckian locus."""
     uv = np.array([4 * xyz[0], 6 * xyz[1]]) / (xyz @ [1, 15, 3])
     with warnings.catch_warnings(action="ignore"):
         kelvin, distance = colour_science().temperature.uv_to_CCT_Ohno2013(uv)

@@ -20,6 +20,7 @@ def coverage_and_deviation(values: Floats, reference: Floats) -> tuple[Floats, F
 
 
 def on_coverage_grid(spectrum: SpectralCurve) -> Floats:
+    """Return the spectrum's values at COVERAGE_GRID_NM; raise DataError unless it covers them."""
     grid = COVERAGE_GRID_NM
     values: Floats = np.interp(grid, *spanning(spectrum, grid[0], grid[-1]))
     return values

@@ -14,7 +14,10 @@ _WIDEST_STEP_NM = 30.0
 
 
 def arrays(curve: SpectralCurve, name: str) -> tuple[Floats, Floats]:
-    """Wavelengths in nm, and values with negative ones, which are noise, set to zero."""
+    """Return a curve's wavelengths in nm and its values, with negative ones (noise) set to zero.
+
+    Raises DataError, calling the curve `name`, if it is empty, dark or holds invalid readings.
+    """
     values = np.asarray(curve.values.magnitude, dtype=float)
     if values.size < 2 or not is_reading(values).all() or values.max() <= 0:
         raise DataError(f"the {name} is empty, dark or holds invalid readings")
@@ -22,29 +25,30 @@ def arrays(curve: SpectralCurve, name: str) -> tuple[Floats, Floats]:
 
 
 def integrate(nm: Floats, values: Floats, low: float, high: float) -> float:
-    """Trapezoid integral from `low` to `high`, with the values at both ends interpolated."""
+    """Integrate from `low` to `high` by the trapezoid rule, interpolating at both ends."""
     grid = np.concatenate(([low], nm[(nm > low) & (nm < high)], [high]))
     return float(np.trapezoid(np.interp(grid, nm, values), grid))
 
 
 def resampled(curve: SpectralCurve, nm: Floats) -> Floats:
-    """Its values, in its own unit, at these wavelengths; zero beyond its ends."""
+    """Return the curve's values at `nm`, in its own unit; zero beyond its ends."""
     return np.asarray(
         np.interp(nm, magnitude(curve.wavelength, "nm"), curve.values.magnitude, 0, 0)
     )
 
 
 def weighted(spectrum: tuple[Floats, Floats], response: tuple[Floats, Floats]) -> Floats:
-    """Spectrum times response, on the spectrum's grid so that its lines survive."""
+    """Return spectrum times response, on the spectrum's grid so that its lines survive."""
     return spectrum[1] * np.interp(spectrum[0], *response, left=0, right=0)
 
 
 def response_to(spectrum: tuple[Floats, Floats], response: tuple[Floats, Floats]) -> float:
+    """Integrate spectrum times response over the spectrum's wavelengths."""
     return float(np.trapezoid(weighted(spectrum, response), spectrum[0]))
 
 
 def unmeasured_ranges(nm: Floats, low: float, high: float) -> list[tuple[float, float]]:
-    """The parts of `low` to `high` that lie beyond the ends of `nm` or in a gap within it."""
+    """Return the parts of `low` to `high` that lie beyond the ends of `nm` or in a gap of it."""
     gaps = [(nm[i], nm[i + 1]) for i in np.flatnonzero(np.diff(nm) > _WIDEST_STEP_NM)]
     ranges = [(max(a, low), min(b, high)) for a, b in [(low, nm[0]), *gaps, (nm[-1], high)]]
     return [(float(a), float(b)) for a, b in ranges if a < b]
@@ -56,13 +60,14 @@ def describe_ranges(ranges: list[tuple[float, float]]) -> str:
 
 
 def widths(nm: Floats) -> Floats:
-    """The trapezoid rule's weight of each point."""
+    """Return the trapezoid rule's weight of each point."""
     steps = np.diff(nm)
     weights: Floats = (np.append(steps, 0) + np.append(0, steps)) / 2
     return weights
 
 
 def spanning(spectrum: SpectralCurve, low: float, high: float) -> tuple[Floats, Floats]:
+    """Return the spectrum's arrays; raise DataError unless it covers the range and is lit there."""
     nm, values = arrays(spectrum, "spectrum")
     missing = unmeasured_ranges(nm, low, high)
     if missing:

@@ -1,4 +1,4 @@
-"""The rules for floats: what counts as a reading, what is on a limit, and how to lose no bit."""
+"""Rules for floats: which are valid readings, which are on a limit, and exact CSV reading."""
 
 from typing import Any, TypeAlias
 
@@ -14,18 +14,21 @@ _FLOAT_ERROR = 1e-12
 
 
 def is_reading(values: ArrayLike) -> Any:
-    """False for NaN, infinity and overflow codes."""
+    """Return whether each value is a valid reading: not NaN, infinite or an overflow code."""
     if isinstance(values, float):  # numpy takes far longer over one number than Python does
         return np.bool_(abs(values) < OVERFLOW)
     return np.abs(np.asarray(values, dtype=float)) < OVERFLOW
 
 
 def float_error(limit: float) -> float:
-    """How far past `limit` a value that is exactly on it may land."""
+    """Return how far rounding may put a value past `limit` when it is exactly on it."""
     return _FLOAT_ERROR * abs(limit)
 
 
 def exact_floats(pandas_version: str) -> dict[str, Any]:
-    """What read_csv needs to read a float to its last bit. From 3.1 it does so, and warns."""
+    """Return the options with which pandas.read_csv reads every float to its last bit.
+
+    From pandas 3.1 that is the default, and the option gives a warning.
+    """
     is_exact = tuple(map(int, pandas_version.split(".")[:2])) >= (3, 1)
     return {} if is_exact else {"float_precision": "round_trip"}

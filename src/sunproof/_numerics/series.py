@@ -12,7 +12,7 @@ FEWEST_IV_POINTS = 5
 
 
 def by_rising_voltage(curve: IVCurve, unit: str) -> tuple[Floats, Floats]:
-    """Rising voltages, with the mean current at each."""
+    """Return the distinct voltages in V, rising, and the mean current at each in `unit`."""
     volts, current = magnitude(curve.voltage, "V"), magnitude(curve.current, unit)
     distinct, groups = np.unique(volts, return_inverse=True)
     if distinct.size < FEWEST_IV_POINTS or not is_reading([volts, current]).all():
@@ -23,4 +23,5 @@ def by_rising_voltage(curve: IVCurve, unit: str) -> tuple[Floats, Floats]:
 
 
 def usual_step(seconds: Floats) -> float:
+    """Return the median spacing of the first 100,000 times."""
     return float(np.median(np.diff(seconds[:100_000])))

@@ -1,4 +1,13 @@
-"""The calculations, as pure functions of quantities: no files, no pytest, no instruments."""
+"""The calculations, as pure functions of quantities: no files, no pytest, no instruments.
+
+An argument may be in any unit of the kind that its description names. One of another kind, or a
+bare number, raises UnitError. Data that cannot support a figure raise DataError.
+
+Spectral integrals use the trapezoid rule. A curve is "unusable" if it has fewer than two points, no
+value above zero, or one that is NaN, infinite or an overflow code; in a usable one, negative values
+count as zero. A spectrum "covers" a range if it reaches both ends and has no step over 30 nm
+between them.
+"""
 
 from ._alignment import align, find_clock_offset, match_lag
 from ._fiber import (

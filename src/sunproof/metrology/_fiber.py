@@ -16,10 +16,43 @@ def fiber_correction_curve(
     length: Quantity,
     spectrum: SpectralCurve | None = None,
 ) -> SpectralCurve:
-    """CF (eq. 4) against the wavelength that the power meter is set to.
+    """Compute a fiber radiometer's correction factor CF for each wavelength setting.
 
-    `responsivity` is the photodiode's, and may be relative. `attenuation` is the coefficient α of
-    exp(-α L), the same at all wavelengths. `spectrum` is the whole direct beam, AM1.5D by default.
+    A power meter converts its photodiode's current with the responsivity at one set wavelength. CF
+    turns that reading into the power of the whole solar spectrum that entered the fiber.
+
+    Parameters
+    ----------
+    responsivity : SpectralCurve
+        The photodiode's, in A/W or relative; zero beyond its ends.
+    attenuation : Quantity
+        The fiber's coefficient α of exp(-α L), in 1/m, taken as the same at all wavelengths. It is
+        ln(10)/10 times a data sheet's figure in dB per length.
+    length : Quantity
+        The fiber's length L, in m.
+    spectrum : SpectralCurve, optional
+        The whole direct beam, absolute or relative. AM1.5D by default.
+
+    Returns
+    -------
+    SpectralCurve
+        CF, dimensionless, at the wavelengths of `responsivity`.
+
+    Raises
+    ------
+    DataError
+        If a curve is unusable, or no light would be detected.
+
+    Notes
+    -----
+    With S the responsivity, E the spectrum and λ₀ the meter's setting [1]_::
+
+        CF(λ₀) = S(λ₀) ∫E dλ / (exp(-α L) ∫E S dλ)
+
+    References
+    ----------
+    .. [1] Carballar et al. (2024), "Measuring DNI with a New Radiometer Based on an Optical Fiber
+       and Photodiode", Sensors 24, 3674, eq. 4.
     """
     response = arrays(responsivity, "photodiode's responsivity")
     sun = arrays(spectrum or reference_spectrum("AM1.5D"), "direct spectrum")
@@ -40,7 +73,44 @@ def fiber_correction_factor(
     length: Quantity,
     spectrum: SpectralCurve | None = None,
 ) -> Quantity:
-    """CF for a power meter set to `wavelength`; see fiber_correction_curve."""
+    """Compute a fiber radiometer's correction factor CF for one wavelength setting.
+
+    Parameters
+    ----------
+    responsivity : SpectralCurve
+        The photodiode's, in A/W or relative.
+    wavelength : Quantity
+        The wavelength λ₀ that the power meter is set to, in nm.
+    attenuation : Quantity
+        The fiber's coefficient α of exp(-α L), in 1/m.
+    length : Quantity
+        The fiber's length L, in m.
+    spectrum : SpectralCurve, optional
+        The whole direct beam, absolute or relative. AM1.5D by default.
+
+    Returns
+    -------
+    Quantity
+        CF, dimensionless.
+
+    Raises
+    ------
+    DataError
+        If the setting is outside the responsivity's range, a curve is unusable, or no light would
+        be detected.
+
+    Notes
+    -----
+    It interpolates `fiber_correction_curve` linearly. With S the responsivity and E the spectrum
+    [1]_::
+
+        CF = S(λ₀) ∫E dλ / (exp(-α L) ∫E S dλ)
+
+    References
+    ----------
+    .. [1] Carballar et al. (2024), "Measuring DNI with a New Radiometer Based on an Optical Fiber
+       and Photodiode", Sensors 24, 3674, eq. 4.
+    """
     nm, factors = arrays(fiber_correction_curve(responsivity, attenuation, length, spectrum), "CF")
     setting = float(magnitude(wavelength, "nm"))
     if not nm[0] <= setting <= nm[-1]:
@@ -52,7 +122,19 @@ def fiber_correction_factor(
 
 
 def unity_wavelengths(curve: SpectralCurve) -> Quantity:
-    """The settings at which CF is 1, so that the meter needs no correction."""
+    """Find the wavelength settings at which a fiber radiometer needs no correction.
+
+    Parameters
+    ----------
+    curve : SpectralCurve
+        The dimensionless CF, from `fiber_correction_curve`.
+
+    Returns
+    -------
+    Quantity
+        The rising wavelengths in nm at which CF crosses 1, by linear interpolation. The array is
+        empty if there is none.
+    """
     nm, excess = magnitude(curve.wavelength, "nm"), magnitude(curve.values, "") - 1
     at = np.flatnonzero((excess[:-1] < 0) != (excess[1:] < 0))
     return quantity(nm[at] - excess[at] * np.diff(nm)[at] / np.diff(excess)[at], "nm")
@@ -66,7 +148,46 @@ def following_correction_factor(
     zenith: Quantity,
     water: Quantity,
 ) -> Quantity:
-    """CF at each zenith angle, for SPECTRL2's direct beam at sea level with G173's aerosol."""
+    """Compute a fiber radiometer's CF for the spectrum at each height of the sun.
+
+    Parameters
+    ----------
+    responsivity : SpectralCurve
+        The photodiode's, in A/W or relative.
+    wavelength : Quantity
+        The wavelength that the power meter is set to, in nm.
+    attenuation : Quantity
+        The fiber's coefficient α of exp(-α L), in 1/m.
+    length : Quantity
+        The fiber's length L, in m.
+    zenith : Quantity
+        The sun's apparent zenith angle in degrees: one, or an array.
+    water : Quantity
+        The atmosphere's precipitable water, in cm.
+
+    Returns
+    -------
+    Quantity
+        CF, dimensionless, in the shape of `zenith`. Beyond 89.5° it keeps its value there.
+
+    Raises
+    ------
+    DataError
+        As `fiber_correction_factor` does.
+
+    Notes
+    -----
+    This is our own extension of [1]_, which uses AM1.5D all day. The spectrum in
+    `fiber_correction_factor` is the clear-sky direct beam of pvlib's SPECTRL2 [2]_, at sea level,
+    with an aerosol optical depth of 0.084 at 500 nm and 0.34 atm-cm of ozone. CF is computed every
+    5° up to 70° and every 0.5° beyond, and interpolated.
+
+    References
+    ----------
+    .. [1] Carballar et al. (2024), "Measuring DNI with a New Radiometer Based on an Optical Fiber
+       and Photodiode", Sensors 24, 3674, eq. 4.
+    .. [2] Bird and Riordan (1984), NREL Technical Report TR-215-2436, doi:10.2172/5986936.
+    """
     from pvlib.atmosphere import get_relative_airmass
     from pvlib.spectrum import spectrl2
 
@@ -85,22 +206,74 @@ def following_correction_factor(
     )
     nm = np.arange(300.0, 4001, 2)
     spectra = (
-        SpectralCurve(quantity(nm, "nm"), quantity(np.interp(nm, beam["wavelength"], it), ""))
-        for it in beam["dni"].T
+        SpectralCurve(quantity(nm, "nm"), quantity(np.interp(nm, beam["wavelength"], dni), ""))
+        for dni in beam["dni"].T
     )
     factors = [
-        fiber_correction_factor(responsivity, wavelength, attenuation, length, it).magnitude
-        for it in spectra
+        fiber_correction_factor(responsivity, wavelength, attenuation, length, spectrum).magnitude
+        for spectrum in spectra
     ]
     return quantity(np.interp(magnitude(zenith, "deg"), angles, factors), "")
 
 
 def fiber_worst_case_error(power_tolerance: Quantity, core_tolerance: Quantity) -> Quantity:
-    """The power's tolerance, and twice the diameter's, since the area goes as its square."""
+    """Add up the tolerances of a fiber radiometer to the largest error of its DNI.
+
+    Parameters
+    ----------
+    power_tolerance : Quantity
+        Of the power meter's reading, in %.
+    core_tolerance : Quantity
+        Of the core's diameter, in %.
+
+    Returns
+    -------
+    Quantity
+        The error in %. It is a bound to first order, not a standard uncertainty.
+
+    Notes
+    -----
+    The core's area goes as the square of its diameter, so::
+
+        error = power_tolerance + 2 core_tolerance
+
+    3.6 % and 2.5 % give the 8.6 % that [1]_ states as its worst case; that split is our inference.
+
+    References
+    ----------
+    .. [1] Carballar et al. (2024), "Measuring DNI with a New Radiometer Based on an Optical Fiber
+       and Photodiode", Sensors 24, 3674.
+    """
     return quantity(magnitude(power_tolerance, "%") + 2 * magnitude(core_tolerance, "%"), "%")
 
 
 def fiber_dni(power: Quantity, core_diameter: Quantity, correction: Quantity) -> Quantity:
-    """DNI = P / (π a²) CF (eqs. 3 and 5), in W/m², a being the core's radius."""
+    """Convert the power that a bare fiber collects into direct normal irradiance.
+
+    Parameters
+    ----------
+    power : Quantity
+        The meter's reading P less its dark reading, in W: one, or an array.
+    core_diameter : Quantity
+        The diameter 2a of the fiber's core, in µm.
+    correction : Quantity
+        The dimensionless CF, from `fiber_correction_factor`: one, or one for each reading.
+
+    Returns
+    -------
+    Quantity
+        DNI in W/m².
+
+    Notes
+    -----
+    After [1]_::
+
+        DNI = CF P / (π a²)
+
+    References
+    ----------
+    .. [1] Carballar et al. (2024), "Measuring DNI with a New Radiometer Based on an Optical Fiber
+       and Photodiode", Sensors 24, 3674, eqs. 3 and 5.
+    """
     core_area = np.pi * (magnitude(core_diameter, "m") / 2) ** 2
     return quantity(magnitude(power, "W") / core_area * magnitude(correction, ""), "W/m2")

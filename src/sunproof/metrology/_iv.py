@@ -9,7 +9,7 @@ from sunproof._numerics.floats import Floats
 from sunproof._numerics.series import FEWEST_IV_POINTS, by_rising_voltage
 from sunproof.datasets import IVCurve
 from sunproof.errors import DataError
-from sunproof.units import Quantity, magnitude, quantity, same_kind
+from sunproof.units import Quantity, magnitude, quantity, same_kind, unit_symbol
 
 # A current this near zero, as a share of Isc, is an open circuit (ASTM E1036, as pvlib has it).
 _OPEN_CIRCUIT = 0.001
@@ -23,7 +23,22 @@ _PLATEAU_POINTS, _PLATEAU_SHARE = 3, 5e-4
 
 @dataclass(frozen=True)
 class IVFigures:
-    """`isc` and `pmax` are densities if the curve is. `errors` are the fits', as shares."""
+    """The figures of one I-V sweep, as `iv_figures` finds them.
+
+    Attributes
+    ----------
+    isc : Quantity
+        The short-circuit current in mA, or in mA/cm² if the curve holds densities.
+    voc : Quantity
+        The open-circuit voltage, in V.
+    pmax : Quantity
+        The maximum power in mW, or in mW/cm² if the curve holds densities.
+    fill_factor : Quantity
+        Pmax / (Isc Voc), in %.
+    isc_error, voc_error, pmax_error : Quantity
+        The standard uncertainty that the fit or interpolation adds to each figure, as a
+        dimensionless share of that figure. The instruments' errors are not included.
+    """
 
     isc: Quantity
     voc: Quantity
@@ -35,7 +50,19 @@ class IVFigures:
 
 
 def split_sweeps(curve: IVCurve) -> list[IVCurve]:
-    """One curve for each run of rising or of falling voltage."""
+    """Split an I-V curve into its runs of rising and of falling voltage.
+
+    Parameters
+    ----------
+    curve : IVCurve
+        Points in the order measured. Steps within 0.1 % of its voltage range are not turns.
+
+    Returns
+    -------
+    list of IVCurve
+        The sweeps in order; the point at a turn belongs to both. If any run has fewer than five
+        points, the points are taken to be in no order, and the list holds only `curve`.
+    """
     volts = magnitude(curve.voltage, "V")
     steps = np.diff(volts)
     moving = np.flatnonzero(np.abs(steps) > 1e-3 * np.ptp(volts))
@@ -49,9 +76,26 @@ def split_sweeps(curve: IVCurve) -> list[IVCurve]:
 
 
 def without_clipped(curve: IVCurve, compliance: Quantity | None = None) -> IVCurve:
-    """The curve without its points at the source meter's current limit.
+    """Remove the points of an I-V curve that are at the source meter's current limit.
 
-    If `compliance` is not given, a flat end in forward bias shows it.
+    Parameters
+    ----------
+    curve : IVCurve
+        Currents or current densities, positive when generating.
+    compliance : Quantity, optional
+        The limit, of the same kind as the curve's current. Points of either sign that reach 99.95 %
+        of it are removed.
+
+    Returns
+    -------
+    IVCurve
+        The other points, in their order and units.
+
+    Notes
+    -----
+    Without `compliance`, the limit is taken to be the most negative current, if three or more
+    different voltages share it within 0.05 %. Only points within 0.05 % of that size are then
+    removed. The rule is our own.
     """
     current = np.asarray(curve.current.magnitude, dtype=float)
     if compliance is None:
@@ -61,16 +105,42 @@ def without_clipped(curve: IVCurve, compliance: Quantity | None = None) -> IVCur
         # Some meters have another limit for each sign, so a larger current is not clipped.
         kept = np.abs(np.abs(current) / -current.min() - 1) > _PLATEAU_SHARE
     else:
-        limit = magnitude(compliance, f"{curve.current.units:~P}")
+        limit = magnitude(compliance, unit_symbol(curve.current))
         kept = np.abs(current) < limit * (1 - _PLATEAU_SHARE)
     return IVCurve(curve.voltage[kept], curve.current[kept])
 
 
 def iv_figures(curve: IVCurve) -> IVFigures:
-    """Isc, Voc, Pmax and fill factor of one sweep.
+    """Find Isc, Voc, the maximum power and the fill factor of one I-V sweep.
 
-    Isc is from a line fitted near 0 V, Voc by monotone interpolation, and Pmax from a polynomial
-    fitted near the peak. Raises DataError for a dark curve, or one that stops short of either axis.
+    Parameters
+    ----------
+    curve : IVCurve
+        Voltage in V, and current in mA or density in mA/cm², positive when generating. The order
+        does not matter, and currents at the same voltage are averaged. Apply `without_clipped` and
+        `split_sweeps` first.
+
+    Returns
+    -------
+    IVFigures
+
+    Raises
+    ------
+    DataError
+        If the curve has fewer than five voltages or an invalid reading, is dark or shorted, never
+        reaches Voc, or comes no nearer to 0 V than 5 % of Voc (unless its points on either side of
+        0 V are within 20 % of Voc of each other).
+
+    Notes
+    -----
+    Isc is the intercept of a line through the points within 10 % of Voc from 0 V, or the nearest
+    three. Voc is the first zero of a monotone cubic through the points; a curve that ends within
+    0.1 % of Isc from zero is extended in a straight line. Pmax is the peak of a fourth-order
+    polynomial through the powers within 7 % of the highest, or is interpolated if there are fewer
+    than seven. The fill factor is Pmax / (Isc Voc).
+
+    The method is our own. The 0.1 % and the polynomial's order are those of ASTM E1036 as pvlib
+    implements it, but a curve that stops short of an axis is refused here and not extrapolated.
     """
     unit = "mA" if same_kind(curve.current, "mA") else "mA/cm2"
     volts, current = by_rising_voltage(curve, unit)
@@ -94,16 +164,18 @@ def iv_figures(curve: IVCurve) -> IVFigures:
         quantity(voc, "V"),
         quantity(pmax, unit.replace("A", "W")),
         quantity(100 * pmax / (isc * voc), "%"),
-        *(quantity(it, "") for it in (isc_error / isc, voc_error / voc, pmax_error / pmax)),
+        *(quantity(share, "") for share in (isc_error / isc, voc_error / voc, pmax_error / pmax)),
     )
 
 
 def _is_dense(volts: Floats, voc: float) -> bool:
+    """Return whether the points on either side of 0 V are close enough to give Isc."""
     above = int(np.searchsorted(volts, 0))
     return bool(volts[above] - volts[above - 1] <= 2 * _ISC_FIT * voc)
 
 
 def _open_circuit(volts: Floats, current: Floats, isc: float) -> tuple[float, float]:
+    """Return Voc and its standard error, in V."""
     from scipy.interpolate import PchipInterpolator
     from scipy.optimize import brentq
 
@@ -136,6 +208,7 @@ def _open_circuit(volts: Floats, current: Floats, isc: float) -> tuple[float, fl
 
 
 def _short_circuit(volts: Floats, current: Floats, voc: float) -> tuple[float, float]:
+    """Return Isc and its standard error, in the unit of `current`."""
     near = np.argsort(np.abs(volts))[: max(3, int(np.sum(np.abs(volts) <= _ISC_FIT * voc)))]
     line = np.polyfit(volts[near], current[near], 1)
     scatter = np.std(current[near] - np.polyval(line, volts[near]), ddof=2)
@@ -143,6 +216,7 @@ def _short_circuit(volts: Floats, current: Floats, voc: float) -> tuple[float, f
 
 
 def _maximum_power(volts: Floats, current: Floats) -> tuple[float, float]:
+    """Return Pmax and its standard error, in volts times the unit of `current`."""
     from scipy.interpolate import PchipInterpolator
 
     power = np.where(volts > 0, volts * current, 0)

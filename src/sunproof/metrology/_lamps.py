@@ -12,7 +12,31 @@ _RISE, _END = 0.5, 0.1
 
 
 def remove_drift(readings: Quantity, monitor: Quantity) -> Quantity:
-    """Each reading as it would be at the mean output that a fixed `monitor` detector saw."""
+    """Correct readings for the lamp's drift, as a fixed monitor detector saw it.
+
+    Parameters
+    ----------
+    readings : Quantity
+        An array in any unit proportional to irradiance.
+    monitor : Quantity
+        The monitor's reading at the time of each, in any such unit.
+
+    Returns
+    -------
+    Quantity
+        The readings at the lamp's mean output, in their own unit; NaN where the monitor's is NaN.
+
+    Raises
+    ------
+    DataError
+        If a monitor reading is a tenth of the mean or less.
+
+    Notes
+    -----
+    The correction is our own, and assumes that the whole plane drifts alike::
+
+        corrected = readings · mean(monitor) / monitor
+    """
     seen = np.asarray(monitor.magnitude, dtype=float)
     relative = seen / np.nanmean(seen)
     if not np.all(np.isnan(seen) | (relative > _END)):
@@ -22,9 +46,33 @@ def remove_drift(readings: Quantity, monitor: Quantity) -> Quantity:
 
 
 def flash_window(trace: Trace, start: Quantity, duration: Quantity) -> Trace:
-    """The part of the first whole flash that begins `start` after it rises to half its peak.
+    """Cut the measuring window out of the trace of a flash.
 
-    Raises DataError unless all of that part is inside the flash.
+    Parameters
+    ----------
+    trace : Trace
+        Readings with times, in any unit proportional to irradiance.
+    start : Quantity
+        The time from the flash's rise to the window's start, in ms.
+    duration : Quantity
+        The window's length, in ms.
+
+    Returns
+    -------
+    Trace
+        The samples in the window, both ends included, with their original times.
+
+    Raises
+    ------
+    DataError
+        If the trace is dark, has no times or lacks a reading, or if the window is not all inside
+        the recorded flash.
+
+    Notes
+    -----
+    By our own convention a flash rises at its first sample with half the trace's peak, and is over
+    when it falls below a tenth of the peak. The first flash that rises from darkness is used, or,
+    if there is none, the one under way when the trace starts.
     """
     values = np.asarray(trace.values.magnitude, dtype=float)
     if trace.time is None or not is_reading(values).all() or values.max() <= 0:

@@ -32,13 +32,47 @@ def mismatch_factor(
     reference_cell: SpectralCurve,
     reference: SpectralCurve | None = None,
 ) -> Quantity:
-    """The spectral mismatch factor M (eq. 3), by which the device's current is too high.
+    """Compute the spectral mismatch factor M of a device measured against a reference cell.
 
-    `spectrum` is the simulator's and `reference` the one to report under, AM1.5G by default.
-    `device` and `reference_cell` are responsivities (A/W, not quantum efficiency), zero beyond
-    their ends. All four may be relative. Raises DataError if the spectrum leaves out wavelengths
-    that give either cell over 0.1 % of its current under the reference spectrum, or if it stops
-    while the lamp is still bright.
+    M is the factor by which the device's current is too high when the simulator is set so that the
+    reference cell gives its calibrated current.
+
+    Parameters
+    ----------
+    spectrum : SpectralCurve
+        The simulator's spectral irradiance E_sim, in W/m²/nm or relative.
+    device, reference_cell : SpectralCurve
+        The responsivities S_dev and S_cell, in A/W or relative; not quantum efficiencies. Each is
+        zero beyond its ends.
+    reference : SpectralCurve, optional
+        The spectrum E_ref to report under, absolute or relative. AM1.5G by default.
+
+    Returns
+    -------
+    Quantity
+        M, dimensionless.
+
+    Raises
+    ------
+    DataError
+        If a curve is unusable, or a cell does not respond to either light. Also if `spectrum` does
+        not cover wavelengths that give either cell over 0.1 % of its current under the reference,
+        or if it stops while the lamp is still bright where a cell responds and the reference has no
+        data.
+
+    Notes
+    -----
+    The factor of IEC 60904-7, as [1]_ writes it::
+
+        M = (∫E_sim S_dev dλ · ∫E_ref S_cell dλ) / (∫E_ref S_dev dλ · ∫E_sim S_cell dλ)
+
+    Responsivities are interpolated onto each spectrum's wavelengths, which keeps a lamp's lines.
+
+    References
+    ----------
+    .. [1] Hamadani and Campanelli (2020), "Photovoltaic Characterization Under Artificial Low
+       Irradiance Conditions Using Reference Solar Cells", IEEE Journal of Photovoltaics,
+       doi:10.1109/JPHOTOV.2020.2996241, eq. 3.
     """
     nm, values = arrays(spectrum, "spectrum")
     factors = _factors(nm, values[np.newaxis], device, reference_cell, reference, lambda _: "")
@@ -51,10 +85,39 @@ def mismatch_factors(
     reference_cell: SpectralCurve,
     reference: SpectralCurve | None = None,
 ) -> Quantity:
-    """mismatch_factor of each spectrum, at once.
+    """Compute the spectral mismatch factor M for each of many spectra at once.
 
-    Raises DataError, numbering a spectrum from 1, if mismatch_factor would refuse any of them.
-    Leave out the night's, which are dark.
+    Parameters
+    ----------
+    spectra : Spectra
+        In W/m²/nm or relative. Leave out those taken at night, which are dark.
+    device, reference_cell : SpectralCurve
+        The responsivities, in A/W or relative.
+    reference : SpectralCurve, optional
+        The spectrum to report under. AM1.5G by default.
+
+    Returns
+    -------
+    Quantity
+        An array with the dimensionless M of each spectrum.
+
+    Raises
+    ------
+    InputError
+        If the wavelengths do not rise, or the values are not a row for each spectrum.
+    DataError
+        If there is no spectrum, or `mismatch_factor` would refuse any. Where one spectrum is the
+        cause, the message numbers it from 1.
+
+    Notes
+    -----
+    The equation is that of `mismatch_factor` [1]_.
+
+    References
+    ----------
+    .. [1] Hamadani and Campanelli (2020), "Photovoltaic Characterization Under Artificial Low
+       Irradiance Conditions Using Reference Solar Cells", IEEE Journal of Photovoltaics,
+       doi:10.1109/JPHOTOV.2020.2996241, eq. 3.
     """
     nm = np.asarray(magnitude(spectra.wavelength, "nm"), dtype=float)
     values = np.asarray(spectra.values.magnitude, dtype=float)
@@ -76,9 +139,38 @@ def mismatch_factors(
 def effective_irradiance(
     mismatch: Quantity, reference_current: Quantity, calibrated_current: Quantity
 ) -> Quantity:
-    """F = M I_rt / I_rr (eq. 5): the light that the device sees, 1 being reference conditions.
+    """Compute the effective irradiance F: the light that the device sees, over the reference's.
 
-    The currents are the reference cell's: under the simulator, and from its certificate.
+    Parameters
+    ----------
+    mismatch : Quantity
+        The dimensionless M, from `mismatch_factor`.
+    reference_current : Quantity
+        The reference cell's short-circuit current under the simulator, in mA.
+    calibrated_current : Quantity
+        Its short-circuit current under the reference spectrum, in mA.
+
+    Returns
+    -------
+    Quantity
+        F, dimensionless. At 1 the device gives the current that it would under the reference.
+
+    Raises
+    ------
+    DataError
+        If a current is not a positive reading.
+
+    Notes
+    -----
+    After [1]_::
+
+        F = M · reference_current / calibrated_current
+
+    References
+    ----------
+    .. [1] Hamadani and Campanelli (2020), "Photovoltaic Characterization Under Artificial Low
+       Irradiance Conditions Using Reference Solar Cells", IEEE Journal of Photovoltaics,
+       doi:10.1109/JPHOTOV.2020.2996241, eq. 5.
     """
     measured = _generated(reference_current, "reference cell's current")
     calibrated = _generated(calibrated_current, "calibrated current")
@@ -86,15 +178,78 @@ def effective_irradiance(
 
 
 def corrected_jsc(isc: Quantity, effective: Quantity, area: Quantity) -> Quantity:
-    """Jsc = Isc / (F area) (eq. 6), in mA/cm², for a linear device lit as the reference is."""
+    """Compute a device's short-circuit current density under the reference spectrum.
+
+    Parameters
+    ----------
+    isc : Quantity
+        Its short-circuit current under the simulator, in mA.
+    effective : Quantity
+        The dimensionless F, from `effective_irradiance`.
+    area : Quantity
+        Its area, in cm².
+
+    Returns
+    -------
+    Quantity
+        Jsc in mA/cm².
+
+    Raises
+    ------
+    DataError
+        If `isc` is not a positive reading.
+
+    Notes
+    -----
+    For a linear device that gets the same light as the reference cell, after [1]_::
+
+        Jsc = Isc / (F · area)
+
+    References
+    ----------
+    .. [1] Hamadani and Campanelli (2020), "Photovoltaic Characterization Under Artificial Low
+       Irradiance Conditions Using Reference Solar Cells", IEEE Journal of Photovoltaics,
+       doi:10.1109/JPHOTOV.2020.2996241, eq. 6.
+    """
     current = _generated(isc, "device's current")
     return quantity(current / magnitude(effective, "") / magnitude(area, "cm2"), "mA/cm2")
 
 
 def integrated_current(responsivity: SpectralCurve, spectrum: SpectralCurve) -> Quantity:
-    """A cell's short-circuit current under an absolute spectrum (eq. 2).
+    """Compute a cell's short-circuit current from its responsivity and a spectrum.
 
-    A responsivity in A/W gives mA/cm², and an irradiance responsivity, in A/(W/m²), gives mA.
+    Parameters
+    ----------
+    responsivity : SpectralCurve
+        S, in A/W, or in A/(W/m²) if it includes the cell's area. It is zero beyond its ends.
+    spectrum : SpectralCurve
+        Absolute spectral irradiance E, in W/m²/nm.
+
+    Returns
+    -------
+    Quantity
+        A density in mA/cm² for a responsivity in A/W, or a current in mA for one in A/(W/m²).
+
+    Raises
+    ------
+    DataError
+        If a curve is unusable.
+    UnitError
+        If a curve is relative.
+
+    Notes
+    -----
+    After [1]_::
+
+        I = ∫E S dλ
+
+    The integral runs over the spectrum's range, and nothing checks that this covers the cell's.
+
+    References
+    ----------
+    .. [1] Hamadani and Campanelli (2020), "Photovoltaic Characterization Under Artificial Low
+       Irradiance Conditions Using Reference Solar Cells", IEEE Journal of Photovoltaics,
+       doi:10.1109/JPHOTOV.2020.2996241, eq. 2.
     """
     total = response_to(arrays(spectrum, "spectrum"), arrays(responsivity, "responsivity"))
     current = quantity(total, "nm") * spectrum.values.units * responsivity.values.units
@@ -103,6 +258,7 @@ def integrated_current(responsivity: SpectralCurve, spectrum: SpectralCurve) -> 
 
 
 def _generated(current: Quantity, name: str) -> float:
+    """Return a lit cell's current in mA; raise DataError unless it is a positive reading."""
     value = float(magnitude(current, "mA"))
     if not (is_reading(value) and value > 0):
         raise DataError(
@@ -119,7 +275,7 @@ def _factors(
     reference: SpectralCurve | None,
     which: Callable[[int], str],
 ) -> Floats:
-    """`lamps` has a row for each spectrum, and `which` starts a message about one of them."""
+    """Return M for each row of `lamps`. `which` starts a message about one of the rows."""
     sun = arrays(reference or reference_spectrum("AM1.5G"), "reference spectrum")
     gains: list[Floats] = []
     for name, curve in (("device", device), ("reference cell", reference_cell)):
@@ -144,6 +300,7 @@ def _require_span(
     name: str,
     which: Callable[[int], str],
 ) -> None:
+    """Raise DataError if the lamps' spectra leave out light that matters to the cell."""
     missing = unmeasured_ranges(nm, response[0][0], response[0][-1])
     current = weighted(sun, response)
     lost = sum(

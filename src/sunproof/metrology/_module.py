@@ -16,7 +16,21 @@ _POINTS = 201
 
 @dataclass(frozen=True, kw_only=True)
 class DataSheet:
-    """A module at STC. `alpha` and `beta` are the changes of Isc and Voc per kelvin, as shares."""
+    """A module's ratings at standard test conditions (1000 W/m², 25 °C), for `module_model`.
+
+    Attributes
+    ----------
+    isc, imp : Quantity
+        The current at short circuit and at maximum power, in A.
+    voc, vmp : Quantity
+        The voltage at open circuit and at maximum power, in V.
+    cells : int
+        The number of cells in series.
+    alpha, beta : Quantity
+        The relative temperature coefficients of Isc and of Voc, in %/K.
+    ideality : float, default 1.0
+        The diode ideality factor of a cell.
+    """
 
     isc: Quantity
     voc: Quantity
@@ -30,7 +44,19 @@ class DataSheet:
 
 @dataclass(frozen=True)
 class ModuleModel:
-    """I = Isc (1 - (V/Voc)^shape)."""
+    """A module's modelled I-V curve at one irradiance and temperature, from `module_model`.
+
+    Attributes
+    ----------
+    isc : Quantity
+        The short-circuit current, in A.
+    voc : Quantity
+        The open-circuit voltage, in V.
+    fill_factor : Quantity
+        In %.
+    shape : Quantity
+        The dimensionless exponent s of I = Isc (1 - (V / Voc)^s).
+    """
 
     isc: Quantity
     voc: Quantity
@@ -39,12 +65,54 @@ class ModuleModel:
 
     @property
     def curve(self) -> IVCurve:
+        """The I-V curve, at 201 evenly spaced voltages from 0 V to Voc."""
         share = np.linspace(0, 1, _POINTS)
         return IVCurve(self.voc * share, self.isc * (1 - share ** magnitude(self.shape, "")))
 
 
 def module_model(sheet: DataSheet, irradiance: Quantity, temperature: Quantity) -> ModuleModel:
-    """The module at this irradiance and cell temperature."""
+    """Model a module's I-V curve at an irradiance and a temperature, from its data sheet.
+
+    Parameters
+    ----------
+    sheet : DataSheet
+        The ratings at standard test conditions (STC).
+    irradiance : Quantity
+        G, in W/m².
+    temperature : Quantity
+        The cells' temperature T, in °C or K.
+
+    Returns
+    -------
+    ModuleModel
+
+    Raises
+    ------
+    DataError
+        If the ratings or conditions are not those of a lit module, or the modelled fill factor is
+        outside 0.25-0.99.
+
+    Notes
+    -----
+    The explicit model of [1]_, with g = G / (1000 W/m²), ΔT = T - 25 °C, N cells of ideality n, and
+    ₀ marking a value at STC::
+
+        Isc    = Isc₀ g (1 + α ΔT)
+        Voc_T  = Voc₀ (1 + β ΔT)
+        Voc    = Voc_T + N (k T / q) ln g
+        FF_id  = (v - ln(v + 0.72)) / (v + 1),    v = Voc_T / (n N k T / q)
+        Rs     = (1 - FF₀ / FF_id₀) Voc₀ / Isc₀,    FF₀ = Imp Vmp / (Isc₀ Voc₀)
+        FF     = FF_id (1 - Rs Isc₀ g / Voc_T)
+        I      = Isc (1 - (V / Voc)^s)
+
+    The exponent s is the one that gives the curve the fill factor FF. Unlike the paper, we find it
+    with a root finder, and take β as relative.
+
+    References
+    ----------
+    .. [1] Colarossi, Tagliolini, Principi and Fioretti (2021), "Design and Validation of an
+       Adjustable Large-Scale Solar Simulator", Applied Sciences 11, 1964, eqs. 4-15.
+    """
     from scipy.optimize import brentq
 
     isc, voc = magnitude(sheet.isc, "A"), magnitude(sheet.voc, "V")

@@ -1,7 +1,7 @@
 """Estimating daylight spectra from a few Gaussian sensors, after López-Álvarez et al. 2016.
 
-Noise is a share of each sensor's own signal. The converter's steps divide the largest of a
-reading's signals, as with one exposure for all, each sensor's gain making its mean signal equal.
+Noise is a share of each sensor's own signal. Each sensor has a gain that makes the mean signals
+equal, and in each reading the largest signal fills the converter's range.
 """
 
 import warnings
@@ -24,16 +24,44 @@ _Method = Literal["imai-berns", "noise-aware"]
 
 @dataclass(frozen=True, eq=False)
 class SensorSet:
-    """Sensors that peak at 1, and the matrix that turns their signals into a spectrum."""
+    """A set of Gaussian sensors, with the matrix that turns their signals into a spectrum.
+
+    Attributes
+    ----------
+    centres : Quantity
+        The wavelength in nm at which each sensor's response peaks, at 1.
+    widths : Quantity
+        Each sensor's full width at half maximum, in nm.
+    wavelength : Quantity
+        The wavelengths of an estimated spectrum, in nm.
+    estimator : numpy.ndarray
+        In 1/nm, with a row for each sensor and a column for each wavelength.
+    """
 
     centres: Quantity
     widths: Quantity
     wavelength: Quantity
-    # A row for each sensor, in /nm.
     estimator: Floats
 
     def signals(self, spectra: Spectra) -> Quantity:
-        """What each sensor sees of each spectrum, in W/m²."""
+        """Compute the irradiance that each sensor would see of each spectrum.
+
+        Parameters
+        ----------
+        spectra : Spectra
+            Absolute spectral irradiance E, in W/m²/nm.
+
+        Returns
+        -------
+        Quantity
+            ∫E R dλ in W/m², R being the sensor's response, without noise. It has a row for each
+            spectrum and a column for each sensor.
+
+        Raises
+        ------
+        DataError
+            If the spectra do not span this set's wavelengths.
+        """
         nm, values = magnitude(self.wavelength, "nm"), spectra.on(self.wavelength)
         return quantity(
             values @ _weights(nm, magnitude(self.centres, "nm"), magnitude(self.widths, "nm")),
@@ -41,7 +69,18 @@ class SensorSet:
         )
 
     def estimate(self, signals: Quantity) -> Spectra:
-        """`signals` has a row for each reading."""
+        """Estimate spectra from the sensors' signals, as the product signals · estimator.
+
+        Parameters
+        ----------
+        signals : Quantity
+            In W/m²: a value for each sensor, or a row of them for each reading.
+
+        Returns
+        -------
+        Spectra
+            A spectrum in W/m²/nm for each reading. Values may be negative.
+        """
         return Spectra(
             self.wavelength,
             quantity(np.atleast_2d(magnitude(signals, "W/m2")) @ self.estimator, "W/m2/nm"),
@@ -50,7 +89,18 @@ class SensorSet:
 
 @dataclass(frozen=True, eq=False)
 class SensorDesign:
-    """The errors are standard deviations, over the spectra that were left out of training."""
+    """The sensors that `design_sensors` chose, and how well they did on other spectra.
+
+    Attributes
+    ----------
+    sensors : SensorSet
+        In order of wavelength.
+    ape_error, par_error : Quantity
+        The standard deviations, in %, of the relative errors of the average photon energy and of
+        the photon absorption rate. A bias does not count in them.
+    held_out : Quantity
+        The count of spectra behind those errors, none of which had a part in the design.
+    """
 
     sensors: SensorSet
     ape_error: Quantity
@@ -61,7 +111,38 @@ class SensorDesign:
 def spectral_errors(
     estimated: Spectra, true: Spectra, responsivity: SpectralCurve
 ) -> tuple[Quantity, Quantity]:
-    """The relative errors of each spectrum's APE and photon absorption rate."""
+    """Compute the errors of two figures that are derived from estimated spectra.
+
+    Parameters
+    ----------
+    estimated, true : Spectra
+        In W/m²/nm, with corresponding rows. They are compared at the wavelengths of `estimated`.
+    responsivity : SpectralCurve
+        The cell's S, in A/W or relative; zero beyond its ends.
+
+    Returns
+    -------
+    ape_error, par_error : Quantity
+        For each spectrum, estimated / true - 1 in %: of the average photon energy (APE), and of the
+        cell's photon absorption rate (PAR).
+
+    Raises
+    ------
+    DataError
+        If the true spectra do not span the estimated ones' wavelengths.
+
+    Notes
+    -----
+    The figures are those of [1]_. Constants cancel in the ratios, which leaves::
+
+        APE ∝ ∫E dλ / ∫E λ dλ        PAR ∝ ∫E S dλ
+
+    References
+    ----------
+    .. [1] López-Álvarez, Collins and Hernández-Andrés (2016), "The Design of a Low-Cost Radiometric
+       System for Photovoltaic Solar Cells", IEEE Journal of Photovoltaics,
+       doi:10.1109/JPHOTOV.2016.2611241, eq. 2.
+    """
     nm = magnitude(estimated.wavelength, "nm")
     response = resampled(responsivity, nm)
     weights = np.column_stack([np.ones_like(nm), nm, response]) * widths(nm)[:, None]
@@ -82,11 +163,53 @@ def design_sensors(
     seed: int = 0,
     method: _Method = "noise-aware",
 ) -> SensorDesign:
-    """Anneal `count` sensors on `training` typical spectra of one half, and test on the other.
+    """Choose the Gaussian sensors from which a set of spectra can best be estimated.
 
-    "imai-berns" is the paper's method: a basis of `count` vectors, with the least mean spectral
-    RMSE. "noise-aware" is the least-squares estimator for the stated noise, and weighs the errors
-    of APE and of the absorption rate, for `responsivity`, beside the spectral one.
+    Parameters
+    ----------
+    spectra : Spectra
+        Examples of the light, absolute or relative. Only their shapes count, and each shape once.
+    responsivity : SpectralCurve
+        Of the cell whose photon absorption rate (PAR) is wanted, in A/W or relative.
+    count : int
+        The number of sensors, at least 2.
+    noise : Quantity
+        The standard deviation of each signal, in % of that signal.
+    bits : int, default 12
+        The converter's resolution.
+    training : int, default 100
+        How many spectra to train on: more than `count`, and at most half of them all.
+    seed : int, default 0
+        Of the random numbers. The same seed gives the same design.
+    method : {"noise-aware", "imai-berns"}, default "noise-aware"
+        The estimator, and the cost that the search lowers; see the notes.
+
+    Returns
+    -------
+    SensorDesign
+
+    Raises
+    ------
+    DataError
+        If a spectrum is dark, too few differ, `count` or `training` is out of range, or the cell
+        does not respond within the spectra's wavelengths.
+
+    Notes
+    -----
+    The spectra are split at random into halves. The training spectra are the most typical of the
+    k-means groups of one half. Simulated annealing then moves the sensors' centres and their
+    widths, within 10-400 nm. The other half, read with noise and rounding, gives the errors.
+
+    "imai-berns" is the method of [1]_: spectra are estimated in a basis of `count` vectors, and the
+    cost is the mean spectral RMS error. "noise-aware" is our own: the least-squares estimator for
+    the stated noise, with the product of the mean squared errors of the spectrum, the average
+    photon energy and PAR as the cost.
+
+    References
+    ----------
+    .. [1] López-Álvarez, Collins and Hernández-Andrés (2016), "The Design of a Low-Cost Radiometric
+       System for Photovoltaic Solar Cells", IEEE Journal of Photovoltaics,
+       doi:10.1109/JPHOTOV.2016.2611241.
     """
     nm, values, level = (
         magnitude(spectra.wavelength, "nm"),
@@ -130,7 +253,42 @@ def direct_method_error(
     noise: Quantity,
     seed: int = 0,
 ) -> Quantity:
-    """The absorption rate's error when evenly spaced sensors are weighted to mimic the cell."""
+    """Simulate measuring a cell's photon absorption rate with evenly spaced sensors.
+
+    This is the direct method of [1]_: the sensors' signals are weighted so that their sum mimics
+    the cell, and no spectrum is estimated.
+
+    Parameters
+    ----------
+    spectra : Spectra
+        Examples of the light, absolute or relative.
+    responsivity : SpectralCurve
+        The cell's, in A/W or relative.
+    spacing : Quantity
+        Between the Gaussian sensors' centres, in nm, from the spectra's first wavelength up.
+    width : Quantity
+        Each sensor's full width at half maximum, in nm.
+    noise : Quantity
+        The standard deviation of each signal, in % of that signal.
+    seed : int, default 0
+        Of the simulated noise.
+
+    Returns
+    -------
+    Quantity
+        The standard deviation of measured over true rate, in %, across the spectra.
+
+    Notes
+    -----
+    The weights are a non-negative least-squares fit to the responsivity, which is our own choice.
+    The converter has 12 bits.
+
+    References
+    ----------
+    .. [1] López-Álvarez, Collins and Hernández-Andrés (2016), "The Design of a Low-Cost Radiometric
+       System for Photovoltaic Solar Cells", IEEE Journal of Photovoltaics,
+       doi:10.1109/JPHOTOV.2016.2611241, Table I.
+    """
     from scipy.optimize import nnls
 
     nm, random = magnitude(spectra.wavelength, "nm"), np.random.default_rng(seed)
@@ -143,7 +301,7 @@ def direct_method_error(
 
 
 class _Fit:
-    """The estimator for some sensors, and what it costs on the training spectra."""
+    """Builds the estimator for any set of sensors, and rates it on the training spectra."""
 
     def __init__(
         self,
@@ -169,6 +327,7 @@ class _Fit:
         self._metrics = np.column_stack([energy - photons, absorbed])
 
     def estimator(self, centres: Floats, spans: Floats) -> tuple[Floats, float]:
+        """Return the estimator matrix of these sensors, and the cost that annealing lowers."""
         signals, shapes = self._shapes @ _weights(self.nm, centres, spans), self._shapes
         if self._method == "imai-berns":
             basis = self._basis[: centres.size]
@@ -190,6 +349,7 @@ class _Fit:
 
 
 def _anneal(fit: _Fit, count: int, random: np.random.Generator) -> tuple[Floats, Floats]:
+    """Return the centres and widths in nm of the best sensors that annealing finds."""
     low, high = fit.nm[0], fit.nm[-1]
     state = np.array(
         [
@@ -208,7 +368,7 @@ def _anneal(fit: _Fit, count: int, random: np.random.Generator) -> tuple[Floats,
         there = fit.estimator(*trial)[1]
         if there - cost < -0.05 * scale * heat * np.log(random.uniform()):
             state, cost = trial, there
-            best = min(best, (cost, state), key=lambda it: it[0])
+            best = min(best, (cost, state), key=lambda pair: pair[0])
     centres, spans = best[1][:, np.argsort(best[1][0])].round(1)
     return centres, spans
 
@@ -216,7 +376,7 @@ def _anneal(fit: _Fit, count: int, random: np.random.Generator) -> tuple[Floats,
 def _typical(
     shapes: Floats, count: int, random: np.random.Generator
 ) -> tuple[NDArray[np.intp], Floats]:
-    """The spectrum nearest the centre of each k-means group, and that group's share of them all."""
+    """Return the index of the spectrum nearest each k-means centre, and each group's share."""
     from scipy.cluster.vq import kmeans2
 
     with warnings.catch_warnings(action="ignore"):  # of an empty group, which is left out
@@ -228,11 +388,13 @@ def _typical(
 
 
 def _weights(nm: Floats, centres: Floats, spans: Floats) -> Floats:
+    """Return the matrix that turns spectra into signals, with a column for each sensor."""
     weights: Floats = np.exp2(-((2 * (nm[:, None] - centres) / spans) ** 2)) * widths(nm)[:, None]
     return weights
 
 
 def _as_read(signals: Floats, noise: float, bits: int, random: np.random.Generator) -> Floats:
+    """Return the signals with noise added, rounded to the converter's steps."""
     gains = 1 / signals.mean(axis=0)
     noisy = signals * gains * random.normal(1, noise, signals.shape)
     step = noisy.max(axis=1, keepdims=True) / (2**bits - 1)

@@ -14,12 +14,22 @@ from sunproof.units import Quantity, magnitude, quantity
 
 @dataclass(frozen=True)
 class DniComparison:
-    """Statistics of test minus reference, over the instants that both have and that are sunny.
+    """How a test radiometer's readings differ from a reference's, from `compare_dni`.
 
-    `bias` and `rmse` are in % of the reference's mean. `deviation` is the largest single
-    difference in % of its own reference reading, with its sign. `ratio` is the median of test
-    over reference. `unmatched` counts sunny reference readings with no test reading.
-    `reference` and `test` are the readings that were compared.
+    Attributes
+    ----------
+    points : Quantity
+        The count of pairs of readings that were compared.
+    unmatched : Quantity
+        The count of reference readings above the threshold that have no test reading.
+    bias, rmse : Quantity
+        The mean and the root mean square of test minus reference, in % of the reference's mean.
+    deviation : Quantity
+        The largest difference of one pair in % of its own reference reading, with its sign.
+    ratio : Quantity
+        The median of test over reference, dimensionless.
+    reference, test : Quantity
+        The readings that were compared, in W/m².
     """
 
     points: Quantity
@@ -33,9 +43,30 @@ class DniComparison:
 
 
 def compare_dni(reference: TimeSeries, test: TimeSeries, min_dni: Quantity) -> DniComparison:
-    """Compare readings with equal timestamps at which the reference is above `min_dni`.
+    """Compare a radiometer's direct normal irradiance with a reference pyrheliometer's.
 
-    Only the reference selects, so a test instrument that reads low cannot hide its low readings.
+    Parameters
+    ----------
+    reference, test : TimeSeries
+        In W/m². Only readings with equal timestamps are paired; see `align` for other logs.
+    min_dni : Quantity
+        In W/m². A pair counts if its reference reading is above this and above zero. The test
+        reading does not select, so an instrument that reads low cannot hide its low readings.
+
+    Returns
+    -------
+    DniComparison
+
+    Raises
+    ------
+    DataError
+        If only one log has a time zone, they share no timestamp, or no pair counts.
+
+    Notes
+    -----
+    These are the usual statistics, and follow no standard. With d = test - reference::
+
+        bias = mean(d) / mean(reference)        rmse = √mean(d²) / mean(reference)
     """
     if reference.utc != test.utc:
         raise DataError("only one of the two logs has a time zone; give the other's too")
@@ -63,7 +94,7 @@ def compare_dni(reference: TimeSeries, test: TimeSeries, min_dni: Quantity) -> D
 
 
 def _at(time: NDArray[np.datetime64], series: TimeSeries) -> Floats:
-    """In W/m², and NaN at the times that the series lacks."""
+    """Return the readings at `time` in W/m², with NaN where the series has none."""
     values = np.asarray(magnitude(series.values, "W/m2"), dtype=float)
     if time.size and np.array_equal(time, series.time):
         return values
@@ -80,7 +111,32 @@ def _at(time: NDArray[np.datetime64], series: TimeSeries) -> Floats:
 def thermistor_temperature(
     resistance: Quantity, coefficients: tuple[float, float, float]
 ) -> Quantity:
-    """Steinhart-Hart, 1/T = a + b ln R + c (ln R)³ with R in ohms and T in kelvin; given in °C."""
+    """Convert a thermistor's resistance to its temperature.
+
+    Parameters
+    ----------
+    resistance : Quantity
+        One reading R, in Ω.
+    coefficients : tuple of float
+        The Steinhart-Hart constants a, b and c, for R in Ω and T in K.
+
+    Returns
+    -------
+    Quantity
+        The temperature in °C.
+
+    Raises
+    ------
+    DataError
+        If the resistance is not a positive reading, as from an open or shorted thermistor, or gives
+        no temperature above 0 K.
+
+    Notes
+    -----
+    The Steinhart-Hart equation::
+
+        1 / T = a + b ln R + c (ln R)³
+    """
     ohms = float(magnitude(resistance, "ohm"))
     a, b, c = coefficients
     inverse = a + b * math.log(ohms) + c * math.log(ohms) ** 3 if ohms > 0 else 0.0

@@ -23,7 +23,27 @@ _TILTS = np.arange(5.0, 91.0, 5.0)
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CellLog:
-    """Simultaneous readings. `spectra`, `gni` and the cell face the sun; `ghi` is horizontal."""
+    """Simultaneous readings of a reference cell and the sky, for `cell_factors`.
+
+    Each array has a value for each sample, in order of time.
+
+    Attributes
+    ----------
+    zenith : Quantity
+        The sun's zenith angle, in degrees.
+    spectra : Spectra
+        The global spectral irradiance on a plane that faces the sun, in W/m²/nm.
+    cell : Quantity
+        The irradiance that the cell reports while facing the sun, in W/m².
+    cell_temperature : Quantity
+        In °C.
+    bni, gni, ghi : Quantity
+        The beam normal, global normal and global horizontal irradiance, in W/m².
+    albedo : Quantity
+        The share of light that the ground reflects: one value, dimensionless or in %.
+    cloud_cover : Quantity or None
+        The share of the sky under cloud, dimensionless or in %, if it was logged.
+    """
 
     zenith: Quantity
     spectra: Spectra
@@ -38,10 +58,17 @@ class CellLog:
 
 @dataclass(frozen=True, eq=False)
 class CellFactors:
-    """The cell's reading over the model's, for each sample: K by eq. 1, and K' with eqs. 4-5.
+    """A reference cell's reading over the modelled one, for each sample, from `cell_factors`.
 
-    The model is scaled to read 1000 W/m² under AM1.5G at 25 °C, so a perfect cell has 1. `sky` is
-    "clear" or "cloudy", or else the reason why the sample is left out.
+    Attributes
+    ----------
+    simple : Quantity
+        K, dimensionless, which ignores the angle of incidence. A perfect cell has 1.
+    enhanced : Quantity
+        K′, which also allows for the diffuse light that the cell's glass reflects.
+    sky : numpy.ndarray of str
+        "clear" or "cloudy", or else the first reason to leave the sample out: "zenith",
+        "negative_diffuse", "missing", "beam_dip" or "partly_cloudy".
     """
 
     simple: Quantity
@@ -52,9 +79,50 @@ class CellFactors:
 def cell_factors(
     log: CellLog, responsivity: SpectralCurve, per_kelvin: SpectralCurve | None = None
 ) -> CellFactors:
-    """`per_kelvin` is the responsivity's relative change. Eq. 1 is taken as 1 + T(λ) (t - 25 °C).
+    """Compare a sun-tracking reference cell's readings with a model of it from measured spectra.
 
-    Raises DataError unless the spectra span 300-1650 nm.
+    Parameters
+    ----------
+    log : CellLog
+        The readings.
+    responsivity : SpectralCurve
+        The cell's S at 25 °C, in A/W or relative; zero beyond its ends.
+    per_kelvin : SpectralCurve, optional
+        The relative change T of the responsivity with temperature, in %/K. Leave it out for a cell
+        that compensates its own temperature.
+
+    Returns
+    -------
+    CellFactors
+
+    Raises
+    ------
+    DataError
+        If the spectra do not span 300-1650 nm.
+
+    Notes
+    -----
+    After [1]_, with E the spectrum and t the cell's temperature::
+
+        model = c ∫E S (1 + T (t - 25 °C)) dλ,    over 300-1650 nm
+        K     = reading / model
+        K′    = K · GNI / (BNI + (GNI - BNI) F)
+
+    F is the mean of the angle factors [2]_ of uncoated glass, weighted by the diffuse components of
+    [3]_ and the light from the ground. The paper's eq. 1 as printed is zero at 25 °C, so we add the
+    1. The scale c is our own: it makes the model read 1000 W/m² under AM1.5G at 25 °C.
+
+    A sample is clear under 15 % of cloud, and cloudy with 85 % or more and a beam under 500 W/m².
+    Without a cloud cover, the diffuse share of GHI stands in for it, and under 30 % is clear; that
+    rule is our own. Samples are left out beyond 20-85° of zenith, with negative diffuse light, or
+    where a clear beam is over 3 % below both its neighbours.
+
+    References
+    ----------
+    .. [1] Vignola et al., "Influence of Diffuse and Ground-Reflected Irradiance on the Spectral
+       Modeling of Solar Reference Cells", eqs. 1, 4 and 5.
+    .. [2] Marion (2017), Solar Energy 147, 344-348.
+    .. [3] Perez et al. (1990), Solar Energy 44, 271-289.
     """
 
     def on_grid(curve: SpectralCurve, values: Floats) -> Floats:
@@ -73,7 +141,7 @@ def cell_factors(
             light @ (response * on_grid(per_kelvin, magnitude(per_kelvin.values, "/K")))
         )
     zenith = magnitude(log.zenith, "deg")
-    bni, gni, ghi = (magnitude(it, "W/m2") for it in (log.bni, log.gni, log.ghi))
+    bni, gni, ghi = (magnitude(reading, "W/m2") for reading in (log.bni, log.gni, log.ghi))
     with np.errstate(all="ignore"):
         dhi = ghi - bni * np.cos(np.radians(zenith))
         diffuse = diffuse_angle_factor(zenith, bni, dhi, ghi, magnitude(log.albedo, ""))
@@ -98,7 +166,11 @@ def cell_factors(
 def diffuse_angle_factor(
     zenith: Floats, bni: Floats, dhi: Floats, ghi: Floats, albedo: float
 ) -> Floats:
-    """Eq. 5: Perez's components, each with Marion's factor for plain glass, over their own sum."""
+    """Return the share of diffuse light that plain glass facing the sun passes (Vignola's eq. 5).
+
+    It is the mean of Marion's factors, weighted by Perez's components and the ground's light.
+    Angles are in degrees and irradiances in W/m².
+    """
     from pvlib import atmosphere, iam, irradiance
 
     air_mass = atmosphere.get_relative_airmass(zenith)
@@ -107,8 +179,8 @@ def diffuse_angle_factor(
     )
     named = {name.removeprefix("poa_"): np.asarray(part) for name, part in parts.items()}
     marion = {
-        name: np.interp(zenith, _TILTS, it)
-        for name, it in iam.marion_diffuse("physical", _TILTS).items()
+        name: np.interp(zenith, _TILTS, factors)
+        for name, factors in iam.marion_diffuse("physical", _TILTS).items()
     }
     ground = irradiance.get_ground_diffuse(zenith, ghi, albedo)
     passed = (

@@ -11,9 +11,34 @@ _HOLES_NAMED = 5
 
 
 def nonuniformity(field: IrradianceMap) -> Quantity:
-    """Non-uniformity in %, as IEC 60904-9 defines it (Colarossi et al. 2021, eq. 2).
+    """Compute the spatial non-uniformity of the irradiance over a map.
 
-    Raises DataError if a cell has no reading, since that cell could hold the extreme.
+    Parameters
+    ----------
+    field : IrradianceMap
+        Readings E in any unit proportional to irradiance. Use its `area` for a part of the plane.
+
+    Returns
+    -------
+    Quantity
+        The non-uniformity in %.
+
+    Raises
+    ------
+    DataError
+        If a position has no valid reading, since it could hold the extreme. Also if there are fewer
+        than two readings, one is negative or all are zero.
+
+    Notes
+    -----
+    As IEC 60904-9 and [1]_ define it::
+
+        non-uniformity = (E_max - E_min) / (E_max + E_min)
+
+    References
+    ----------
+    .. [1] Colarossi, Tagliolini, Principi and Fioretti (2021), "Design and Validation of an
+       Adjustable Large-Scale Solar Simulator", Applied Sciences 11, 1964, eq. 2.
     """
     values = np.asarray(field.values.magnitude, dtype=float)
     holes = [f"{field.columns[j]}{field.rows[i]}" for i, j in np.argwhere(~is_reading(values))]
@@ -28,16 +53,64 @@ def nonuniformity(field: IrradianceMap) -> Quantity:
 
 
 def instability(trace: Trace, window: Quantity | None = None) -> Quantity:
-    """Temporal instability in % (Colarossi et al. 2021, eq. 3).
+    """Compute the temporal instability of the irradiance in a trace.
 
-    Over the whole trace, or the worst over any stretch as long as `window`, a time. A window
-    needs a trace with times, and is counted in samples at the median spacing.
+    Parameters
+    ----------
+    trace : Trace
+        Readings E in any unit proportional to irradiance.
+    window : Quantity, optional
+        A time in s. If given, the result is that of the worst stretch so long, as `worst_window`
+        finds it. By default it is that of the whole trace.
+
+    Returns
+    -------
+    Quantity
+        The instability in %.
+
+    Raises
+    ------
+    DataError
+        If there are fewer than two readings, one is invalid or negative, or all are zero. Also for
+        a window on a trace without times.
+
+    Notes
+    -----
+    As IEC 60904-9 and [1]_ define it::
+
+        instability = (E_max - E_min) / (E_max + E_min)
+
+    References
+    ----------
+    .. [1] Colarossi, Tagliolini, Principi and Fioretti (2021), "Design and Validation of an
+       Adjustable Large-Scale Solar Simulator", Applied Sciences 11, 1964, eq. 3.
     """
     values = _lit_readings(trace if window is None else worst_window(trace, window))
     return quantity(float(_spread(values.max(), values.min())), "%")
 
 
 def worst_window(trace: Trace, window: Quantity) -> Trace:
+    """Find the stretch of a trace that has the highest instability.
+
+    Parameters
+    ----------
+    trace : Trace
+        Readings with times, in any unit proportional to irradiance.
+    window : Quantity
+        The stretch's length in s. It is counted in samples at the trace's median spacing, and is at
+        least two samples and at most the whole trace.
+
+    Returns
+    -------
+    Trace
+        The first stretch with the highest (max - min) / (max + min), with its original times.
+
+    Raises
+    ------
+    DataError
+        If the trace has no times or fewer than two readings, one is invalid or negative, or all are
+        zero.
+    """
     values = _lit_readings(trace)
     if trace.time is None:
         raise DataError("the trace has no times, so it cannot be cut into windows")
@@ -49,10 +122,27 @@ def worst_window(trace: Trace, window: Quantity) -> Trace:
 
 
 def largest_uniform_area(field: IrradianceMap, limit: Quantity) -> IrradianceMap | None:
-    """The rectangle of most cells whose non-uniformity is within `limit`; None if no cell is lit.
+    """Find the largest rectangle of a map whose non-uniformity is within a limit.
 
-    Exact. A rectangle inside a uniform one is uniform too, so at each height one trial shows
-    whether any width beats the best so far, and bisection finds the greatest.
+    Parameters
+    ----------
+    field : IrradianceMap
+        Readings in any unit proportional to irradiance. A position that is dark or has no valid
+        reading is never part of the rectangle.
+    limit : Quantity
+        The highest `nonuniformity` allowed, in %. A value on the limit is within it.
+
+    Returns
+    -------
+    IrradianceMap or None
+        The rectangle with the most positions, which may be only one; of equals, the one with the
+        fewest rows. None if no position is lit.
+
+    Notes
+    -----
+    The search is our own, and is exact. A rectangle inside a uniform one is uniform too, so at each
+    height one trial shows whether any width beats the best so far, and bisection finds the
+    greatest.
     """
     values = np.asarray(field.values.magnitude, dtype=float)
     values = np.where(is_reading(values) & (values > 0), values, np.inf)
@@ -82,7 +172,7 @@ def largest_uniform_area(field: IrradianceMap, limit: Quantity) -> IrradianceMap
 
 
 def _window_spreads(highest: Floats, lowest: Floats, size: int) -> Floats:
-    """The spread of each window along the last axis that fits inside it, by its first element."""
+    """Return the spread in % of each run of `size` elements along the last axis."""
     from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
     inside = slice(size // 2, highest.shape[-1] - (size - 1) // 2)

@@ -10,14 +10,42 @@ from sunproof.units import Quantity, magnitude, quantity
 
 @dataclass(frozen=True)
 class Site:
-    """North and east are positive."""
+    """A place on Earth.
+
+    Attributes
+    ----------
+    latitude, longitude : Quantity
+        In degrees, with north and east positive.
+    """
 
     latitude: Quantity
     longitude: Quantity
 
 
 def sun_position(time: NDArray[np.datetime64], site: Site) -> tuple[Quantity, Quantity]:
-    """Azimuth and apparent zenith angle at UTC instants."""
+    """Compute where the sun is seen from a site.
+
+    Parameters
+    ----------
+    time : numpy.ndarray of datetime64
+        Instants in UTC.
+    site : Site
+        The observer's place.
+
+    Returns
+    -------
+    azimuth, zenith : Quantity
+        Arrays in degrees. The azimuth is 0° at north and 90° at east. The zenith angle is the
+        apparent one, with refraction at sea level and 12 °C.
+
+    Notes
+    -----
+    pvlib computes it with NREL's solar position algorithm [1]_.
+
+    References
+    ----------
+    .. [1] Reda and Andreas (2004), Solar Energy 76, 577-589.
+    """
     import pandas as pd
     from pvlib.solarposition import get_solarposition
 

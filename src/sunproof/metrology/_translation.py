@@ -17,9 +17,19 @@ from ._iv import iv_figures
 
 @dataclass(frozen=True, kw_only=True)
 class Coefficients:
-    """`alpha` and `beta` are the changes of Isc and Voc per kelvin, as shares of their STC values.
+    """What `translate_iv` needs to know of a device.
 
-    `kappa` is the curve correction factor, in Ω/K. `irradiance_factor` is procedure 2's a.
+    Attributes
+    ----------
+    alpha, beta : Quantity
+        The temperature coefficients of Isc and of Voc, in %/K of their values at 25 °C.
+    series_resistance : Quantity
+        Rs, in Ω.
+    kappa : Quantity
+        The curve correction factor κ, in Ω/K.
+    irradiance_factor : Quantity
+        The dimensionless a, the relative change of Voc with the logarithm of irradiance. Only
+        procedure 2 uses it.
     """
 
     alpha: Quantity
@@ -37,15 +47,50 @@ def translate_iv(
     coefficients: Coefficients,
     procedure: Literal[1, 2],
 ) -> IVCurve:
-    """The curve at `gain` times the irradiance and at `to_temperature`. It needs currents, in A.
+    """Move an I-V curve to another irradiance and temperature.
 
-    Procedure 1 shifts the current, so a curve moved to more light may no longer reach Voc.
-    Procedure 2 scales it.
+    Parameters
+    ----------
+    curve : IVCurve
+        One sweep, with voltages in V and currents in A; not current densities.
+    gain : Quantity
+        The irradiance wanted over that of the measurement, g; dimensionless.
+    temperature, to_temperature : Quantity
+        The device's temperature as measured, T₁, and as wanted, T₂, in °C.
+    coefficients : Coefficients
+        The device's α, β, Rs, κ and a.
+    procedure : {1, 2}
+        Procedure 1 shifts the current, so a curve moved to more light may no longer reach Voc.
+        Procedure 2 scales it.
+
+    Returns
+    -------
+    IVCurve
+        Each point moved, in V and A.
+
+    Raises
+    ------
+    DataError
+        If `gain` is not above zero, or `iv_figures` refuses the curve.
+
+    Notes
+    -----
+    With ΔT = T₂ - T₁, and the curve's own Isc and Voc::
+
+        1:  I₂ = I₁ + Isc (g - 1) + α′ ΔT
+            V₂ = V₁ + β′ ΔT - Rs (I₂ - I₁) - κ I₂ ΔT
+        2:  I₂ = I₁ g (1 + α ΔT)
+            V₂ = V₁ + Voc (β ΔT + a ln g) - Rs (I₂ - I₁) - κ I₂ ΔT
+
+    These are procedures 1 and 2 of IEC 60891:2009 as Sandia's PV_LIB gives them; they were not
+    checked against the standard's text. The first takes absolute coefficients, which we derive as::
+
+        α′ = α Isc g / (1 + α (T₁ - 25 °C))        β′ = β Voc / (1 + β (T₁ - 25 °C))
     """
     ratio, known = float(magnitude(gain, "")), coefficients
     if not ratio > 0:
         raise DataError("a curve can be moved only between irradiances above zero")
-    warm, target = (magnitude(it, "°C") for it in (temperature, to_temperature))
+    warm, target = (magnitude(value, "°C") for value in (temperature, to_temperature))
     alpha, beta, warming = magnitude(known.alpha, "/K"), magnitude(known.beta, "/K"), target - warm
     volts, amps, figures = (
         magnitude(curve.voltage, "V"),
@@ -54,7 +99,7 @@ def translate_iv(
     )
     isc, voc = magnitude(figures.isc, "A"), magnitude(figures.voc, "V")
     if procedure == 1:
-        # It takes absolute coefficients, which follow from the curve's own Isc and Voc at 25 °C.
+        # This takes absolute coefficients, which follow from the curve's own Isc and Voc at 25 °C.
         moved = amps + isc * (ratio - 1) + alpha * isc * ratio / (1 + alpha * (warm - 25)) * warming
         shift = beta * voc / (1 + beta * (warm - 25)) * warming
     else:
