@@ -1,4 +1,7 @@
-"""What an instrument, a twin and a file all deliver. A dimensionless unit means "relative"."""
+"""The forms of data that instruments, twins and files deliver, and that the metrology takes.
+
+Values that should have a unit but are dimensionless are relative: their scale is unknown.
+"""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -24,26 +27,53 @@ __all__ = [
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MapMethod:
-    """What is known of how a map was measured. None is "not known"."""
+    """How an irradiance map was measured. None stands for "not known".
 
-    # A cell's width and height.
+    Attributes
+    ----------
+    pitch : tuple of Quantity or None
+        The width and the height of one position, in mm.
+    detector_area : Quantity or None
+        The detector's sensitive area, in cm².
+    monitored : bool
+        Whether each reading was corrected for the lamp's drift with a fixed monitor detector.
+    noise : Quantity or None
+        The standard deviation of repeated readings at one place about a straight line, in W/m².
+    noise_readings : int
+        How many readings `noise` comes from.
+    drift : Quantity or None
+        The relative change at one place from before the scan to after it, dimensionless. Of a scan
+        in several parts, it is the largest.
+    """
+
     pitch: tuple[Quantity, Quantity] | None = None
     detector_area: Quantity | None = None
-    # Whether each reading was divided by that of a fixed monitor detector.
     monitored: bool = False
-    # The scatter of repeated readings about a straight line, and how many there were.
     noise: Quantity | None = None
     noise_readings: int = 0
-    # The relative change at one place from before the scan to after it.
     drift: Quantity | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class IrradianceMap:
-    """Readings over the test plane, in any unit proportional to irradiance.
+    """Readings over a grid of positions on the test plane.
 
-    `values[i, j]` belongs to `rows[i]` and `columns[j]`. Both run upwards: A, B, C and 1, 2, 3.
-    A cell that was not measured is NaN.
+    Attributes
+    ----------
+    values : Quantity
+        In any unit proportional to irradiance. `values[i, j]` belongs to `rows[i]` and
+        `columns[j]`, and is NaN if that position was not measured.
+    columns : tuple of str
+        The columns' letters, from left to right: A, B, C.
+    rows : tuple of int
+        The rows' numbers, from the bottom up: 1, 2, 3.
+    method : MapMethod
+        What is known of how it was measured.
+
+    Raises
+    ------
+    InputError
+        If there is not one value for each row and column.
     """
 
     values: Quantity
@@ -57,11 +87,27 @@ class IrradianceMap:
 
     @property
     def corners(self) -> str:
-        """Its top left and bottom right cells, such as "A20:J1"."""
+        """The names of the top left and the bottom right position, such as "A20:J1"."""
         return f"{self.columns[0]}{self.rows[-1]}:{self.columns[-1]}{self.rows[0]}"
 
     def area(self, corners: str) -> "IrradianceMap":
-        """The part between two opposite corners, such as "E17:H10"."""
+        """Cut a rectangle out of the map.
+
+        Parameters
+        ----------
+        corners : str
+            Any two opposite corners, such as "E17:H10". Both are included.
+
+        Returns
+        -------
+        IrradianceMap
+            That part, whose positions keep their names.
+
+        Raises
+        ------
+        InputError
+            If `corners` is not two different positions of this map.
+        """
         rows, columns = locate_area(corners, self.columns, self.rows)
         return IrradianceMap(
             self.values[rows, columns], self.columns[columns], self.rows[rows], self.method
@@ -70,7 +116,22 @@ class IrradianceMap:
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """Readings at one place. If known: the time of each, and the detector's 95 % response time."""
+    """A run of readings at one place.
+
+    Attributes
+    ----------
+    values : Quantity
+        The readings, usually in a unit proportional to irradiance.
+    time : Quantity or None
+        The rising time of each in s, from any origin, if known.
+    response_time : Quantity or None
+        The detector's time to 95 % of a step in s, if known.
+
+    Raises
+    ------
+    InputError
+        If there are times, and they do not rise or are not one for each value.
+    """
 
     values: Quantity
     time: Quantity | None = None
@@ -83,7 +144,21 @@ class Trace:
 
 @dataclass(frozen=True, eq=False)
 class SpectralCurve:
-    """A spectrum, a responsivity or any other quantity against rising wavelength."""
+    """A spectrum, a responsivity or any other quantity against wavelength.
+
+    Attributes
+    ----------
+    wavelength : Quantity
+        Rising wavelengths, in nm or any unit of length.
+    values : Quantity
+        One for each: in W/m²/nm for a spectrum, say, or A/W for a responsivity. Dimensionless
+        values are relative.
+
+    Raises
+    ------
+    InputError
+        If the wavelengths do not rise, or are not one for each value.
+    """
 
     wavelength: Quantity
     values: Quantity
@@ -94,7 +169,18 @@ class SpectralCurve:
 
 @dataclass(frozen=True, eq=False)
 class JoinedSpectrum(SpectralCurve):
-    """From two spectrometers. `disagreement` is the second's excess where they overlap."""
+    """A SpectralCurve made of two spectrometers' spectra by `metrology.join_spectra`.
+
+    Attributes
+    ----------
+    wavelength, values : Quantity
+        As in SpectralCurve.
+    joined_at : Quantity
+        The wavelength in nm above which the values are the second spectrometer's.
+    disagreement : Quantity
+        How much higher the spectrometer of longer wavelengths reads in the overlap, in % of the
+        other's reading.
+    """
 
     joined_at: Quantity
     disagreement: Quantity
@@ -102,14 +188,42 @@ class JoinedSpectrum(SpectralCurve):
 
 @dataclass(frozen=True, eq=False)
 class Spectra:
-    """A row of `values` for each spectrum, with its UTC time if known."""
+    """Many spectra on the same wavelengths.
+
+    Attributes
+    ----------
+    wavelength : Quantity
+        Rising wavelengths, in nm or any unit of length.
+    values : Quantity
+        A row for each spectrum and a column for each wavelength, in W/m²/nm or relative.
+    time : numpy.ndarray of datetime64 or None
+        The UTC time of each spectrum, if known.
+    """
 
     wavelength: Quantity
     values: Quantity
     time: NDArray[np.datetime64] | None = None
 
     def on(self, wavelength: Quantity) -> NDArray[np.float64]:
-        """In W/m²/nm at these wavelengths. Raises DataError unless the spectra span them."""
+        """Interpolate every spectrum linearly at other wavelengths.
+
+        Parameters
+        ----------
+        wavelength : Quantity
+            Rising wavelengths, in nm.
+
+        Returns
+        -------
+        numpy.ndarray
+            Bare numbers in W/m²/nm, with a row for each spectrum.
+
+        Raises
+        ------
+        DataError
+            If the spectra do not reach from the first of these wavelengths to the last.
+        UnitError
+            If the spectra are relative.
+        """
         nm, wanted = magnitude(self.wavelength, "nm"), magnitude(wavelength, "nm")
         if nm[0] > wanted[0] or nm[-1] < wanted[-1]:
             raise DataError(
@@ -121,9 +235,21 @@ class Spectra:
 
 @dataclass(frozen=True, eq=False)
 class TimeSeries:
-    """Dated readings, NaN where one is missing.
+    """A log of readings with their dates and times.
 
-    `time` rises, and is UTC when `utc` is true; otherwise it is a clock of unknown zone.
+    Attributes
+    ----------
+    time : numpy.ndarray of datetime64
+        Rising instants.
+    values : Quantity
+        A reading for each, or NaN where it is missing.
+    utc : bool, default True
+        Whether the times are UTC. If not, they are those of a clock whose zone is unknown.
+
+    Raises
+    ------
+    InputError
+        If the times do not rise, or are not one for each value.
     """
 
     time: NDArray[np.datetime64]
@@ -136,7 +262,20 @@ class TimeSeries:
 
 @dataclass(frozen=True, eq=False)
 class IVCurve:
-    """Points in the order measured. `current`, or current density, is positive when generating."""
+    """The points of a current-voltage curve, in the order measured.
+
+    Attributes
+    ----------
+    voltage : Quantity
+        In V.
+    current : Quantity
+        A current in mA or a density in mA/cm² for each, positive when the device generates.
+
+    Raises
+    ------
+    InputError
+        If there is not one current for each voltage.
+    """
 
     voltage: Quantity
     current: Quantity

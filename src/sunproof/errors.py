@@ -16,19 +16,22 @@ __all__ = [
 
 
 class SunproofError(Exception):
-    """Base of every error that sunproof raises on purpose."""
+    """The base of every error that sunproof raises on purpose."""
 
 
 class InputError(SunproofError, ValueError):
-    """A file, option or argument is wrong."""
+    """A file, option or argument is wrong. It is also a ValueError."""
 
 
 class UnitError(InputError):
-    """A quantity cannot be read, or is of the wrong kind."""
+    """A quantity or unit cannot be read, or is of another kind than is needed."""
 
 
 class ReadError(InputError):
-    """A measurement file cannot be understood."""
+    """A measurement file cannot be opened, or cannot be understood without guessing.
+
+    The message names the file, the line if one is at fault, and any option that would settle it.
+    """
 
 
 class MeasurementError(SunproofError):

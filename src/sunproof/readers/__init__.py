@@ -1,7 +1,8 @@
 """Readers for the files that laboratories save.
 
-Each takes a path or a FileSource, returns a Reading, and raises ReadError for a file that it
-cannot understand without guessing.
+Each takes a path or a FileSource, returns a Reading, and raises ReadError for a file that it cannot
+understand without guessing. A file is delimited text or a workbook; its encoding, delimiter,
+decimal mark, headings and units are found from its content, unless the FileSource states them.
 """
 
 from ._iv import read_iv

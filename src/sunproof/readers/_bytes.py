@@ -18,17 +18,17 @@ _Done = TypeVar("_Done")
 
 
 def as_matrix(cells: Bytes) -> NDArray[np.uint8]:
-    """A view with a row for each cell, padded with zeros."""
+    """Return a view of the bytes with a row for each cell, padded with zeros."""
     return cells.view(np.uint8).reshape(cells.size, cells.itemsize)
 
 
 def by_position(cells: Bytes) -> NDArray[np.uint8]:
-    """A copy with a row for each character position."""
+    """Return a copy of the bytes with a row for each character position."""
     return np.ascontiguousarray(as_matrix(cells).T)
 
 
 def windows(text: NDArray[np.uint8], size: int) -> Bytes:
-    """A view of the `size` bytes from each position on."""
+    """Return a view whose elements are the `size` bytes that start at each position."""
     return np.ndarray(text.size - size + 1, f"S{size}", text, strides=(1,))
 
 
@@ -37,7 +37,7 @@ def in_batches(rows: int, work: Callable[[slice], None]) -> None:
 
 
 def on_all_cores(work: Callable[[_Part], _Done], parts: Sequence[_Part]) -> list[_Done]:
-    """Threads will do, as numpy lets go of the interpreter's lock."""
+    """Apply `work` to each part in threads, which run in parallel as numpy releases the GIL."""
     if len(parts) < 2:
         return list(map(work, parts))
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:

@@ -26,11 +26,13 @@ Cells: TypeAlias = NDArray[Any]
 def read_cells(
     blocks: Sequence[Block], decimal: str, notes: Notes
 ) -> tuple[NDArray[np.int64], list[Cells]]:
-    """The number in the file of each line that holds anything, and the columns of those lines."""
+    """Return the line number of each row that is not empty, and the columns of those rows."""
     parts = [_columns(block, decimal, notes) for block in blocks]
     lines = _joined([np.arange(block.first_line, block.last_line + 1) for block in blocks])
     width = max(map(len, parts))
-    columns = [_joined(same) for same in zip(*(_widened(it, width) for it in parts), strict=True)]
+    columns = [
+        _joined(same) for same in zip(*(_widened(part, width) for part in parts), strict=True)
+    ]
     used = np.logical_or.reduce([is_filled(cells) for cells in columns])
     return (lines, columns) if used.all() else (lines[used], [cells[used] for cells in columns])
 

@@ -45,7 +45,7 @@ class Column:
         return f"'{self.heading.text[:60]}'" if self.heading.text else f"column {self.number}"
 
     def is_called(self, pattern: str) -> bool:
-        """Whether the name holds these words, however they are joined."""
+        """Return whether the name holds the words of `pattern`, however they are joined."""
         name = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|_+", " ", self.heading.name).strip()
         return bool(re.search(rf"(?<![^\W\d])(?:{pattern})(?![^\W\d])", name, re.I))
 
@@ -60,7 +60,7 @@ class Column:
 
     @cached_property
     def sample(self) -> Cells:
-        """Filled cells from all along the column."""
+        """Up to 500 filled cells, spread along the whole column."""
         rows = np.flatnonzero(self.filled)
         cells: Cells = self.cells[rows[:: rows.size // _SAMPLE + 1]]
         return as_objects(cells) if cells.dtype.kind == "S" else cells
@@ -76,7 +76,7 @@ class Column:
 
     @property
     def loose_numbers(self) -> Floats:
-        """For telling what the column is. Whatever is not a number is NaN."""
+        """The cells as numbers, with NaN for any that is not one. For guessing what it holds."""
         return self._parsed[0]
 
     def text(self) -> list[str]:
@@ -86,7 +86,7 @@ class Column:
         return [str(cell).strip() if filled else "" for cell, filled in cells]
 
     def numbers(self) -> Floats:
-        """For use as data: NaN where a value is missing, and an error for anything else."""
+        """Return the data, with NaN for a missing value. Raises ReadError for text or overflow."""
         values, not_numbers = self._parsed
         values, lines, notes = values.copy(), self._lines, self._notes
         advice = f"if it marks a missing value, give it as {notes.option('missing')}"
@@ -118,7 +118,7 @@ class Column:
         for word in self._notes.source.missing:
             with suppress(ValueError):
                 codes.append(float(word.replace(",", ".")))
-        # A negative signal may pass through -999 in earnest.
+        # A negative signal may really pass through -999, so a code among values like it is kept.
         low = values[values < max(_MISSING_CODES) / 2]
         if not low.size:
             return codes
@@ -129,7 +129,7 @@ class Column:
         ]
 
     def _parse(self, cells: Cells) -> tuple[Floats, NDArray[np.bool_]]:
-        """The numbers, and which cells hold something that is neither a number nor missing."""
+        """Return the numbers, and which cells are neither a number nor a missing value."""
         if cells.dtype.kind in "fiu":
             return cells.astype(float, copy=False), np.zeros(cells.size, dtype=bool)
         numbers, not_numbers = np.full(cells.size, np.nan), np.zeros(cells.size, dtype=bool)

@@ -36,7 +36,7 @@ _DAY = np.timedelta64(1, "D")
 def parse_stamps(
     stamps: Bytes | list[str], lines: NDArray[np.int64], notes: Notes
 ) -> tuple[Instants, bool, bool]:
-    """The instants, whether they are UTC, and whether they have dates. None may be empty."""
+    """Parse timestamps, none empty. Return the instants, and if they are UTC and have dates."""
     if isinstance(stamps, list):
         return _plain_iso(stamps) or _any_spelling(stamps, lines, notes)
     if (hours := find_hours(stamps)) is None:
@@ -47,11 +47,13 @@ def parse_stamps(
 
 
 def _plain_iso(stamps: list[str]) -> tuple[Instants, bool, bool] | None:
-    """The spelling that most logs have, with one offset or none, without loading pandas."""
+    """Parse ISO 8601 stamps with one offset or none, without pandas; return None for others."""
     first = _PLAIN_ISO.fullmatch(stamps[0])
     if not first:
         return None
-    local = [it[1] for it in map(_PLAIN_ISO.fullmatch, stamps) if it and it[2] == first[2]]
+    local = [
+        found[1] for found in map(_PLAIN_ISO.fullmatch, stamps) if found and found[2] == first[2]
+    ]
     if len(local) == len(stamps) and (zone := fixed_zone(first[2] or "Z")):
         with suppress(ValueError):
             instants: Instants = np.array(local, dtype="datetime64[us]")
@@ -133,7 +135,7 @@ def _days(text: "pd.Series[str]", notes: Notes) -> Instants:
 
 
 def _day(text: str, order: str) -> date | None:
-    """The date that `text` is in this order. A month's name or a leading year settles it."""
+    """Read `text` as a date in `order`, which a month's name or a leading year overrides."""
     text = re.sub(r"[ T]00:00:00$", "", text)  # how a workbook holds a date alone
     numbers = re.findall("[0-9]+", text)
     words = [word[:3] for word in re.findall("[a-z]{3,}", text.lower()) if word[:3] in MONTHS]

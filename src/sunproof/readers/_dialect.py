@@ -49,7 +49,7 @@ def split(line: str, delimiter: str) -> list[str]:
 
 
 def find_delimiter(lines: Sequence[str], notes: Notes) -> str:
-    """Spaces and commas also occur inside values, so the other delimiters come first."""
+    """Find the delimiter. Spaces and commas also occur inside values, so they are tried last."""
     if stated := notes.source.delimiter:
         return DELIMITERS.get(stated, stated)
     if declared := re.fullmatch(r'"?sep=([,;|\t])"?[,;\t ]*', lines[0], re.I):
@@ -71,7 +71,7 @@ def find_delimiter(lines: Sequence[str], notes: Notes) -> str:
 
 
 def _count_rows(lines: Sequence[str], delimiter: str) -> tuple[int, int]:
-    """How many lines split into values alone, and how many into at least two."""
+    """Count the lines that split into values alone, and those with at least two values."""
     clean = rows = 0
     for line in lines:
         if delimiter == " ":
@@ -89,14 +89,17 @@ def _count_rows(lines: Sequence[str], delimiter: str) -> tuple[int, int]:
 
 
 def _is_only_when(cell: str) -> bool:
-    """A date or a time, with no further value after it."""
+    """Return whether the cell is a date or a time, with no further value after it."""
     return is_when(cell) and not re.search(
         r"[\t;|]|:\d\d\S*(\s+[APap][Mm])?[ ,]+-?\d+$", re.sub(r"(:\d\d:\d\d),\d+", r"\1", cell)
     )
 
 
 def _is_one_column(lines: Sequence[str]) -> bool:
-    """One heading over 998,5 and 1001,25: decimal commas, unless the first part is an axis."""
+    """Return whether lines such as 998,5 under one heading are numbers with a decimal comma.
+
+    They are two columns if the parts before the comma only rise or only fall, as an axis does.
+    """
     filled = [line.strip() for line in lines if line.strip()]
     first = next((i for i, line in enumerate(filled) if is_number(line)), 0)
     rows = [re.fullmatch(r"(-?[0-9]{1,15})(,[0-9]+)?", line) for line in filled[first:]]

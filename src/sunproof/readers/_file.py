@@ -30,7 +30,7 @@ _EXPORT = "export it as CSV or xlsx, with the axis (such as wavelength) in a col
 
 
 def load_text(notes: Notes) -> tuple[str, str | None]:
-    """The file's text, and its encoding; a workbook has none, and comes with tabs between cells."""
+    """Return the file's text and encoding. A workbook gives tab-separated text and None."""
     path = notes.source.file
     try:
         if (size := path.stat().st_size) > MOST_BYTES:
@@ -49,8 +49,10 @@ def load_text(notes: Notes) -> tuple[str, str | None]:
         raise notes.error(f"is not a workbook; leave out {notes.option('sheet')}")
     for mark, name in _OTHER_FORMATS.items():
         if content.startswith(mark):
-            many = "; `sunproof design` reads a matrix of spectra from it" * ("MATLAB" in name)
-            raise notes.error(f"is {name}; {_EXPORT}{many}")
+            advice = _EXPORT
+            if "MATLAB" in name:
+                advice += "; `sunproof design` reads a matrix of spectra from it"
+            raise notes.error(f"is {name}; {advice}")
     try:
         text, encoding = decode(content, notes.source.encoding)
     except UnicodeError as error:

@@ -33,7 +33,10 @@ _LONGEST_HEADING = 200
 
 
 def read_unit(text: str) -> Quantity:
-    """One of the unit, which need not be 1 of a pint unit: a photon is a fraction of a mole."""
+    """Read a heading's unit as a quantity, whose size is 1 except for photons, which are in mol.
+
+    Raises UnitError unless it is made of the common units.
+    """
     text = text.strip()
     if _RELATIVE.fullmatch(text):
         return quantity(1.0, "")
@@ -58,7 +61,7 @@ def is_unit(text: str) -> bool:
 
 
 def split_heading(heading: str) -> tuple[str, str | None]:
-    """The name and the unit. A unit that is plainly meant as one is returned even if unknown."""
+    """Split a heading into name and unit. What is plainly a unit counts even if it is unknown."""
     heading = heading.strip()[:_LONGEST_HEADING]
     bracketed = list(_bracketed(heading))
     for name, unit in (*bracketed, *_trailing(heading)):
@@ -77,7 +80,7 @@ def _bracketed(heading: str) -> Iterator[tuple[str, str]]:
 
 
 def _trailing(heading: str) -> Iterator[tuple[str, str]]:
-    """Longest first, so that E_W_per_m2_nm is not taken for nanometres."""
+    """Yield each split into name and unit, longest unit first: E_W_per_m2_nm is not in nm."""
     # One letter alone is a name: A is a column of a map, V a voltage in any unit.
     symbol_over_unit = re.match(r"[sV] ?/|\w / ", heading)
     if (

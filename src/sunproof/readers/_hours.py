@@ -15,12 +15,16 @@ _CLOCK = "hh:mm:ss.ffffff+"
 _COLON = _CLOCK.index(":")
 _MINUTES, _SECONDS, _FRACTION = (_CLOCK.index(letter) for letter in "msf")
 _WORTH = (0, 0, 0, 6e8, 6e7, 0, 1e7, 1e6, 0, 1e5, 1e4, 1e3, 100, 10, 1, 0)
-# Else the first colon may be an offset's, and a time without a date depends on the rows between.
+# The shortcut needs a date and then the time of day. In any other stamp the first colon may be an
+# offset's, and a time without a date depends on the rows before it.
 _DATE_THEN_CLOCK = re.compile(r"[^:]*\d[^:]*[T ,_]\d\d?:", re.ASCII)
 
 
 def find_hours(stamps: Bytes) -> tuple[NDArray[np.intp], NDArray[np.timedelta64]] | None:
-    """The rows that start an hour, and each row's time since the last of them."""
+    """Return the rows that start an hour, and each row's time since the last such row.
+
+    Returns None if the timestamps are not a date followed by a time of day.
+    """
     repeats, past_the_hour = np.zeros(stamps.size, dtype=bool), np.empty(stamps.size, np.int64)
 
     def compare(batch: slice) -> None:

@@ -14,7 +14,27 @@ _CLEARLY_LIT = 0.02
 
 @reader("iv", headed=r"volt|\b[VU]\b|_V$|\bmV\b")
 def read_iv(table: Table) -> IVCurve:
-    """Voltage in V, and current in mA or mA/cm², positive when the cell generates."""
+    """Read an I-V curve from a file.
+
+    Parameters
+    ----------
+    source : FileSource, str or Path
+        A file with a column of voltages and one of currents or current densities, of either sign.
+        `FileSource.options_of("iv")` lists the options that apply.
+
+    Returns
+    -------
+    Reading of IVCurve
+        Voltage in V and current in mA or mA/cm², in the file's order. Signs are reversed as needed
+        for a lit cell to give a positive current at a positive voltage. Rows that lack a value are
+        dropped, with a warning.
+
+    Raises
+    ------
+    ReadError
+        If the file cannot be understood, a column or its unit is not clear, or the voltage never
+        changes.
+    """
     notes, named = table.notes, table.named("voltage_column")
     tests: list[Test] = [
         lambda c: c.is_in("V") or c.is_called("v|u|volts?|voltage|bias"),

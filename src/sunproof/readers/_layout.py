@@ -31,7 +31,7 @@ class Heading:
 
 @dataclass
 class Block:
-    """Rows of data, as they stand in the file."""
+    """A run of data rows as they stand in the file, with the text around them."""
 
     delimiter: str
     lead: str
@@ -49,7 +49,7 @@ class Block:
 
     @cached_property
     def sample(self) -> list[list[str]]:
-        """The first rows and the last."""
+        """The cells of the first rows and of the last rows."""
         body, size = self.body, _SAMPLE_CHARACTERS
         cut = end_of_line(body, max(size, end_of_line(body, 0) + 1))
         lines = body[:cut].split("\n") + body[max(cut, len(body) - size) :].split("\n")[1:]
@@ -57,12 +57,12 @@ class Block:
 
     @cached_property
     def width(self) -> int:
-        """Of a usual row, without the empty cells and the notes at its end."""
+        """The number of cells in a usual row, without empty cells and notes at its end."""
         return median_high([_filled_width(_before_notes(row)) for row in self.sample] or [0])
 
     @cached_property
     def headings(self) -> list[Heading]:
-        """One for each column that has one; none if the line above is only a title."""
+        """The columns' headings; an empty list if the line above is only a title."""
         lines = [line for line in self.above if not _DECORATION.fullmatch(line)]
         rows = [self._heading_cells(line) for line in lines[-2:]]
         if not (rows and self._spans_the_table(rows[-1])):
@@ -132,7 +132,7 @@ def find_blocks(text: str, delimiter: str, notes: Notes) -> list[Block]:
 
 
 def _add(blocks: list[Block], block: Block) -> None:
-    """Rows that go on after a remark or a damaged line are still the same table."""
+    """Append the block, or join it to the last if only a remark or a damaged line parts them."""
     last = blocks[-1] if blocks else None
     _take_in_damaged_row(block)
     if last is None or (last.lead, last.width) != (block.lead, block.width):
@@ -150,7 +150,7 @@ def _add(blocks: list[Block], block: Block) -> None:
 
 
 def _take_in_damaged_row(block: Block) -> None:
-    """A first row that starts with a spoilt cell must not pass for the headings."""
+    """Move a first row with a damaged first cell into the block, so it is not taken as headings."""
     if len(block.above) < 2 or block.width < 2:
         return
     headings, row = (split(line, block.delimiter)[: block.width] for line in block.above[-2:])
@@ -168,7 +168,7 @@ def _filled_width(cells: list[str]) -> int:
 
 
 def _before_notes(cells: list[str]) -> list[str]:
-    """Results beside the data start with a word after an empty cell."""
+    """Return a row without any notes beside the data, which are words after an empty cell."""
     for index in range(2, len(cells)):
         cell = cells[index]
         if (

@@ -4,13 +4,13 @@ import re
 
 from ._dialect import LABEL, MISSING_WORDS, NUMBER, WHEN
 
-# One case of a value, tried first: it is most logs', and takes half as long to match.
+# Most logs' rows start with an ISO date, so it is tried first: that halves the time to match.
 _ISO_DATE = '20[0-9][0-9]-[01][0-9]-[0-3]|"20[0-9][0-9]-[01][0-9]-[0-3]'
 _TAIL_CHARACTERS = 1000
 
 
 class Leads:
-    """The ways a row of data starts: with a value, a label, or a tag before its date."""
+    """Recognises a data row by its start: a value, a label, or a tag before its date."""
 
     def __init__(self, delimiter: str) -> None:
         mark = r"[ \t]" if delimiter == " " else re.escape(delimiter)
@@ -43,7 +43,7 @@ class Leads:
         return other.start() if other else len(text)
 
     def end_of_values(self, body: str) -> int:
-        """Where the empty rows at its end start."""
+        """Return the position in `body` at which its trailing empty rows start."""
         tail = body[-_TAIL_CHARACTERS:]  # stripping the whole would copy it
         kept = len(tail.rstrip(self._blank))
         last_value = len(body) - len(tail) + kept if kept else len(body.rstrip(self._blank))

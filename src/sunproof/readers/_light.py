@@ -19,7 +19,7 @@ LIGHT: tuple[Test, ...] = (
 
 
 def light(table: Table, values: Floats, unit: Quantity | None, what: str) -> Quantity:
-    """The readings in their unit, or as irradiance if the user gave a sensitivity."""
+    """Return the readings in their unit, or as irradiance if the user gave a sensitivity."""
     notes, sensitivity = table.notes, table.source.sensitivity
     readings = in_unit(values, unit)
     symbol = unit_symbol(readings)
@@ -40,7 +40,7 @@ def light(table: Table, values: Floats, unit: Quantity | None, what: str) -> Qua
 
 
 def upright(table: Table, values: Floats) -> Floats:
-    """A source meter gives a lit cell's current as negative."""
+    """Reverse the sign of readings that are all negative, as a source meter gives a lit cell's."""
     if np.nanmax(values) < 0:
         table.notes.say("all values are negative; their sign is reversed")
         return -values

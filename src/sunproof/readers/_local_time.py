@@ -9,7 +9,7 @@ from ._table import Table
 
 
 def to_utc(table: Table, instants: Instants, zone: tzinfo) -> Instants:
-    """An hour that the clocks repeat is told apart by where time runs back."""
+    """Convert local times to UTC. A repeated hour's second pass starts where time runs back."""
     if isinstance(zone, timezone):
         return instants - np.timedelta64(zone.utcoffset(None))
     import pandas as pd

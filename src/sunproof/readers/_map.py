@@ -28,7 +28,27 @@ from ._table import Table
 
 @reader("map", headed=r"^(x|cell)(?![a-z])|^A$")
 def read_map(table: Table) -> IrradianceMap:
-    """Readings over the test plane. Cells that were not measured are NaN, with a warning."""
+    """Read a map of the irradiance over the test plane from a file.
+
+    Parameters
+    ----------
+    source : FileSource, str or Path
+        A file with a grid, or with a row for each position that gives x and y or a name such as
+        H10. `FileSource.options_of("map")` lists the options that apply.
+
+    Returns
+    -------
+    Reading of IrradianceMap
+        In the file's unit, in W/m² if a sensitivity is given, or relative. Positions that were not
+        measured are NaN, with a warning. Readings that are all negative are made positive. In a
+        list of positions, a column called "monitor" removes the lamp's drift.
+
+    Raises
+    ------
+    ReadError
+        If the file cannot be understood, has text among its rows, gives a position twice, or is not
+        of the stated `shape`.
+    """
     notes = table.notes
     if table.strays:
         raise notes.error("is not a row of the map; mend or remove it", table.strays[0])
@@ -69,6 +89,7 @@ def _check_complete(table: Table, field: IrradianceMap) -> None:
 
 
 def _listed_positions(table: Table) -> Placed | None:
+    """Read a map that has a row for each position; return None if the table is not one."""
     x, y = table.named("x_column"), table.named("y_column")
     cell = next((c for c in table.columns if all_match(c, r"[A-Za-z]{1,3}[1-9][0-9]{0,3}")), None)
     x = x or next((c for c in table.columns if c.is_called("^(pos(ition)? )?x|^col(umn)?$")), None)
@@ -107,7 +128,7 @@ def _listed_positions(table: Table) -> Placed | None:
 
 
 def _is_lattice(table: Table) -> bool:
-    """Three columns without x and y headings: positions repeat, but no pair of them does."""
+    """Return whether three columns are x, y and value: positions repeat, but no pair does."""
     if len(table.numeric) != 3 or headings_are_positions(table.numeric[1:]):
         return False
     x, y = (column.loose_numbers for column in table.numeric[:2])

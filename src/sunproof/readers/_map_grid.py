@@ -63,7 +63,7 @@ def read_grid(table: Table) -> Placed:
 
 
 def _grid_columns(table: Table) -> tuple[list[Column], list[str]]:
-    """The grid's columns with their headings, without results written beside it."""
+    """Return the grid's columns and their headings, without results written beside the grid."""
     filled = [c for c in table.columns if c.filled.any() or c.heading.text]
     columns = table.columns[filled[0].number - 1 : filled[-1].number]
     lettered = [column for column in columns if column.heading.text in LETTERS]
@@ -126,7 +126,7 @@ def _heading_indices(table: Table, headings: Sequence[str]) -> Indices:
 def _rows_in_file_order(table: Table, first: int, labels: Column | None) -> Indices:
     lines = table.lines[first:]
     if labels and all_match(labels, r"[A-Za-z _]+[0-9]{1,4}", first):
-        numbers = np.array([float(re.sub("[^0-9]", "", it)) for it in labels.text()[first:]])
+        numbers = np.array([float(re.sub("[^0-9]", "", label)) for label in labels.text()[first:]])
         return from_positions(table, numbers)
     steps = np.diff(lines)
     if steps.size and steps.max() > steps.min():
@@ -140,7 +140,7 @@ def _rows_in_file_order(table: Table, first: int, labels: Column | None) -> Indi
 
 
 def _warn_of_rows_outside(table: Table, width: int) -> None:
-    """A first or last row that starts with a damaged cell looks like a title or a footer."""
+    """Warn if the line after the grid looks like a row of it whose first cell is damaged."""
     for line in table.block.below[:1]:
         cells = split(line, table.block.delimiter)
         if width > 2 and sum(map(is_number, cells)) >= width - 1:

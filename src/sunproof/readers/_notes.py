@@ -1,4 +1,4 @@
-"""What is said about a file while it is read."""
+"""Collects the remarks, warnings and errors about a file while it is read."""
 
 from collections.abc import Sequence
 from typing import Any, TypeVar
@@ -57,5 +57,5 @@ def rows_at(lines: Sequence[int] | NDArray[Any]) -> str:
 
 
 def _printable(text: str) -> str:
-    """A file's own words must not steer the terminal."""
+    """Replace control characters with spaces, so that a file's text cannot steer the terminal."""
     return "".join(c if c.isprintable() else " " for c in text)

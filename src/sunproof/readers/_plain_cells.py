@@ -21,7 +21,7 @@ _NEWLINE, _SPACE, _QUOTE, _DELETE = b'\n "\x7f'
 
 
 def plain_columns(body: str, delimiter: str, decimal: str) -> list[NDArray[Any]] | None:
-    """Each column as integers, as floats with NaN, or as bytes; None if the table is not plain."""
+    """Return each column as integers, floats with NaN, or bytes; None if the table is not plain."""
 
     def split(lines: slice) -> list[Bytes]:
         return _split(body[lines].encode(errors="replace") + b"\n", ord(delimiter)) or []

@@ -23,7 +23,7 @@ _MAY_BE_VALUE = re.compile(
 
 
 def typed(cells: Bytes, decimal: str) -> NDArray[Any] | None:
-    """Integers, floats or, if any cell is text, `cells`; None where pandas must decide."""
+    """Return the column as integers or floats, or as bytes if it has text; None if unsure."""
     if _is_text(cells[0]):
         return _without_missing_words(cells)
     numbers = plain_numbers(cells, decimal)
@@ -38,7 +38,7 @@ def typed(cells: Bytes, decimal: str) -> NDArray[Any] | None:
 
 
 def plain_numbers(cells: Bytes, decimal: str) -> Floats:
-    """NaN for any cell that is more than a sign, a few digits and a decimal mark."""
+    """Parse cells of a sign, up to 15 digits and a decimal mark. Any other cell gives NaN."""
     numbers = np.empty(cells.size)
 
     def convert(batch: slice) -> None:
@@ -66,7 +66,10 @@ def plain_numbers(cells: Bytes, decimal: str) -> Floats:
 
 
 def _long_numbers(cells: Bytes, decimal: str) -> Floats | None:
-    """If all have an exponent or many decimals. A long integer is not a float to pandas."""
+    """Parse cells that all have an exponent or decimals, or return None.
+
+    A long integer also gives None, since pandas does not read it as a float.
+    """
     content, mark = cells.tobytes(), decimal.encode()
     if content.translate(None, b"\0-+0123456789eE" + mark):
         return None
@@ -83,7 +86,7 @@ def _is_text(cell: bytes) -> bool:
 
 
 def _without_missing_words(cells: Bytes) -> Bytes:
-    """Empties them in place."""
+    """Empty the cells that hold a word for a missing value, in place, and return them all."""
     past_any_word = as_matrix(cells)[:, _MISSING.itemsize : _MISSING.itemsize + 1]
     short = np.flatnonzero(~past_any_word.any(axis=1))
     cells[short[np.isin(cells[short], _MISSING)]] = b""

@@ -24,7 +24,7 @@ Placed = tuple[Indices, Indices, Floats, Quantity | None, str, bool]
 
 
 def is_axis(positions: Floats) -> bool:
-    """Positions run one way and spread widely; the edge of an evenly lit plane does not."""
+    """Return whether values are positions: they run one way and spread wider than readings do."""
     steps = np.diff(positions)
     one_way = (steps > 0).all() or (steps < 0).all()
     return bool(one_way and np.ptp(positions) > 0.2 * np.abs(positions).max())
@@ -37,7 +37,9 @@ def headings_are_positions(columns: Sequence[Column]) -> bool:
 
 
 def all_match(column: Column, pattern: str, first: int = 0) -> bool:
-    return not column.is_numeric and all(re.fullmatch(pattern, it) for it in column.text()[first:])
+    return not column.is_numeric and all(
+        re.fullmatch(pattern, cell) for cell in column.text()[first:]
+    )
 
 
 def column_indices(table: Table, column: Column, first: int = 0) -> Indices:
@@ -57,7 +59,10 @@ def from_letters(table: Table, letters: Sequence[str]) -> Indices:
 
 
 def from_positions(table: Table, positions: Floats, numbered: bool = True) -> Indices:
-    """Rows numbered 3, 4, 5 keep their numbers. A skipped position leaves a hole."""
+    """Return each position's index from 0, leaving a hole for any that was skipped.
+
+    With `numbered`, whole numbers such as 3, 4, 5 are row or column numbers, and keep their place.
+    """
     distinct = np.unique(positions)
     gaps = np.diff(distinct)
     if not gaps.size:

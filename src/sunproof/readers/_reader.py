@@ -25,7 +25,11 @@ _DIALECT_LINES = 600
 def reader(
     kind: str, headed: str
 ) -> Callable[[Callable[[Table], _Data]], Callable[[FileSource | str | Path], Reading[_Data]]]:
-    """Make a reader of a layer. `headed` matches a heading that marks a table as of this kind."""
+    """Return a decorator that turns a function of a Table into a public reader of `source`.
+
+    `kind` names the options that apply. `headed` is a pattern for a heading that marks the wanted
+    table in a file that has several.
+    """
 
     def decorate(layer: Callable[[Table], _Data]) -> Callable[..., Reading[_Data]]:
         @wraps(layer, assigned=("__module__", "__name__", "__qualname__", "__doc__"))
@@ -44,6 +48,7 @@ def reader(
 
 @contextmanager
 def reading(notes: Notes, kind: str) -> Iterator[None]:
+    """Refuse options that do not apply to `kind`, and report a lack of memory as a ReadError."""
     for option in sorted(notes.source.model_fields_set - {"file", *OPTIONS[kind]}):
         raise notes.error(f"{notes.option(option)} does not apply to a {kind} file")
     try:
@@ -104,7 +109,7 @@ def _choose(blocks: list[Block], headed: str, notes: Notes) -> list[Block]:
         join = ', or "all" to join them' if len(names) == 1 else ""
         raise notes.error(f"which table? Give {notes.option('table')}: {listed(choices)}{join}")
     if left := len(tables) - len(found):
-        notes.say(f"{left} other table{'s' * (left > 1)} not used")
+        notes.say(f"{left} other table{'s' if left > 1 else ''} not used")
     return found
 
 
@@ -126,7 +131,7 @@ def _is_cut_short(block: Block) -> bool:
 
 
 def _refuse_overlong_rows(table: Table) -> None:
-    """A stray delimiter shifts every value after it into the wrong column."""
+    """Refuse a row with more values than headings, since a stray delimiter shifts its values."""
     width = max([i + 1 for i, heading in enumerate(table.block.headings) if heading.text] or [0])
     if table.block.width <= width < len(table.columns):
         extra = ~np.isnan(table.columns[width].loose_numbers)

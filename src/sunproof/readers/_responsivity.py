@@ -23,7 +23,33 @@ _SUNLIGHT_STARTS_NM = 320
 
 @reader("responsivity", HEADED)
 def read_responsivity(table: Table) -> SpectralCurve:
-    """In A/W; in A/(W/m²) if the file includes the area; dimensionless if it is relative."""
+    """Read a cell's spectral responsivity, or its quantum efficiency, from a file.
+
+    Parameters
+    ----------
+    source : FileSource, str or Path
+        A file with a column of wavelengths and one of responsivity or external quantum efficiency
+        (EQE). If it has both, the EQE is used. `FileSource.options_of("responsivity")` lists the
+        options that apply.
+
+    Returns
+    -------
+    Reading of SpectralCurve
+        Against rising wavelengths in nm: in A/W, in A/(W/m²) if the values include the cell's area,
+        or relative. It warns of an EQE that peaks outside 2-110 %, and of a curve that is still
+        above 20 % of its peak at an end beyond 320 nm.
+
+    Raises
+    ------
+    ReadError
+        If the file cannot be understood, has no value above zero, or does not show whether it holds
+        a responsivity or an EQE.
+
+    Notes
+    -----
+    EQE is converted by S = EQE · λ / 1239.842 nm, in A/W. An EQE without a unit is taken to be in %
+    if it exceeds 1.1.
+    """
     axis, column = choose_curve(
         table,
         "responsivity",

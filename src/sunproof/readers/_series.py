@@ -22,18 +22,73 @@ _DAYLIGHT_PEAK = (100, 1600)
 
 @reader("series", HEADED)
 def read_series(table: Table) -> TimeSeries:
-    """One column of a log, NaN where a reading is missing: irradiance, or a fiber's power."""
+    """Read one column of a radiometer's dated log from a file.
+
+    Parameters
+    ----------
+    source : FileSource, str or Path
+        A file with dates and times, and a column of irradiance, of a fiber's optical power, or of
+        volts for which a sensitivity is given. `FileSource.options_of("series")` lists the options
+        that apply.
+
+    Returns
+    -------
+    Reading of TimeSeries
+        In order of time, with NaN for a missing reading; in the file's unit, or in W/m² with a
+        sensitivity. Times are UTC if the file or the `timezone` option gives their zone. A column
+        without a unit that peaks between 100 and 1600 is taken as W/m², with a warning.
+
+    Raises
+    ------
+    ReadError
+        If the file cannot be understood, has no dates or ambiguous ones, has two different values
+        for one time or fewer than two readings, or the column is of another kind.
+    """
     return _series(table, _dated(table))
 
 
 @reader("series", HEADED)
 def read_any_series(table: Table) -> TimeSeries:
-    """As read_series, but a temperature or a share will do too."""
+    """Read one column of a dated log, which may also be a temperature or a ratio.
+
+    Parameters
+    ----------
+    source : FileSource, str or Path
+        As for `read_series`, but the column may also be in a unit of temperature, in % or relative,
+        as a cell's temperature or a cloud cover is.
+
+    Returns
+    -------
+    Reading of TimeSeries
+        As from `read_series`. A temperature or a ratio keeps its unit.
+
+    Raises
+    ------
+    ReadError
+        As `read_series` does.
+    """
     return _series(table, _dated(table), "K", "%")
 
 
 def read_each_series(sources: Iterable[FileSource]) -> Iterator[Reading[TimeSeries]]:
-    """As read_series of each, but a file is read once for columns that follow one another."""
+    """Read several columns of dated logs, without reading a file again for each.
+
+    Parameters
+    ----------
+    sources : iterable of FileSource
+        Each as for `read_series`. Neighbours that differ only in `column`, `unit` and `sensitivity`
+        share one reading of their file.
+
+    Yields
+    ------
+    Reading of TimeSeries
+        What `read_series` gives for each source, in order.
+
+    Raises
+    ------
+    ReadError
+        As `read_series` does, when the iteration reaches the source at fault.
+    """
     for _, alike in groupby(sources, _form):
         first, *others = alike
         notes = Notes(first)
@@ -49,6 +104,7 @@ def read_each_series(sources: Iterable[FileSource]) -> Iterator[Reading[TimeSeri
 
 
 def _form(source: FileSource) -> list[object]:
+    """Return the options that decide how the file's table and times are read."""
     return [value for name, value in source if name not in ("column", "unit", "sensitivity")]
 
 

@@ -52,9 +52,70 @@ def _option(description: str) -> Any:
 
 
 class FileSource(Settings):
-    """A file and how to read it. Each option is also a rig-file key and a command-line flag.
+    """A measurement file, with options that say how to read it.
 
-    Columns are named by their heading, or by their number from 1.
+    Only `file` is required. Each option is also a key in a rig file and a command-line flag. A
+    column is named by its heading or by its number from 1, and a quantity is written as text, such
+    as "2 kHz". A reader refuses an option that does not apply to its kind of file; see
+    `options_of`.
+
+    Attributes
+    ----------
+    file : Path
+        The file to read. In a rig file, a relative path starts from that file's folder.
+    column : str
+        The column with the values.
+    unit : str
+        The values' unit, or "relative"; it overrides the file's. It must be made of the common
+        units, as `parse_unit` with `common_only` reads them.
+    sensitivity : Quantity
+        Turns volts into irradiance, in µV/(W/m²).
+    missing : tuple of str
+        Further codes or words that mark a missing value.
+    table : str
+        Which of several tables: its number from 1, or "all" to join those with the same headings.
+    sheet : str
+        The name of a workbook's sheet.
+    delimiter : str
+        Between columns: "tab", "semicolon", "bar", "comma" or "space", or the character itself.
+    decimal : {".", ","}
+        The decimal mark.
+    encoding : str
+        Such as "cp1250", if the file is not in UTF-8, UTF-16 or cp1252.
+    shape : str
+        The numbers of columns and rows that a map must have, such as "8x8".
+    monitor_column : str
+        A map's column of a fixed detector's readings, with which to remove the lamp's drift.
+    x_column, y_column : str
+        A map's columns of positions.
+    time_column : str
+        The column with the times.
+    time_unit : str
+        The unit of a trace's elapsed times.
+    sample_rate : Quantity
+        A trace's rate in Hz; it overrides the file's times.
+    timezone : str
+        The zone of times that have no offset: "UTC", "+01:00" or "Europe/Zurich".
+    date_order : {"dmy", "mdy", "ymd"}
+        The order of day, month and year.
+    wavelength_column, wavelength_unit : str
+        The column with the wavelengths, and their unit.
+    wavelengths : tuple of float
+        The first, the last and the step of a .mat file's wavelengths, in nm. They are written as
+        "300 nm:1100 nm:5 nm".
+    calibration : Path
+        A file of factors that turn a spectrum's raw counts into irradiance.
+    integration_time : Quantity
+        Of those counts, in ms, for factors that are per count/s.
+    dark_column : str
+        The column with dark counts to subtract from them.
+    voltage_column, voltage_unit : str
+        An I-V curve's column of voltages, and their unit.
+
+    Raises
+    ------
+    pydantic.ValidationError
+        If an option is unknown or its value is wrong.
     """
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
@@ -132,11 +193,29 @@ class FileSource(Settings):
 
     @staticmethod
     def options_of(kind: str) -> tuple[str, ...]:
-        """Return the options that apply to a kind of file, such as "map" or "spectrum"."""
+        """Return the names of the options that apply to a kind of file.
+
+        Parameters
+        ----------
+        kind : str
+            "map", "trace", "spectrum", "spectra", "responsivity", "calibration", "iv" or "series".
+
+        Raises
+        ------
+        KeyError
+            For any other kind.
+        """
         return OPTIONS[kind]
 
     def name_options(self, flags: Mapping[str, str]) -> None:
-        """Make messages about this file call each option by the flag that its user can type."""
+        """Make messages about this file call each option by the flag that its user can type.
+
+        Parameters
+        ----------
+        flags : mapping of str to str
+            The flag for each option's name, such as {"unit": "--device-unit"}. They are added to
+            any given before.
+        """
         self._flags = self._flags | dict(flags)
 
     def _spell(self, option: str) -> str:
@@ -171,9 +250,18 @@ OPTIONS = {
 
 @dataclass(frozen=True)
 class Reading(Generic[_Data]):
-    """Data from a file, with what was understood about it and what looks wrong.
+    """What a reader returns: the data of a file, with an account of how it was read.
 
-    `simulated` is true for a file that a run on a twin wrote.
+    Attributes
+    ----------
+    data : object
+        The dataset, such as an IrradianceMap or a SpectralCurve.
+    understood : tuple of str
+        Remarks for the user on the file's form, and on the columns and units that were used.
+    warnings : tuple of str
+        What looks wrong but did not stop the reading, such as dropped rows.
+    simulated : bool
+        Whether the file is marked as written by a run on a twin.
     """
 
     data: _Data

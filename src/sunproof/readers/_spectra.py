@@ -22,7 +22,27 @@ _ENERGY = "W/m2/nm"
 
 
 def read_spectra(source: FileSource | str | Path) -> Reading[Spectra]:
-    """In W/m²/nm, or dimensionless if the file has no unit. A .mat file needs `wavelengths`."""
+    """Read many spectra from one file.
+
+    Parameters
+    ----------
+    source : FileSource, str or Path
+        A file with a column of wavelengths and then one for each spectrum; or with a dated row for
+        each, under wavelengths in nm as headings; or a MATLAB .mat file of one matrix, which needs
+        the `wavelengths` option. `FileSource.options_of("spectra")` lists the options that apply.
+
+    Returns
+    -------
+    Reading of Spectra
+        Against rising wavelengths in nm: in W/m²/nm, or relative if neither the file nor the `unit`
+        option gives a unit. Dated rows come with their times in UTC.
+
+    Raises
+    ------
+    ReadError
+        If the file cannot be understood, its unit is neither a spectral irradiance nor relative,
+        its times do not rise or have no zone, or a matrix does not fit the wavelengths.
+    """
     source = source if isinstance(source, FileSource) else FileSource(file=Path(source))
     return (
         _read_matrix(Notes(source)) if source.file.suffix.lower() == ".mat" else _read_table(source)
@@ -78,12 +98,12 @@ def _read_matrix(notes: Notes) -> Reading[Spectra]:
     except Exception as error:  # scipy raises many kinds for a damaged file
         raise notes.error(f"cannot be read as a MATLAB file: {error}") from None
     matrices = [
-        it
-        for it in variables
-        if isinstance(it, np.ndarray)
-        and it.dtype.kind == "f"
-        and it.ndim == 2
-        and min(it.shape) > 1
+        array
+        for array in variables
+        if isinstance(array, np.ndarray)
+        and array.dtype.kind == "f"
+        and array.ndim == 2
+        and min(array.shape) > 1
     ]
     if len(matrices) != 1 or not np.isfinite(matrices[0]).all():
         raise notes.error("must hold one matrix of finite numbers")

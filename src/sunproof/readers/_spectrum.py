@@ -23,7 +23,28 @@ _LONGEST_DARK_END_NM = 50
 
 @reader("spectrum", HEADED)
 def read_spectrum(table: Table) -> SpectralCurve:
-    """Spectral irradiance in W/m²/nm, or dimensionless if the file is only relative."""
+    """Read one spectrum from a file.
+
+    Parameters
+    ----------
+    source : FileSource, str or Path
+        A file with a column of wavelengths and one of spectral irradiance, photon flux or relative
+        values; or of raw counts, which need the `calibration` option.
+        `FileSource.options_of("spectrum")` lists the options that apply.
+
+    Returns
+    -------
+    Reading of SpectralCurve
+        Against rising wavelengths in nm: in W/m²/nm, or relative. A photon flux is multiplied by h
+        c / λ. Negative values are kept. It warns of values taken as relative for want of a unit,
+        and of a total outside 0.01-5000 W/m².
+
+    Raises
+    ------
+    ReadError
+        If the file or its calibration cannot be understood, the values may be counts or photons but
+        are not marked as such, a wavelength has two different values, or the spectrum is zero.
+    """
     if table.source.calibration:
         nm, values = _from_counts(table)
     else:
@@ -54,7 +75,25 @@ def read_spectrum(table: Table) -> SpectralCurve:
 
 @reader("calibration", HEADED)
 def read_calibration(table: Table) -> SpectralCurve:
-    """A spectrometer's factors, in the unit that the file or the user states."""
+    """Read a spectrometer's calibration factors from a file.
+
+    Parameters
+    ----------
+    source : FileSource, str or Path
+        A file with a column of wavelengths and one of factors.
+        `FileSource.options_of("calibration")` lists the options that apply.
+
+    Returns
+    -------
+    Reading of SpectralCurve
+        The factors against rising wavelengths in nm. They are in the unit that the file or the
+        `unit` option states, such as W/m²/nm/count, and dimensionless if there is none.
+
+    Raises
+    ------
+    ReadError
+        If the file cannot be understood, or a wavelength has two different values.
+    """
     axis, column = choose_curve(table, "calibration factors")
     nm, numbers = rising(table, axis, [column.numbers()])
     unit = table.unit_of(column)
@@ -132,7 +171,7 @@ def _from_counts(table: Table) -> tuple[Floats, Quantity]:
 
 
 def _measured_part(table: Table, nm: Floats, values: Floats) -> slice:
-    """Exact zeros at the ends may stand for wavelengths that were never measured."""
+    """Return the part to keep. Exact zeros at the ends may be wavelengths never measured."""
     lit = np.flatnonzero(values)
     if lit.size < 2:
         raise table.notes.error("the spectrum is zero throughout")

@@ -1,4 +1,4 @@
-"""The one table reader. Each kind of file is a thin layer that picks its columns."""
+"""The table that every reader works on, and the ways to pick its columns."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -46,7 +46,7 @@ class Table:
         return self.notes.source
 
     def named(self, option: str, *preferences: Test) -> Column | None:
-        """The column that an option names, if it is given."""
+        """Return the column that an option names, or None if the option is not given."""
         wanted: str | None = getattr(self.source, option)
         if wanted is None:
             return None
@@ -70,7 +70,11 @@ class Table:
         raise self.notes.error(f"{self.notes.option(option)}: no column '{wanted}'; {advice}")
 
     def values(self, what: str, *preferences: Test, besides: Sequence[Column] = ()) -> Column:
-        """The column that the user named, or the only one to pass the first test that any does."""
+        """Return the column of values: the one that the user named, or else the one preferred.
+
+        The first of `preferences` that any column passes decides. Raises ReadError if none is
+        found, or several that differ.
+        """
         if named := self.named("column", *preferences):
             return named
         candidates = [c for c in self.numeric if c not in besides and not c.is_called(INDEX)]
@@ -87,7 +91,7 @@ class Table:
         return found[0]
 
     def axis(self, candidates: Sequence[Column], values: Column, option: str) -> Column:
-        """Of curves side by side, each has its axis on its left."""
+        """Return the axis column of `values`. With curves side by side, it is the next left."""
         left = [c for c in candidates if c.number < values.number]
         side_by_side = len(left) > 1 and any(
             left[-2].number < c.number < left[-1].number for c in self.numeric
@@ -99,7 +103,7 @@ class Table:
         return found[0]
 
     def unit_of(self, column: Column) -> Quantity | None:
-        """The unit of the values: the user's, the heading's or the vendor's."""
+        """Return the values' unit: the user's, else the heading's, else the vendor's."""
         if self.source.unit is not None:
             return read_unit(self.source.unit)
         if column.heading.unit is None:
@@ -114,7 +118,7 @@ class Table:
         return self.notes.option(name)
 
     def complete_rows(self, *columns: Floats) -> NDArray[np.bool_]:
-        """Which rows have all of these values. The others are reported."""
+        """Return which rows have a value in all of `columns`, and warn of the others."""
         complete = np.asarray(~np.isnan(columns).any(axis=0))
         if complete.sum() < 2:
             raise self.notes.error(f"has {complete.sum()} complete rows; at least two are needed")

@@ -41,7 +41,10 @@ class Stamps:
 
 
 def find_stamps(table: Table, *, numbered: bool) -> Stamps | None:
-    """With `numbered`, a column of numbers may be Unix time or a spreadsheet's days."""
+    """Find the time of each row, or return None if the table has no timestamps.
+
+    With `numbered`, a column of numbers may be Unix time or a spreadsheet's days.
+    """
     named = table.named("time_column")
     stamps = _written(table, named) or (None if named else _from_calendar(table))
     stamps = stamps or (_numbered(table, named) if numbered else None)
@@ -60,7 +63,7 @@ def find_stamps(table: Table, *, numbered: bool) -> Stamps | None:
 def in_order(
     table: Table, times: NDArray[Any], values: Floats, rows: NDArray[np.bool_], remedy: str
 ) -> tuple[NDArray[Any], Floats]:
-    """The times and values of `rows`, rising, without rows that repeat others."""
+    """Return the times and values of `rows`, sorted by time, without rows that repeat others."""
     if not rows.all():
         times, values = times[rows], values[rows]
     rises = times[1:] > times[:-1]
@@ -85,9 +88,9 @@ def in_order(
 
 
 def _written(table: Table, named: Column | None) -> Stamps | None:
-    """A column of timestamps, or one of dates and one of times."""
+    """Read times written as text: a column of timestamps, or one of dates and one of times."""
     dated = [column for column in table.columns if not column.is_numeric and column.is_dated]
-    clocks = [c for c in dated if not all(_DATE_ALONE.fullmatch(str(it)) for it in c.sample)]
+    clocks = [c for c in dated if not all(_DATE_ALONE.fullmatch(str(cell)) for cell in c.sample)]
     dates = [column for column in dated if column not in clocks]
     dates += [c for c in table.numeric if c.is_called("^date$") and c.cells.dtype.kind == "i"]
     if named and named not in dates:
@@ -109,7 +112,7 @@ def _written(table: Table, named: Column | None) -> Stamps | None:
 
 
 def _stamp_text(columns: list[Column]) -> tuple[Bytes | list[str], NDArray[np.bool_]]:
-    """Date and time together, of the rows that have both; and which rows those are."""
+    """Return date and time as one text for each row that has both, and which rows those are."""
     *days, clock = (column.cells for column in columns)
     if all(column.cells.dtype.kind == "S" for column in columns) and not any(
         np.strings.endswith(day, _MIDNIGHT.encode()).any() for day in days
@@ -123,7 +126,7 @@ def _stamp_text(columns: list[Column]) -> tuple[Bytes | list[str], NDArray[np.bo
 
 
 def _from_calendar(table: Table) -> Stamps | None:
-    """Year, day of year and hhmm, as MIDC writes them; or a column for each part."""
+    """Read times from year, day of year and hhmm, as MIDC has them, or a column for each part."""
 
     def called(pattern: str) -> Column | None:
         return next((c for c in table.numeric if re.fullmatch(pattern, c.heading.text, re.I)), None)

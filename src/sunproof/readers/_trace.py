@@ -15,7 +15,28 @@ from ._times import HEADED, TIME_NAMES, find_stamps, in_order
 
 @reader("trace", HEADED)
 def read_trace(table: Table) -> Trace:
-    """Readings with their times since the first, if the file or the user gives them."""
+    """Read a run of readings at one place from a file, as for a lamp's instability.
+
+    Parameters
+    ----------
+    source : FileSource, str or Path
+        A file with a column of readings, and perhaps elapsed times or timestamps.
+        `FileSource.options_of("trace")` lists the options that apply.
+
+    Returns
+    -------
+    Reading of Trace
+        In the file's unit, in W/m² if a sensitivity is given, or relative. Times are in s from the
+        first reading, or None if neither the file nor the `sample_rate` option gives them. Rows
+        that lack a value are dropped with a warning, and readings that are all negative are made
+        positive.
+
+    Raises
+    ------
+    ReadError
+        If the file cannot be understood, has fewer than two readings, or has two different values
+        for one time.
+    """
     seconds, axes = _seconds(table)
     column = table.values("readings", *LIGHT, besides=axes)
     values = column.numbers()
@@ -32,7 +53,7 @@ def read_trace(table: Table) -> Trace:
 
 
 def _seconds(table: Table) -> tuple[Floats | None, list[Column]]:
-    """The time of each row if it is known, and the columns that are not readings."""
+    """Return the time of each row in s, or None, and the columns that hold no readings."""
     notes, source = table.notes, table.source
     elapsed = _elapsed_column(table)
     axes = [elapsed] if elapsed else []

@@ -1,4 +1,4 @@
-"""What vendors' files say about themselves. The table reader does the rest."""
+"""Recognises vendors' file formats, and takes units and row counts from their headers."""
 
 import re
 from collections.abc import Callable
@@ -28,7 +28,7 @@ _Recogniser = Callable[[list[str], str], Vendor | None]
 
 
 def recognise(text: str) -> tuple[Vendor, str]:
-    """The vendor, and the text with that vendor's headings in an ordinary form."""
+    """Return the vendor, and the text with that vendor's headings in an ordinary form."""
     header = text[:_HEADER_CHARACTERS]
     lines = header.split("\n")
     for recogniser in _RECOGNISERS:

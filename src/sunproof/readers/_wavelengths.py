@@ -25,7 +25,7 @@ def wavelength_columns(table: Table) -> list[Column]:
 
 
 def choose_curve(table: Table, what: str, *preferences: Test) -> tuple[Column, Column]:
-    """The columns of the wavelengths and of the values."""
+    """Return the column of the wavelengths and the column of the values."""
     axes = wavelength_columns(table)
     dark = table.named("dark_column")
     values = table.values(what, *preferences, besides=[*axes, dark] if dark else axes)
@@ -34,7 +34,7 @@ def choose_curve(table: Table, what: str, *preferences: Test) -> tuple[Column, C
 
 
 def rising(table: Table, axis: Column, columns: Sequence[Floats]) -> list[Floats]:
-    """The wavelengths in nm, then each of `columns`, in order and without incomplete rows."""
+    """Return the wavelengths in nm, then each of `columns`, sorted and without incomplete rows."""
     notes, numbers = table.notes, axis.numbers()
     complete = table.complete_rows(numbers, *columns)
     nm, lines = _in_nanometres(table, axis, numbers[complete]), table.lines[complete]

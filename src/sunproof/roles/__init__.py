@@ -1,4 +1,10 @@
-"""What the role fixtures give a scenario, and what a driver can be able to do."""
+"""The objects that a scenario gets for a rig's roles, and the interfaces that drivers implement.
+
+The abstract classes, such as Lamp and Voltmeter, say what an instrument can do. The others, such as
+Radiometer, apply a calibration from the rig file to such an instrument, and the rig builds them.
+Any method that talks to an instrument raises InstrumentError if it is unreachable, refuses the
+command or gives an unusable reply. An argument may be in any unit of the right kind.
+"""
 
 from ._fiber import FiberRadiometer
 from ._instruments import (

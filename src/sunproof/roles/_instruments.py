@@ -10,15 +10,15 @@ from sunproof.units import Quantity
 
 
 class OnOff(ABC):
-    """Anything with two states, such as a shutter, a valve or a chiller."""
+    """An instrument that is either on or off, such as a shutter, a valve or a chiller."""
 
     @abstractmethod
     def switch_on(self) -> None:
-        """Switch it on, and raise InstrumentError unless it confirms that."""
+        """Switch the instrument on. Raises InstrumentError unless it confirms that."""
 
     @abstractmethod
     def switch_off(self) -> None:
-        """Switch it off, and raise InstrumentError unless it confirms that."""
+        """Switch the instrument off. Raises InstrumentError unless it confirms that."""
 
     @abstractmethod
     def is_on(self) -> bool:
@@ -30,86 +30,168 @@ class Lamp(OnOff):
 
     @abstractmethod
     def set_level(self, name: str | None) -> None:
-        """Choose one of the rig file's levels, or with None the usual one. It lights nothing.
+        """Choose the lamp's level. This does not switch the lamp on.
 
-        Raises InstrumentError for a level that the rig file does not name.
+        Parameters
+        ----------
+        name : str or None
+            One of the rig file's levels, or None for the usual one.
+
+        Raises
+        ------
+        InstrumentError
+            For a level that the rig file does not name.
         """
 
 
 class DimmableLamp(Lamp):
+    """A lamp whose drive current can be set, such as an LED on a power supply."""
+
     @property
     @abstractmethod
-    def max_current(self) -> Quantity: ...
+    def max_current(self) -> Quantity:
+        """The highest drive current that the rig file allows."""
 
     @abstractmethod
     def set_current(self, current: Quantity) -> None:
-        """To the nearest milliamp. Raises InstrumentError above `max_current`."""
+        """Set the drive current, to the nearest milliamp.
+
+        Parameters
+        ----------
+        current : Quantity
+            In mA.
+
+        Raises
+        ------
+        InstrumentError
+            If it is above `max_current`.
+        """
 
     @abstractmethod
-    def current(self) -> Quantity: ...
+    def current(self) -> Quantity:
+        """Return the drive current that is set."""
 
 
 class Switch(ABC):
+    """A board of relays that connects one circuit at a time."""
+
     @abstractmethod
     def close_only(self, relays: Collection[int]) -> None:
-        """Open every other relay first, so that two circuits are never joined."""
+        """Close some relays and open all the others.
+
+        The others open first, so that two circuits are never joined.
+
+        Parameters
+        ----------
+        relays : collection of int
+            The numbers of the relays to close. If it is empty, all are opened.
+        """
 
 
 class Stage(ABC):
-    @abstractmethod
-    def move_to(self, x: Quantity, y: Quantity) -> None:
-        """Move to an absolute position, and return on arrival."""
+    """Two linear axes, such as those that move a detector over the test plane."""
 
     @abstractmethod
-    def position(self) -> tuple[Quantity, Quantity]: ...
+    def move_to(self, x: Quantity, y: Quantity) -> None:
+        """Move to an absolute position, and return on arrival.
+
+        Parameters
+        ----------
+        x, y : Quantity
+            The position on each axis, in mm.
+        """
+
+    @abstractmethod
+    def position(self) -> tuple[Quantity, Quantity]:
+        """Return the present x and y, as lengths."""
 
 
 class SourceMeter(ABC):
+    """An instrument that holds a cell at a voltage and measures its current."""
+
     @abstractmethod
     def measure_current(self, voltage: Quantity) -> Quantity:
-        """Hold the cell at `voltage` for one reading. The current is positive when generating."""
+        """Hold the cell at a voltage for one reading of its current.
+
+        Parameters
+        ----------
+        voltage : Quantity
+            In V; zero for the short-circuit current.
+
+        Returns
+        -------
+        Quantity
+            The current, positive when the cell generates.
+
+        Raises
+        ------
+        InstrumentError
+            If the current is at the compliance, the meter's limit.
+        """
 
     @abstractmethod
     def sweeping(self) -> AbstractContextManager[Callable[[Quantity, Quantity], Quantity | None]]:
-        """Keeps the output on. Gives a function of a voltage and of how long to hold it before
-        reading, which returns the current, or None at the compliance.
+        """Return a context manager that keeps the output on for a sweep, and off after it.
+
+        Returns
+        -------
+        context manager
+            It gives a function of two quantities: a voltage, and the time to hold it before
+            reading. That returns the current, positive when the cell generates, or None if the
+            current is at the compliance.
         """
 
 
 class Tracker(ABC):
-    @abstractmethod
-    def track_sun(self) -> None:
-        """Start tracking. It may take minutes to reach the sun."""
+    """A two-axis sun tracker."""
 
     @abstractmethod
-    def is_tracking(self) -> bool: ...
+    def track_sun(self) -> None:
+        """Start tracking the sun, without waiting: it may take minutes to get there."""
+
+    @abstractmethod
+    def is_tracking(self) -> bool:
+        """Return whether the tracker reports that it is following the sun."""
 
     @abstractmethod
     def pointing(self) -> tuple[Quantity, Quantity]:
-        """Azimuth (north 0°, east 90°) and zenith angle."""
+        """Return the azimuth (north 0°, east 90°) and the zenith angle that its axes report."""
 
     @abstractmethod
     def point_at(self, azimuth: Quantity, zenith: Quantity) -> None:
-        """Stop tracking and start for this direction. When the rig closes, it tracks again."""
+        """Stop tracking and start moving to a direction. When the rig closes, it tracks again.
+
+        Parameters
+        ----------
+        azimuth : Quantity
+            In degrees: north is 0° and east 90°.
+        zenith : Quantity
+            The angle from the vertical, in degrees.
+        """
 
     @abstractmethod
-    def time(self) -> datetime: ...
+    def time(self) -> datetime:
+        """Return the time on the tracker's own clock, in UTC."""
 
     @abstractmethod
     def site(self) -> tuple[Quantity, Quantity]:
-        """Latitude and longitude, north and east positive."""
+        """Return the latitude and longitude set in the tracker, north and east positive."""
 
 
 class OutdoorCell(ABC):
+    """A reference cell with its own electronics, which reports irradiance and temperature."""
+
     @abstractmethod
     def read(self) -> tuple[Quantity, Quantity]:
-        """The irradiance as the cell gives it, and its temperature."""
+        """Read the irradiance as the cell reports it, and the cell's temperature."""
 
 
 class Scanner(ABC):
+    """A voltmeter with several channels."""
+
     @abstractmethod
     def read_voltages(self) -> Quantity:
-        """One for each of its channels, in their order."""
+        """Read every channel, and return an array of voltages in the channels' order."""
 
 
 class Meter(ABC):
@@ -121,40 +203,96 @@ class Meter(ABC):
 
 
 class Voltmeter(ABC):
+    """An instrument that measures a DC voltage."""
+
     @abstractmethod
-    def read_voltage(self) -> Quantity: ...
+    def read_voltage(self) -> Quantity:
+        """Take one reading of the voltage."""
 
 
 class IrradianceMeter(ABC):
+    """A sensor that reports irradiance itself, such as a digital pyranometer."""
+
     @abstractmethod
-    def read_irradiance(self) -> Quantity: ...
+    def read_irradiance(self) -> Quantity:
+        """Take one reading of the irradiance."""
 
 
 class TemperatureMeter(ABC):
+    """An instrument that reports a temperature itself."""
+
     @abstractmethod
-    def read_temperature(self) -> Quantity: ...
+    def read_temperature(self) -> Quantity:
+        """Take one reading of the temperature."""
 
 
 class Ohmmeter(ABC):
+    """An instrument that measures a resistance, such as a thermistor's."""
+
     @abstractmethod
-    def read_resistance(self) -> Quantity: ...
+    def read_resistance(self) -> Quantity:
+        """Take one reading of the resistance."""
 
 
 class Digitizer(ABC):
+    """A voltmeter that can take a fast burst of samples."""
+
     @abstractmethod
     def sample_voltage(self, duration: Quantity, rate: Quantity) -> Trace:
-        """Evenly paced samples, each far shorter than a period of the mains."""
+        """Take a burst of evenly paced samples, each far shorter than a period of the mains.
+
+        Parameters
+        ----------
+        duration : Quantity
+            The time from the first sample to the last, in s.
+        rate : Quantity
+            Samples per second, in Hz.
+
+        Returns
+        -------
+        Trace
+            The voltages, with their times from the first.
+
+        Raises
+        ------
+        InstrumentError
+            If the instrument cannot take so many samples, or not at this rate.
+        """
 
 
 class PowerMeter(ABC):
-    @abstractmethod
-    def set_wavelength(self, wavelength: Quantity) -> None: ...
+    """An optical power meter with a photodiode."""
 
     @abstractmethod
-    def read_power(self) -> Quantity: ...
+    def set_wavelength(self, wavelength: Quantity) -> None:
+        """Set the `wavelength`, in nm, whose responsivity the meter converts its current with."""
+
+    @abstractmethod
+    def read_power(self) -> Quantity:
+        """Take one reading of the optical power, with no dark reading subtracted."""
 
 
 class Spectrometer(ABC):
+    """An array spectrometer that gives raw counts."""
+
     @abstractmethod
     def read_counts(self, integration_time: Quantity, averages: int) -> SpectralCurve:
-        """Mean counts of each pixel, dark not removed. Raises InstrumentError if saturated."""
+        """Take a raw spectrum, with no dark spectrum subtracted.
+
+        Parameters
+        ----------
+        integration_time : Quantity
+            Of each exposure, in ms.
+        averages : int
+            How many exposures to average.
+
+        Returns
+        -------
+        SpectralCurve
+            The mean counts of each pixel, against its wavelength.
+
+        Raises
+        ------
+        InstrumentError
+            If a pixel is saturated.
+        """

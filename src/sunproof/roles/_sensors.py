@@ -26,7 +26,16 @@ _RESPONSE_TIMES_TO_SETTLE = 3
 
 
 class Radiometer:
-    """A pyranometer, pyrheliometer or shunted cell: on a voltmeter, or giving W/m² itself."""
+    """A pyranometer, pyrheliometer or shunted cell that measures irradiance.
+
+    Parameters
+    ----------
+    meter : Voltmeter or IrradianceMeter
+        A voltmeter if the calibration has a sensitivity, and otherwise a sensor that reports
+        irradiance itself.
+    calibration : DetectorCalibration
+        The rig file's table of its response time and any sensitivity, in µV/(W/m²).
+    """
 
     def __init__(self, meter: Any, calibration: DetectorCalibration) -> None:
         self._meter = meter
@@ -34,24 +43,48 @@ class Radiometer:
 
     @property
     def settling_time(self) -> Quantity:
-        """How long to wait after the light on it changes."""
+        """The time in s to wait after the light changes: three 95 % response times."""
         seconds = magnitude(self._calibration.response_time, "s")
         return quantity(_RESPONSE_TIMES_TO_SETTLE * seconds, "s")
 
     def read_irradiance(self) -> Quantity:
+        """Read the irradiance in W/m²: the voltage over the sensitivity, or the sensor's own."""
         if self._calibration.sensitivity is None:
             return quantity(magnitude(self._meter.read_irradiance(), "W/m2"), "W/m2")
         return _irradiance(self._meter.read_voltage(), self._calibration)
 
 
 class FastRadiometer:
-    """A shunted cell or photodiode on a meter fast enough to see lamp ripple."""
+    """A shunted cell or photodiode on a meter fast enough to see lamp ripple.
+
+    Parameters
+    ----------
+    meter : Digitizer
+        It samples the detector's voltage.
+    calibration : DetectorCalibration
+        The rig file's table of its response time and its sensitivity, in µV/(W/m²).
+    """
 
     def __init__(self, meter: Digitizer, calibration: DetectorCalibration) -> None:
         self._meter = meter
         self._calibration = calibration
 
     def sample_irradiance(self, duration: Quantity, rate: Quantity) -> Trace:
+        """Take a burst of evenly paced samples of the irradiance.
+
+        Parameters
+        ----------
+        duration : Quantity
+            The time from the first sample to the last, in s.
+        rate : Quantity
+            Samples per second, in Hz.
+
+        Returns
+        -------
+        Trace
+            Each voltage over the sensitivity in W/m², with the times and the detector's response
+            time.
+        """
         volts = self._meter.sample_voltage(duration, rate)
         return Trace(
             _irradiance(volts.values, self._calibration),
@@ -61,7 +94,15 @@ class FastRadiometer:
 
 
 class ReferenceCell:
-    """A calibrated cell, or any other current, read across a shunt."""
+    """A calibrated cell, or any other source of current, read across a shunt resistor.
+
+    Parameters
+    ----------
+    meter : Voltmeter
+        It reads the voltage across the shunt.
+    calibration : ReferenceCellCalibration or ShuntCalibration
+        The rig file's table, which must give the `shunt` in Ω.
+    """
 
     def __init__(
         self, meter: Voltmeter, calibration: ReferenceCellCalibration | ShuntCalibration
@@ -71,37 +112,67 @@ class ReferenceCell:
         self._ohms = magnitude(calibration.shunt, "ohm")
 
     def read_current(self) -> Quantity:
+        """Read the current in mA: the voltage over the shunt's resistance."""
         return quantity(magnitude(self._meter.read_voltage(), "mV") / self._ohms, "mA")
 
 
 class Thermometer:
-    """A thermistor on an ohmmeter, or a sensor that gives a temperature itself."""
+    """A thermistor on an ohmmeter, or a sensor that reports a temperature itself.
+
+    Parameters
+    ----------
+    meter : Ohmmeter or TemperatureMeter
+        A driver that can act as an ohmmeter with its options is read as one.
+    calibration : ThermistorCalibration
+        The rig file's table of Steinhart-Hart constants, used only with an ohmmeter.
+    """
 
     def __init__(self, meter: Any, calibration: ThermistorCalibration) -> None:
         self._meter = meter
         self._coefficients = calibration.steinhart_hart
 
     def read_temperature(self) -> Quantity:
+        """Read the temperature in °C. Raises DataError if a thermistor is open or shorted."""
         if not self._meter.can_act_as(Ohmmeter, self._meter.options):
             return quantity(magnitude(self._meter.read_temperature(), "°C"), "°C")
         return metrology.thermistor_temperature(self._meter.read_resistance(), self._coefficients)
 
 
 class CalibratedMeter:
-    """A meter of any quantity: one that gives it itself, or a sensor on a voltmeter."""
+    """A meter of any quantity: one that reports it itself, or a sensor on a voltmeter.
+
+    Parameters
+    ----------
+    meter : Meter or Voltmeter
+        A driver that can act as a Meter with its options is read as one.
+    calibration : MeterCalibration
+        The rig file's table, which is empty unless a voltage is to be converted. It then gives the
+        `unit`, the `sensitivity` in volts per unit, and any voltage at `zero`.
+    """
 
     def __init__(self, meter: Any, calibration: MeterCalibration) -> None:
         self._meter = meter
         self._calibration = calibration
 
     def read(self) -> Quantity:
-        """Take one reading, in the calibration's unit if it has one, or else in the meter's.
+        """Take one reading.
 
-        Raises InstrumentError if the meter gives no usable reply.
+        Returns
+        -------
+        Quantity
+            (voltage - zero) / sensitivity in the calibration's unit, or without a calibration the
+            meter's own reading.
+
+        Raises
+        ------
+        InstrumentError
+            If the meter gives no usable reply.
+        UnitError
+            If there is a calibration, and the meter's reading is not a voltage.
         """
         meter, known = self._meter, self._calibration
-        gives_it = meter.can_act_as(Meter, meter.options)
-        reading: Quantity = meter.read() if gives_it else meter.read_voltage()
+        is_meter = meter.can_act_as(Meter, meter.options)
+        reading: Quantity = meter.read() if is_meter else meter.read_voltage()
         if known.unit is None or known.sensitivity is None:
             return reading
         signal = quantity(magnitude(reading, "V") - magnitude(known.zero, "V"), "V")
@@ -109,31 +180,91 @@ class CalibratedMeter:
 
 
 class Spectroradiometer:
-    """A spectrometer with a radiometric calibration."""
+    """A spectrometer with a radiometric calibration.
+
+    Parameters
+    ----------
+    meter : Spectrometer
+        It gives the raw counts.
+    calibration : SpectrometerCalibration
+        The rig file's table of the integration time and the factors, in W/m²/nm per count/s.
+    """
 
     def __init__(self, meter: Spectrometer, calibration: SpectrometerCalibration) -> None:
         self._meter = meter
         self._calibration = calibration
 
     def read_counts(self, averages: int = 1) -> SpectralCurve:
+        """Take a raw spectrum at the calibration's integration time.
+
+        Parameters
+        ----------
+        averages : int, default 1
+            How many exposures to average.
+
+        Returns
+        -------
+        SpectralCurve
+            The mean counts of each pixel, with no dark spectrum subtracted.
+
+        Raises
+        ------
+        InstrumentError
+            If a pixel is saturated.
+        """
         return self._meter.read_counts(self._calibration.integration_time, averages)
 
     def to_irradiance(self, counts: SpectralCurve, dark: SpectralCurve) -> SpectralCurve:
-        """Spectral irradiance, at those wavelengths only that the calibration covers."""
+        """Convert raw counts to spectral irradiance: factor · (counts - dark) / integration time.
+
+        Parameters
+        ----------
+        counts, dark : SpectralCurve
+            From `read_counts`, with the light and without it.
+
+        Returns
+        -------
+        SpectralCurve
+            In W/m²/nm, at only those wavelengths that the calibration covers.
+
+        Raises
+        ------
+        DataError
+            If the calibration covers fewer than two of the wavelengths.
+        """
         return self._calibration.to_irradiance(counts, dark)
 
 
 class MultispectralRadiometer:
-    """Filtered photodiodes on a scanner."""
+    """A set of filtered photodiodes, each on a channel of a scanner.
+
+    Parameters
+    ----------
+    scanner : Scanner
+        It reads their voltages.
+    calibration : MultispectralCalibration
+        The rig file's table, with a sensitivity in V/(W/m²) for each channel.
+    """
 
     def __init__(self, scanner: Scanner, calibration: MultispectralCalibration) -> None:
         self._scanner = scanner
         self._sensitivities = np.array(
-            [magnitude(it, "V/(W/m2)") for it in calibration.sensitivities]
+            [magnitude(sensitivity, "V/(W/m2)") for sensitivity in calibration.sensitivities]
         )
 
     def read_signals(self) -> Quantity:
-        """The irradiance that each filter passes."""
+        """Read the irradiance that each filter passes.
+
+        Returns
+        -------
+        Quantity
+            Each channel's voltage over its sensitivity, in W/m².
+
+        Raises
+        ------
+        DataError
+            If the calibration does not have one sensitivity for each channel.
+        """
         volts = magnitude(self._scanner.read_voltages(), "V")
         if volts.size != self._sensitivities.size:
             raise DataError(
@@ -143,14 +274,31 @@ class MultispectralRadiometer:
 
 
 class Mount:
-    """What raises and tilts the lamps, on a two-axis controller: X is height and Y is tilt."""
+    """The mechanism that raises and tilts the lamps.
+
+    Parameters
+    ----------
+    axes : Stage
+        A two-axis controller whose X sets the height and whose Y sets the tilt.
+    calibration : MountCalibration
+        The rig file's table of the usual height and tilt, those at the axes' zero, and Y's travel
+        per degree.
+    """
 
     def __init__(self, axes: Stage, calibration: MountCalibration) -> None:
         self._axes = axes
         self._calibration = calibration
 
     def move_to(self, height: Quantity | None = None, tilt: Quantity | None = None) -> None:
-        """What is not given goes to its usual value."""
+        """Move the lamps to a height and a tilt, and return on arrival.
+
+        Parameters
+        ----------
+        height : Quantity, optional
+            In mm. By default the calibration's usual height, not the present one.
+        tilt : Quantity, optional
+            In degrees. By default the calibration's usual tilt.
+        """
         known = self._calibration
         x = (known.height if height is None else height) - known.height_at_zero
         degrees = magnitude((known.tilt if tilt is None else tilt) - known.tilt_at_zero, "deg")
