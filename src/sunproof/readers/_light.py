@@ -3,7 +3,7 @@
 import numpy as np
 
 from sunproof._numerics.floats import Floats
-from sunproof.units import Quantity, magnitude, quantity, same_kind
+from sunproof.units import Quantity, magnitude, quantity, same_kind, unit_symbol
 
 from ._headings import in_unit
 from ._table import Table, Test
@@ -19,10 +19,11 @@ LIGHT: tuple[Test, ...] = (
 
 
 def light(table: Table, values: Floats, unit: Quantity | None, what: str) -> Quantity:
-    """The readings in their unit, or as irradiance if the user gave a sensitivity."""
+    """Return the readings in their unit, or as irradiance if the user gave a sensitivity."""
     notes, sensitivity = table.notes, table.source.sensitivity
     readings = in_unit(values, unit)
-    said = f"{what} " + (f"in {readings.units:~P}" if readings.units._units else "with no unit")
+    symbol = unit_symbol(readings)
+    said = f"{what} in {symbol}" if symbol else f"{what} with no unit"
     if sensitivity is not None:
         if not same_kind(readings, "V"):
             raise notes.error(
@@ -39,7 +40,7 @@ def light(table: Table, values: Floats, unit: Quantity | None, what: str) -> Qua
 
 
 def upright(table: Table, values: Floats) -> Floats:
-    """A source meter gives a lit cell's current as negative."""
+    """Reverse the sign of readings that are all negative, as a source meter gives a lit cell's."""
     if np.nanmax(values) < 0:
         table.notes.say("all values are negative; their sign is reversed")
         return -values
