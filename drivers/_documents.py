@@ -4,10 +4,9 @@ import ipaddress
 import re
 import socket
 from contextlib import suppress
+from typing import Any
 
-from sunproof._config.settings import Duration
-from sunproof._link.wiring import Wiring
-from sunproof.driver import DriverOptions
+from sunproof.driver import Driver, DriverOptions, Duration
 from sunproof.errors import InstrumentError, LostReplyError
 from sunproof.units import magnitude, quantity
 
@@ -21,18 +20,10 @@ class DocumentOptions(DriverOptions):
 class DocumentLink:
     """After a loss it reads on until silence, and takes the last reply: any other is a late one."""
 
-    def __init__(
-        self,
-        address: str,
-        options: DocumentOptions,
-        wiring: Wiring,
-        *,
-        document: bytes,
-        listens: bool,
-    ) -> None:
-        self._address = address
-        self._wiring = wiring
-        self._timeout = float(magnitude(options.timeout, "s"))
+    def __init__(self, driver: Driver[Any], *, document: bytes, listens: bool) -> None:
+        self._driver = driver
+        self._address = driver.address
+        self._timeout = float(magnitude(driver.options.timeout, "s"))
         self._document = re.compile(document, re.DOTALL)
         self._listens = listens
         self._listener: socket.socket | None = None
@@ -40,7 +31,7 @@ class DocumentLink:
         self._in_step = True
 
     def ask(self, request: str) -> str:
-        return self._wiring.wire.exchange(self._address, request, lambda: self._ask(request))
+        return self._driver.exchange(request, lambda: self._ask(request))
 
     def distrust(self, reply: str) -> LostReplyError:
         self._in_step = False
@@ -79,7 +70,7 @@ class DocumentLink:
         return replies[-1].decode(errors="replace")
 
     def _open(self) -> socket.socket:
-        place = re.fullmatch(r"tcp://(.+):(\d{1,5})", self._wiring.resolve(self._address))
+        place = re.fullmatch(r"tcp://(.+):(\d{1,5})", self._driver.resolve_address())
         if not place or int(place[2]) > 0xFFFF:
             raise InstrumentError(f"{self._address}: write the address as tcp://HOST:PORT")
         if not self._listens:

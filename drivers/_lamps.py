@@ -4,7 +4,7 @@ from typing import Any, Generic, Self, TypeVar
 
 from pydantic import model_validator
 
-from sunproof._config.settings import Current, Settings
+from sunproof.driver import Current, Settings
 from sunproof.errors import InstrumentError
 from sunproof.roles import DimmableLamp, Lamp
 from sunproof.units import Quantity, magnitude

@@ -3,15 +3,12 @@
 from abc import abstractmethod
 from typing import TypeVar
 
-from sunproof.driver import repeatable
+from sunproof.driver import FrozenReadingCheck, ScpiDriver, ScpiMeterOptions, repeatable
 from sunproof.roles import PowerMeter
 from sunproof.units import Quantity, magnitude, quantity
 
-from ._liveness import Liveness
-from ._scpi import MeterOptions, ScpiDriver
-
 _WAVELENGTH_TOLERANCE_NM = 0.5
-_Options = TypeVar("_Options", bound=MeterOptions)
+_Options = TypeVar("_Options", bound=ScpiMeterOptions)
 
 
 class ThorlabsMeter(ScpiDriver[_Options], PowerMeter):
@@ -26,7 +23,7 @@ class ThorlabsMeter(ScpiDriver[_Options], PowerMeter):
     def _watts(self) -> list[float]: ...
 
     def prepare(self) -> None:
-        self._liveness = Liveness(self)
+        self._frozen_check = FrozenReadingCheck(self, self.options.frozen_after)
         self._apply()
 
     def make_safe(self) -> None:
@@ -39,16 +36,19 @@ class ThorlabsMeter(ScpiDriver[_Options], PowerMeter):
 
     @repeatable
     def read_power(self) -> Quantity:
-        if self._set_at_losses != self._link.losses:
+        if self._set_at_losses != self.link.losses:
             self._apply()
-        return quantity(self._liveness.read(self._watts)[0], "W")
+        return quantity(self._frozen_check.read(self._watts)[0], "W")
 
     def _apply(self) -> None:
         header = self._set_up()
         if self._nm is not None:
-            self._link.write(f"{header} {self._nm:g}")
-            if abs((taken := self._number(f"{header}?")) - self._nm) > _WAVELENGTH_TOLERANCE_NM:
-                raise self._error(
+            self.link.write(f"{header} {self._nm:g}")
+            if (
+                abs((taken := self.query_number(f"{header}?")) - self._nm)
+                > _WAVELENGTH_TOLERANCE_NM
+            ):
+                raise self.instrument_error(
                     f"is set to {taken:g} nm, not {self._nm:g} nm; check the head's range"
                 )
-        self._set_at_losses = self._link.losses
+        self._set_at_losses = self.link.losses

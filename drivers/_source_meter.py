@@ -5,20 +5,16 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, Literal
 
-from sunproof._config.settings import Current
-from sunproof.driver import repeatable
+from sunproof.driver import Current, FrozenReadingCheck, ScpiDriver, ScpiMeterOptions, repeatable
 from sunproof.roles import (
     SourceMeter,
 )
 from sunproof.units import Quantity, magnitude, quantity
 
-from ._liveness import Liveness
-from ._scpi import MeterOptions, ScpiDriver
-
 _VOLTAGE_STEP = 5e-5
 
 
-class Options(MeterOptions):
+class Options(ScpiMeterOptions):
     compliance: Current
     four_wire: bool = True
     terminals: Literal["front", "rear"] = "front"
@@ -32,8 +28,8 @@ class Keithley(ScpiDriver[Options], SourceMeter):
         """The current into the meter in A, and 1 if that is at the compliance or else 0."""
 
     def prepare(self) -> None:
-        self._liveness = Liveness(self)
-        self._configure(
+        self._frozen_check = FrozenReadingCheck(self, self.options.frozen_after)
+        self.configure(
             "*CLS",
             "*RST",
             f":ROUT:TERM {self.options.terminals[:4].upper()}",
@@ -44,13 +40,13 @@ class Keithley(ScpiDriver[Options], SourceMeter):
         )
 
     def make_safe(self) -> None:
-        self._set_word(":OUTP", "0")
+        self.set_word(":OUTP", "0")
 
     def measure_current(self, voltage: Quantity) -> Quantity:
         with self.sweeping() as at:
             current = at(voltage, quantity(0, "s"))
         if current is None:
-            raise self._error(
+            raise self.instrument_error(
                 f"the current is clamped at {self.options.compliance:g~P}; raise 'compliance' in "
                 f"the rig file"
             )
@@ -70,16 +66,16 @@ class Keithley(ScpiDriver[Options], SourceMeter):
 
     @repeatable
     def _current_at(self, voltage: Quantity, dwell: Quantity) -> Quantity | None:
-        self._set_number(":SOUR:VOLT", float(magnitude(voltage, "V")), _VOLTAGE_STEP)
+        self.set_number(":SOUR:VOLT", float(magnitude(voltage, "V")), _VOLTAGE_STEP)
         if not self._is_on:  # only once it has the first voltage, not the last sweep's
             self._check_settings()
-            self._set_word(":OUTP", "1")
+            self.set_word(":OUTP", "1")
             self._is_on = True
         self.wait(magnitude(dwell, "s"))
         reading = self._read()
         if not reading[1]:  # at the compliance it may rightly repeat itself
             taken = iter([reading])
-            reading = list(self._liveness.read(lambda: next(taken, None) or self._read()))
+            reading = list(self._frozen_check.read(lambda: next(taken, None) or self._read()))
         # The meter sinks what a lit cell generates.
         return None if reading[1] else quantity(-reading[0], "A")
 

@@ -7,18 +7,24 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from sunproof._config.settings import Settings
-from sunproof.driver import Driver, repeatable
-from sunproof.roles import IrradianceMeter, Ohmmeter, TemperatureMeter, Voltmeter
-from sunproof.units import Quantity, quantity, same_kind
+from sunproof.driver import (
+    Driver,
+    FrozenAfter,
+    FrozenReadingCheck,
+    ModbusDriver,
+    ModbusOptions,
+    ScpiDriver,
+    ScpiMeterOptions,
+    Settings,
+    repeatable,
+)
+from sunproof.roles import IrradianceMeter, Meter, Ohmmeter, TemperatureMeter, Voltmeter
+from sunproof.units import Quantity, parse_unit, quantity, same_kind
 
-from ._liveness import FrozenAfter, Liveness
-from ._modbus import HOLDING, INPUTS, ModbusDriver, ModbusOptions
-from ._scpi import MeterOptions, ScpiDriver
+from ._lines import Line
 
 _KINDS = {Voltmeter: "V", Ohmmeter: "ohm", IrradianceMeter: "W/m2", TemperatureMeter: "K"}
 _FORMS = {"int16": "h", "uint16": "H", "int32": "i", "uint32": "I", "float32": "f"}
-_Command = Annotated[str, Field(pattern=r"^[ -~]+$")]
 _Register = Annotated[int, Field(ge=0, le=0xFFFE, strict=True)]
 
 
@@ -33,15 +39,14 @@ class Scaled(Settings):
 
     @model_validator(mode="after")
     def _is_usable(self) -> Self:
-        if not (
-            self.scale and any(same_kind(quantity(1, self.unit), it) for it in _KINDS.values())
-        ):
-            raise ValueError("needs a scale that is not 0, and a unit like V, ohm, W/m2 or °C")
+        parse_unit(self.unit)
+        if not self.scale:
+            raise ValueError("needs a scale that is not 0")
         return self
 
 
-class _Described(Driver[Any], Voltmeter, Ohmmeter, IrradianceMeter, TemperatureMeter):
-    _liveness: Liveness
+class _Described(Driver[Any], Meter, Voltmeter, Ohmmeter, IrradianceMeter, TemperatureMeter):
+    _frozen_check: FrozenReadingCheck
 
     @abstractmethod
     def _take(self) -> list[float]: ...
@@ -50,25 +55,27 @@ class _Described(Driver[Any], Voltmeter, Ohmmeter, IrradianceMeter, TemperatureM
         """It only measures."""
 
     @repeatable
-    def read_voltage(self) -> Quantity:
+    def read(self) -> Quantity:
         options = self.options
-        value = self._liveness.read(self._take)[0] * options.scale + options.offset
+        value = self._frozen_check.read(self._take)[0] * options.scale + options.offset
         if not options.valid[0] <= value <= options.valid[1]:
-            raise self._error(f"reads {value:g} {options.unit}, which is outside 'valid'")
+            raise self.instrument_error(f"reads {value:g} {options.unit}, which is outside 'valid'")
         return quantity(value, options.unit)
 
-    read_resistance = read_irradiance = read_temperature = read_voltage
+    read_voltage = read_resistance = read_irradiance = read_temperature = read
 
     @classmethod
     def can_act_as(cls, capability: type, options: Any) -> bool:
+        if capability is Meter:
+            return True
         return capability in _KINDS and same_kind(quantity(1, options.unit), _KINDS[capability])
 
 
-class ScpiOptions(MeterOptions, Scaled):
+class ScpiOptions(ScpiMeterOptions, Scaled):
     # Part of its reply to *IDN?.
     model: str = Field(min_length=2)
-    setup: tuple[_Command, ...] = ()
-    query: _Command
+    setup: tuple[Line, ...] = ()
+    query: Line
     error_queue: bool = True
 
 
@@ -76,24 +83,24 @@ class ScpiMeter(ScpiDriver[ScpiOptions], _Described):
     options_model = ScpiOptions
 
     def connect(self) -> str:
-        self._open()
-        return self._link.identify("*IDN?", re.escape(self.options.model), self.options.model)
+        if not self.options.error_queue:
+            self.error_query = None
+        return self.link.identify("*IDN?", re.escape(self.options.model), self.options.model)
 
     def prepare(self) -> None:
-        self._liveness = Liveness(self)
+        self._frozen_check = FrozenReadingCheck(self, self.options.frozen_after)
         self._set_up()
 
     def _set_up(self) -> None:
-        self._configure(*["*CLS"] * self.options.error_queue, *self.options.setup)
-        self._link.set_for = self.role, self._link.losses
-
-    def _next_error(self) -> str:
-        return super()._next_error() if self.options.error_queue else ""
+        if self.options.error_queue:
+            self.configure("*CLS")
+        self.configure(*self.options.setup)
+        self.link.set_for = self.role, self.link.losses
 
     def _take(self) -> list[float]:
-        if self._link.set_for != (self.role, self._link.losses):  # another role may share the meter
+        if self.link.set_for != (self.role, self.link.losses):  # another role may share the meter
             self._set_up()
-        return [self._number(self.options.query)]
+        return [self.query_number(self.options.query)]
 
 
 class SensorOptions(ModbusOptions, Scaled):
@@ -120,22 +127,22 @@ class ModbusSensor(ModbusDriver[SensorOptions], _Described):
         return f"Modbus sensor, device {self.options.device_id}"
 
     def prepare(self) -> None:
-        self._liveness = Liveness(self, coarse=True)
+        self._frozen_check = FrozenReadingCheck(self, self.options.frozen_after, coarse=True)
 
     def queued_errors(self) -> list[str]:
         register = self.options.status_register
         status = 0 if register is None else self._words(register, 1)[0]
-        return [f"its status is {status:#06x}"] * bool(status)
+        return [f"its status is {status:#06x}"] if status else []
 
     def _take(self) -> list[float]:
         options = self.options
         words = self._words(options.first_register, 1 + options.type.endswith("32"))
         for error in self.queued_errors():
-            raise self._error(error)
+            raise self.instrument_error(error)
         ordered = words[::-1] if options.word_order == "low-first" else words
         return list(
             struct.unpack(">" + _FORMS[options.type], struct.pack(f">{len(words)}H", *ordered))
         )
 
     def _words(self, first: int, count: int) -> list[int]:
-        return self._registers(first, count, INPUTS if self.options.table == "input" else HOLDING)
+        return self.read_registers(first, count, self.options.table)

@@ -4,11 +4,9 @@ import math
 from datetime import UTC, datetime
 from typing import Literal
 
-from sunproof.driver import repeatable
+from sunproof.driver import VisaDriver, VisaOptions, repeatable
 from sunproof.roles import Tracker
 from sunproof.units import Quantity, magnitude, quantity
-
-from ._visa import VisaDriver, VisaOptions
 
 _MANUAL, _USUAL = 0, 3
 _MOVE_SECONDS = 300
@@ -23,10 +21,9 @@ class EkoTracker(VisaDriver[Options], Tracker):
     _interrupted: int | None = None
 
     def connect(self) -> str:
-        self._open()
-        return "EKO STR " + self._link.identify(
-            "VER", r"^[^,]+,OK$", "tracker by EKO"
-        ).removesuffix(",OK")
+        return "EKO STR " + self.link.identify("VER", r"^[^,]+,OK$", "tracker by EKO").removesuffix(
+            ",OK"
+        )
 
     def make_safe(self) -> None:
         if self._interrupted is not None:
@@ -49,7 +46,7 @@ class EkoTracker(VisaDriver[Options], Tracker):
     def point_at(self, azimuth: Quantity, zenith: Quantity) -> None:
         angles = magnitude(azimuth, "deg") % 360 - 180, 90 - magnitude(zenith, "deg")
         if not (math.isfinite(angles[0]) and 0 <= angles[1] <= 90):
-            raise self._error(f"cannot point at an elevation of {angles[1]:.1f}°")
+            raise self.instrument_error(f"cannot point at an elevation of {angles[1]:.1f}°")
         if self._interrupted is None:
             self._interrupted = int(self._numbers("MD", 1)[0])
         self._set_mode(_MANUAL)
@@ -60,7 +57,7 @@ class EkoTracker(VisaDriver[Options], Tracker):
         try:
             return datetime(year, month, day, hour, minute, second, 500_000, UTC)
         except ValueError:
-            raise self._error("its clock is not set") from None
+            raise self.instrument_error("its clock is not set") from None
 
     def site(self) -> tuple[Quantity, Quantity]:
         longitude, latitude = self._numbers("LO", 2)
@@ -69,16 +66,16 @@ class EkoTracker(VisaDriver[Options], Tracker):
     def _set_mode(self, mode: int) -> None:
         self._command(f"MD,{mode}")
         if self._numbers("MD", 1) != [mode]:
-            raise self._error(f"did not change to mode {mode}")
+            raise self.instrument_error(f"did not change to mode {mode}")
 
     @repeatable
     def _numbers(self, query: str, count: int) -> list[float]:
-        return self._link.numbers(self._command(query), count)
+        return self.link.numbers(self._command(query), count)
 
     def _command(self, line: str, busy: float = 0) -> str:
-        reply = self._link.query(line, busy).replace(" ", "")
+        reply = self.link.query(line, busy).replace(" ", "")
         if reply == "ERR":
-            raise self._error(f"refused {line}")
+            raise self.instrument_error(f"refused {line}")
         if not reply.endswith("OK"):
-            raise self._link.distrust(reply)
+            raise self.link.distrust(reply)
         return reply[:-2].removesuffix(",")

@@ -5,8 +5,7 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
-from sunproof._config.settings import Percentage, Settings
-from sunproof.driver import Driver, repeatable
+from sunproof.driver import Driver, Percentage, Settings, repeatable
 from sunproof.errors import WrongInstrumentError
 from sunproof.units import magnitude, quantity
 
@@ -33,11 +32,8 @@ class G2VPico(LevelledLamp[Level], Driver[Options]):
     options_model = Options
 
     def connect(self) -> str:
-        self._link = self._wiring.link(
-            self.address,
-            lambda: DocumentLink(
-                self.address, self.options, self._wiring, document=rb"\{[^{}]*\}", listens=False
-            ),
+        self._link = self.shared_link(
+            lambda: DocumentLink(self, document=rb"\{[^{}]*\}", listens=False),
         )
         return f"G2V Pico,{self.options.pico_id},{self._get('channel_count', int)} channels"
 
@@ -57,7 +53,7 @@ class G2VPico(LevelledLamp[Level], Driver[Options]):
     def _set(self, name: str, value: float) -> None:
         self._ask(f"set_{name}", {name: value})
         if abs((taken := self._get(name, int | float)) - value) > 0.1:
-            raise self._error(f"did not take {name} = {value}: it says {taken}")
+            raise self.instrument_error(f"did not take {name} = {value}: it says {taken}")
 
     def _get(self, name: str, kind: Any) -> Any:
         reply = self._ask(f"get_{name}", {})
@@ -78,7 +74,7 @@ class G2VPico(LevelledLamp[Level], Driver[Options]):
         if "Pico ID invalid" in str(reply.get("error")):
             raise WrongInstrumentError(f"{self.address}: is not the Pico {self.options.pico_id}")
         if reply.get("error"):
-            raise self._error(f"refused {command}: {reply['error']}")
+            raise self.instrument_error(f"refused {command}: {reply['error']}")
         if reply.get("cmd") != command:
             raise self._link.distrust(text)
         return reply

@@ -5,14 +5,12 @@ import re
 
 from pydantic import Field
 
-from sunproof._config.settings import Duration, Length
-from sunproof.driver import repeatable
+from sunproof.driver import Duration, Length, VisaDriver, VisaOptions, repeatable
 from sunproof.errors import WrongInstrumentError
 from sunproof.roles import Stage
 from sunproof.units import Quantity, magnitude, quantity
 
-from ._visa import MOST_LINES, VisaDriver, VisaOptions
-
+_MOST_LINES = 100
 _RESET, _STATUS, _HOLD = b"\x18", b"?", b"!"
 # Opening the port restarts most Arduino boards, which hear nothing meanwhile.
 _BOOT_SECONDS = 2.5
@@ -38,12 +36,11 @@ class GrblStage(VisaDriver[Options], Stage):
     options_model = Options
 
     def connect(self) -> str:
-        self._open()
         self._needs_homing, self._moving = self.options.home, False
-        self._link.write_bytes(_HOLD)  # a run that was killed may have left it moving
+        self.link.write_bytes(_HOLD)  # a run that was killed may have left it moving
         self.wait(_BOOT_SECONDS)
-        self._link.resynchronise()
-        self._link.write_bytes(_RESET)
+        self.link.resynchronise()
+        self.link.write_bytes(_RESET)
         self.wait(_BOOT_SECONDS)
         lines = self._command("$$", after_reset=True)
         banner = next((line for line in lines if line.startswith("Grbl 1.1")), None)
@@ -51,22 +48,22 @@ class GrblStage(VisaDriver[Options], Stage):
         if banner is None:
             raise WrongInstrumentError(f"{self.address}: is not a GRBL 1.1 controller")
         if settings.get("13") != "0" or not int(settings.get("10", 0)) & 1:
-            raise self._error("must report machine positions in mm; set $10=1 and $13=0")
+            raise self.instrument_error("must report machine positions in mm; set $10=1 and $13=0")
         return banner.partition(" [")[0]
 
     def make_safe(self) -> None:
         if self._moving:
             # Hold first, to slow down without losing steps; the reset then drops queued moves.
-            self._link.write_bytes(_HOLD)
+            self.link.write_bytes(_HOLD)
             self.wait(1)
-            self._link.write_bytes(_RESET)
+            self.link.write_bytes(_RESET)
             self._needs_homing, self._moving = self.options.home, False
 
     @repeatable
     def move_to(self, x: Quantity, y: Quantity) -> None:
         target = (float(magnitude(x, "mm")), float(magnitude(y, "mm")))
         if not all(map(math.isfinite, target)):
-            raise self._error(f"cannot move to {target}")
+            raise self.instrument_error(f"cannot move to {target}")
         busy = magnitude(self.options.move_timeout, "s")
         self._moving = True
         if self._needs_homing:
@@ -76,7 +73,7 @@ class GrblStage(VisaDriver[Options], Stage):
         self._command("G4 P0.01", busy)  # a move's own ok means only that it is queued
         state, reached = self._status()
         if state != "Idle" or math.dist(reached, target) > magnitude(self.options.tolerance, "mm"):
-            raise self._error(f"is {state} at {reached} mm, not at rest at {target} mm")
+            raise self.instrument_error(f"is {state} at {reached} mm, not at rest at {target} mm")
         self._moving = False
 
     @repeatable
@@ -86,30 +83,30 @@ class GrblStage(VisaDriver[Options], Stage):
 
     def _command(self, line: str, busy: float = 0, *, after_reset: bool = False) -> list[str]:
         """Send a line; return what the controller says before its ok."""
-        self._link.resynchronise()
-        self._link.write(line)
+        self.link.resynchronise()
+        self.link.write(line)
         said: list[str] = []
-        while len(said) < MOST_LINES:
-            reply = self._link.read(busy)
+        while len(said) < _MOST_LINES:
+            reply = self.link.read(busy)
             if reply == "ok":
                 return said
             if reply.startswith("error:"):
-                raise self._error(f"refused {line!r}: {_MEANINGS.get(reply, reply)}")
+                raise self.instrument_error(f"refused {line!r}: {_MEANINGS.get(reply, reply)}")
             if reply.startswith(("ALARM:", "Grbl ")) and not after_reset:
-                self._link.mark_lost()
+                self.link.mark_lost()
                 cause = _MEANINGS.get(reply, "its position is no longer known")
-                raise self._error(f"{reply} at {line!r}: {cause}")
+                raise self.instrument_error(f"{reply} at {line!r}: {cause}")
             said.append(reply)
-        raise self._link.distrust(said[-1])
+        raise self.link.distrust(said[-1])
 
     def _status(self) -> tuple[str, tuple[float, float]]:
-        self._link.resynchronise()
-        self._link.write_bytes(_STATUS)
-        reply = self._link.read()
+        self.link.resynchronise()
+        self.link.write_bytes(_STATUS)
+        reply = self.link.read()
         while reply.startswith("[MSG:"):
-            reply = self._link.read()
+            reply = self.link.read()
         report = re.fullmatch(r"<([\w:]+)\|MPos:([^,]+,[^,|>]+).*>", reply)
         if not report:
-            raise self._link.distrust(reply)
-        x, y = self._link.numbers(report[2], 2)
+            raise self.link.distrust(reply)
+        x, y = self.link.numbers(report[2], 2)
         return report[1], (x, y)

@@ -9,18 +9,18 @@ _IN_COMPLIANCE = 1 << 3 | 1 << 16
 
 
 class Keithley2400(Keithley):
-    _model = "MODEL 2400"
+    model = "MODEL 2400"
 
     def prepare(self) -> None:
         super().prepare()
-        self._configure(":OUTP:SMOD HIMP", ":SOUR:VOLT:MODE FIX", ":FORM:ELEM CURR,STAT")
+        self.configure(":OUTP:SMOD HIMP", ":SOUR:VOLT:MODE FIX", ":FORM:ELEM CURR,STAT")
 
     def _check_settings(self) -> None:
-        self._set_number(":SENS:CURR:PROT", magnitude(self.options.compliance, "A"))
-        self._set_word(":SYST:RSEN", str(int(self.options.four_wire)))
+        self.set_number(":SENS:CURR:PROT", magnitude(self.options.compliance, "A"))
+        self.set_word(":SYST:RSEN", str(int(self.options.four_wire)))
 
     def _read(self) -> list[float]:
-        current, status = self._link.numbers(self._link.query(":READ?"), 2)
+        current, status = self.link.numbers(self.link.query(":READ?"), 2)
         if int(status) & _OVER_RANGE:
-            raise self._error("the current is over range")
+            raise self.instrument_error("the current is over range")
         return [current, bool(int(status) & _IN_COMPLIANCE)]

@@ -18,21 +18,21 @@ _MEMORY = 50_000
 
 
 class Keysight34465A(Keysight34461A, Digitizer):
-    _model = "34465A"
+    model = "34465A"
 
     @repeatable
     def sample_voltage(self, duration: Quantity, rate: Quantity) -> Trace:
         hertz = float(magnitude(rate, "Hz"))
         samples = round(magnitude(duration, "s") * hertz) + 1
         if hertz <= 0 or not 2 <= samples <= _MEMORY:
-            raise self._error(f"takes 2 to {_MEMORY} samples in a burst, not {samples}")
+            raise self.instrument_error(f"takes 2 to {_MEMORY} samples in a burst, not {samples}")
         nplc = next((n for top, n in _NPLC_UP_TO_RATE.items() if hertz <= top), _SHORTEST_NPLC)
         self._set_up(nplc, auto_zero="OFF", samples=samples)
-        self._configure("SAMP:SOUR TIM", f"SAMP:TIM {1 / hertz:.9g}")
-        spacing = self._number("SAMP:TIM?")
+        self.configure("SAMP:SOUR TIM", f"SAMP:TIM {1 / hertz:.9g}")
+        spacing = self.query_number("SAMP:TIM?")
         if abs(spacing * hertz - 1) > 0.01:
-            raise self._error(f"would sample every {spacing:g} s, not at {hertz:g} Hz")
-        volts = self._liveness.read(
-            lambda: self._link.numbers(self._link.query("READ?", samples * spacing), samples)
+            raise self.instrument_error(f"would sample every {spacing:g} s, not at {hertz:g} Hz")
+        volts = self._frozen_check.read(
+            lambda: self.link.numbers(self.link.query("READ?", samples * spacing), samples)
         )
         return Trace(quantity(np.array(volts), "V"), quantity(np.arange(samples) * spacing, "s"))

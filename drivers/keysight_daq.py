@@ -6,18 +6,14 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from sunproof._config.settings import Voltage
-from sunproof.driver import repeatable
+from sunproof.driver import FrozenReadingCheck, ScpiDriver, ScpiMeterOptions, Voltage, repeatable
 from sunproof.roles import Ohmmeter, Scanner, Voltmeter
 from sunproof.units import Quantity, magnitude, quantity
-
-from ._liveness import Liveness
-from ._scpi import MeterOptions, ScpiDriver
 
 _SLOWEST_MAINS_HZ = 50
 
 
-class Options(MeterOptions):
+class Options(ScpiMeterOptions):
     baud_rate: int = Field(57600, gt=0)
     channel: int = Field(ge=101, le=399, strict=True)
     # For a multispectral radiometer: how many channels, from that one up.
@@ -29,8 +25,8 @@ class Options(MeterOptions):
 
 class KeysightDAQ970A(ScpiDriver[Options], Voltmeter, Ohmmeter, Scanner):
     options_model = Options
-    _model = "DAQ970A"
-    _xon_xoff = True
+    model = "DAQ970A"
+    xon_xoff = True
 
     def prepare(self) -> None:
         options = self.options
@@ -41,11 +37,11 @@ class KeysightDAQ970A(ScpiDriver[Options], Voltmeter, Ohmmeter, Scanner):
             f"VOLT:DC:NPLC {options.nplc},{channels}",
         )
         self._set_for: tuple[object, ...] = ()
-        self._liveness = Liveness(self)
-        self._configure("*CLS")
-        if self._link.set_for is None:  # a second reset would undo the other roles' channels
-            self._configure("*RST")
-            self._link.set_for = "scanning"
+        self._frozen_check = FrozenReadingCheck(self, self.options.frozen_after)
+        self.configure("*CLS")
+        if self.link.set_for is None:  # a second reset would undo the other roles' channels
+            self.configure("*RST")
+            self.link.set_for = "scanning"
 
     def make_safe(self) -> None:
         """It only measures."""
@@ -61,20 +57,20 @@ class KeysightDAQ970A(ScpiDriver[Options], Voltmeter, Ohmmeter, Scanner):
 
     @repeatable
     def _read(self, settings: tuple[str, ...]) -> Sequence[float]:
-        if self._set_for != (settings, self._link.losses):
-            self._configure(*settings, "FORM:READ:CHAN ON")
-            self._set_for = settings, self._link.losses
-        return self._liveness.read(self._scan)
+        if self._set_for != (settings, self.link.losses):
+            self.configure(*settings, "FORM:READ:CHAN ON")
+            self._set_for = settings, self.link.losses
+        return self._frozen_check.read(self._scan)
 
     def _scan(self) -> list[float]:
         # Another role may have changed the scan list; the reply says which channel was read.
         busy = 2 * self.options.count * self.options.nplc / _SLOWEST_MAINS_HZ
-        reply = self._link.query(f"ROUT:SCAN {self._channels};:READ?", busy)
-        fields = self._link.numbers(reply, 2 * self.options.count)
+        reply = self.link.query(f"ROUT:SCAN {self._channels};:READ?", busy)
+        fields = self.link.numbers(reply, 2 * self.options.count)
         if fields[1::2] != self._numbers:
-            raise self._link.distrust(reply)
+            raise self.link.distrust(reply)
         return fields[::2]
 
 
 class Keysight34970A(KeysightDAQ970A):
-    _model = "34970A"
+    model = "34970A"

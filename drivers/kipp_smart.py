@@ -5,12 +5,9 @@ from typing import Literal
 
 from pydantic import Field
 
-from sunproof.driver import repeatable
+from sunproof.driver import FrozenAfter, FrozenReadingCheck, ModbusDriver, ModbusOptions, repeatable
 from sunproof.roles import IrradianceMeter, TemperatureMeter
 from sunproof.units import Quantity, quantity
-
-from ._liveness import FrozenAfter, Liveness
-from ._modbus import ModbusDriver, ModbusOptions
 
 _NORMAL_MODE = 1
 _FLAGS = {
@@ -38,38 +35,41 @@ class KippSmartSensor(ModbusDriver[Options], IrradianceMeter, TemperatureMeter):
     options_model = Options
 
     def connect(self) -> str:
-        (self._type,), (batch, serial) = self._registers(0, 1), self._registers(41, 2)
+        (self._type,), (batch, serial) = self.read_registers(0, 1), self.read_registers(41, 2)
         return f"Kipp & Zonen type {self._type},{batch:02}-{serial:04}"
 
     def prepare(self) -> None:
-        self._liveness = Liveness(self, coarse=True)
+        self._frozen_check = FrozenReadingCheck(self, self.options.frozen_after, coarse=True)
 
     def make_safe(self) -> None:
         """It only measures."""
 
     def queued_errors(self) -> list[str]:
-        return self._faults(*self._registers(2, 2))
+        return self._faults(*self.read_registers(2, 2))
 
     @repeatable
     def read_irradiance(self) -> Quantity:
-        return quantity(self._liveness.read(self._read)[0], "W/m2")
+        return quantity(self._frozen_check.read(self._read)[0], "W/m2")
 
     @repeatable
     def read_temperature(self) -> Quantity:
-        return quantity(self._liveness.read(self._read)[1], "°C")
+        return quantity(self._frozen_check.read(self._read)[1], "°C")
 
     def _read(self) -> list[float]:
-        """The irradiance, the temperature, and what else may show life."""
+        """Return the irradiance, the temperature, and other values that change while it works."""
         # In one request, since the scale can change between two.
-        mode, status, *words = self._registers(2, 8)
+        mode, status, *words = self.read_registers(2, 8)
         scale, value, raw, spread, tenths, supply = struct.unpack("6h", struct.pack("6H", *words))
-        if faults := self._faults(mode, status) + ["an unknown scale"] * (
-            scale not in (-1, 0, 1, 2)
-        ):
-            raise self._error(f"device {self.options.device_id} reports {', '.join(faults)}")
+        faults = self._faults(mode, status)
+        if scale not in (-1, 0, 1, 2):
+            faults.append("an unknown scale")
+        if faults:
+            raise self.instrument_error(
+                f"device {self.options.device_id} reports {', '.join(faults)}"
+            )
         return [value / 10**scale, tenths / 10, raw, spread, supply]
 
     def _faults(self, mode: int, status: int) -> list[str]:
         status &= ~_SET_AT_START if self._type in _NEWER_TYPES else status
         flagged = [meaning for bit, meaning in _FLAGS.items() if status >> bit & 1]
-        return flagged + [f"mode {mode}, not normal"] * (mode != _NORMAL_MODE)
+        return flagged if mode == _NORMAL_MODE else [*flagged, f"mode {mode}, not normal"]

@@ -1,6 +1,6 @@
 """An operator, who switches the lamp or moves the detector when asked."""
 
-from sunproof.driver import Driver, DriverOptions
+from sunproof.driver import DriverOptions, OperatorDriver
 from sunproof.errors import InstrumentError
 from sunproof.roles import Lamp, Stage
 from sunproof.units import Quantity, magnitude
@@ -10,21 +10,16 @@ class Options(DriverOptions):
     levels: tuple[str, ...] = ()
 
 
-class Manual(Driver[Options], Lamp, Stage):
+class Manual(OperatorDriver[Options], Lamp, Stage):
     options_model = Options
     _is_on: bool | None = None
     _level: str | None = None
     _place: tuple[Quantity, Quantity] | None = None
 
-    def connect(self) -> str:
-        self.exchange("(open)", self._wiring.operator.require)
-        return "operator"
-
     def make_safe(self) -> None:
-        """It does not wait for an answer, since the other roles are waiting."""
+        """Tell the operator to switch it off, without keeping the other roles waiting."""
         if self._is_on:
-            self._wiring.operator.tell(self._switching(on=False).upper())
-            self._wiring.note("operator", f"was told to switch the {self.role} off")
+            self.tell_operator(self._switching(on=False))
             self._is_on = None
 
     def switch_on(self) -> None:
@@ -36,7 +31,7 @@ class Manual(Driver[Options], Lamp, Stage):
     def set_level(self, name: str | None) -> None:
         before, self._level = self._level, name
         if name != before and self._is_on:
-            self._ask(f"Set the {self.role} to its {name or 'usual'} level")
+            self.ask_operator(f"Set the {self.role} to its {name or 'usual'} level")
 
     def is_on(self) -> bool:
         if self._is_on is None:
@@ -45,10 +40,10 @@ class Manual(Driver[Options], Lamp, Stage):
 
     def move_to(self, x: Quantity, y: Quantity) -> None:
         if self._place != (x, y):
-            cell = self._wiring.cell_at(x, y) if self.role == "stage" else None
+            cell = self.position_name(x, y) if self.role == "stage" else None
             place = f"x = {magnitude(x, 'mm'):g} mm, y = {magnitude(y, 'mm'):g} mm"
             moved = "detector" if self.role == "stage" else self.role
-            self._ask(f"Move the {moved} to " + (f"{cell} ({place})" if cell else place))
+            self.ask_operator(f"Move the {moved} to " + (f"{cell} ({place})" if cell else place))
             self._place = x, y
 
     def position(self) -> tuple[Quantity, Quantity]:
@@ -59,7 +54,7 @@ class Manual(Driver[Options], Lamp, Stage):
     def _switch(self, *, on: bool) -> None:
         if self._is_on != on:
             self._is_on = on or self._is_on  # it may be lit before the answer comes
-            self._ask(self._switching(on=on))
+            self.ask_operator(self._switching(on=on))
             self._is_on = on
 
     def _switching(self, *, on: bool) -> str:
@@ -67,6 +62,3 @@ class Manual(Driver[Options], Lamp, Stage):
             return "Cover the sensors" if on else "Uncover the sensors"
         level = f" at its {self._level} level" if on and self._level else ""
         return f"Switch the {self.role} {'on' if on else 'off'}{level}"
-
-    def _ask(self, instruction: str) -> None:
-        self.exchange(instruction, lambda: self._wiring.operator.ask(instruction))

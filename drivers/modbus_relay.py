@@ -6,13 +6,10 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from sunproof._config.settings import of_kind
-from sunproof.driver import repeatable
+from sunproof.driver import ModbusDriver, ModbusOptions, of_kind, repeatable
 from sunproof.errors import InstrumentError
 from sunproof.roles import Lamp, Switch
 from sunproof.units import Quantity, magnitude, quantity
-
-from ._modbus import ModbusDriver, ModbusOptions
 
 # Below 0xFF, which the board takes to mean every relay.
 _Relays = Annotated[
@@ -49,7 +46,7 @@ class ModbusRelayBank(ModbusDriver[Options], Lamp, Switch):
     @repeatable
     def switch_on(self) -> None:
         for relay in self.options.relays:
-            self._link.write_coil(relay, relay in self._chosen, self.options.device_id)
+            self.link.write_coil(relay, relay in self._chosen, device=self.options.device_id)
             self.wait(magnitude(self.options.stagger, "s"))
         self._confirm(on=True)
 
@@ -58,12 +55,14 @@ class ModbusRelayBank(ModbusDriver[Options], Lamp, Switch):
         for relay in self.options.relays:
             # One failure must not keep the other relays on; reading back tells the outcome.
             with suppress(InstrumentError):
-                self._link.write_coil(relay, False, self.options.device_id)
+                self.link.write_coil(relay, False, device=self.options.device_id)
         self._confirm(on=False)
 
     def set_level(self, name: str | None) -> None:
         if name is not None and name not in self.options.levels:
-            raise self._error(f"has no level '{name}'; add it to 'levels' in the rig file")
+            raise self.instrument_error(
+                f"has no level '{name}'; add it to 'levels' in the rig file"
+            )
         before, self._chosen = (
             self._chosen,
             self.options.levels.get(name or "", self.options.relays),
@@ -74,12 +73,12 @@ class ModbusRelayBank(ModbusDriver[Options], Lamp, Switch):
     @repeatable
     def close_only(self, relays: Collection[int]) -> None:
         if unknown := set(relays) - set(self.options.relays):
-            raise self._error(f"'relays' in the rig file does not list {min(unknown)}")
+            raise self.instrument_error(f"'relays' in the rig file does not list {min(unknown)}")
         self._chosen, states = tuple(relays), self._states()
         for closing in (False, True):
             for relay, closed in states.items():
                 if (relay in relays) == closing != closed:
-                    self._link.write_coil(relay, closing, self.options.device_id)
+                    self.link.write_coil(relay, closing, device=self.options.device_id)
         self._confirm(on=True)
 
     @repeatable
@@ -87,11 +86,13 @@ class ModbusRelayBank(ModbusDriver[Options], Lamp, Switch):
         return any(self._states().values())
 
     def _states(self) -> dict[int, bool]:
-        coils = self._link.read_coils(max(self.options.relays) + 1, self.options.device_id)
+        coils = self.link.read_coils(0, max(self.options.relays) + 1, device=self.options.device_id)
         return {relay: coils[relay] for relay in self.options.relays}
 
     def _confirm(self, *, on: bool) -> None:
         states = self._states().items()
         wrong = [str(relay) for relay, state in states if state != (on and relay in self._chosen)]
         if wrong:
-            raise self._error(f"relay {', '.join(wrong)} did not switch {'on' if on else 'off'}")
+            raise self.instrument_error(
+                f"relay {', '.join(wrong)} did not switch {'on' if on else 'off'}"
+            )

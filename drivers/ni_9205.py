@@ -8,14 +8,11 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from sunproof._config.settings import Voltage
 from sunproof.datasets import Trace
-from sunproof.driver import Driver, DriverOptions
+from sunproof.driver import Driver, DriverOptions, FrozenAfter, FrozenReadingCheck, Voltage
 from sunproof.errors import InstrumentError, WrongInstrumentError
 from sunproof.roles import Digitizer, Voltmeter
 from sunproof.units import Quantity, magnitude, quantity
-
-from ._liveness import FrozenAfter, Liveness
 
 # It clips without an error.
 _FULL_SHARE = 0.999
@@ -49,21 +46,23 @@ class Ni9205(Driver[Options], Voltmeter, Digitizer):
         return identity
 
     def prepare(self) -> None:
-        self._liveness = Liveness(self)
+        self._frozen_check = FrozenReadingCheck(self, self.options.frozen_after)
 
     def make_safe(self) -> None:
         """It only measures."""
 
     def read_voltage(self) -> Quantity:
         return quantity(
-            self._liveness.read(lambda: self._read(_MEAN_SAMPLES, _MEAN_HZ, mean=True))[0], "V"
+            self._frozen_check.read(lambda: self._read(_MEAN_SAMPLES, _MEAN_HZ, mean=True))[0], "V"
         )
 
     def sample_voltage(self, duration: Quantity, rate: Quantity) -> Trace:
         samples = round(magnitude(duration, "s") * magnitude(rate, "Hz")) + 1
         if not 2 <= samples <= _MOST_SAMPLES:
-            raise self._error(f"takes 2 to {_MOST_SAMPLES} samples in a burst, not {samples}")
-        *volts, hertz = self._liveness.read(
+            raise self.instrument_error(
+                f"takes 2 to {_MOST_SAMPLES} samples in a burst, not {samples}"
+            )
+        *volts, hertz = self._frozen_check.read(
             lambda: self._read(samples, magnitude(rate, "Hz"), mean=False)
         )
         return Trace(quantity(np.array(volts), "V"), quantity(np.arange(samples) / hertz, "s"))
@@ -77,16 +76,18 @@ class Ni9205(Driver[Options], Voltmeter, Digitizer):
                 volts = np.array(task.read(samples, timeout=10 + samples / hertz))
                 rate = float(task.timing.samp_clk_rate)
             if volts.shape != (samples,):
-                raise self._error("must name one channel")
+                raise self.instrument_error("must name one channel")
             if not np.abs(volts).max() < _FULL_SHARE * magnitude(self.options.range, "V"):
-                raise self._error("the input is over range; check the wiring and the range")
+                raise self.instrument_error(
+                    "the input is over range; check the wiring and the range"
+                )
             return [*([float(volts.mean())] if mean else volts.tolist()), rate]
 
         return self.exchange(f"read {samples} at {hertz:g} Hz", read)
 
     @contextmanager
     def _task(self) -> Iterator[Any]:
-        library, top = self._wiring.resolve(self.address), magnitude(self.options.range, "V")
+        library, top = self.resolve_address(), magnitude(self.options.range, "V")
         try:
             library = import_module("nidaqmx") if isinstance(library, str) else library
         except ImportError:
@@ -99,4 +100,4 @@ class Ni9205(Driver[Options], Voltmeter, Digitizer):
                 )
                 yield task
         except library.errors.Error as error:
-            raise self._error(str(error)) from error
+            raise self.instrument_error(str(error)) from error

@@ -38,7 +38,7 @@ class OceanSpectrometer(Driver[Options], Spectrometer):
     def connect(self) -> str:
         def identify() -> str:
             with self._calling_seabreeze():
-                self._device = self._wiring.link(self.address, self._open).device
+                self._device = self.shared_link(self._open).device
                 return f"{self._device.model},{self._device.serial_number}"
 
         return self.exchange("identify", identify)
@@ -72,14 +72,14 @@ class OceanSpectrometer(Driver[Options], Spectrometer):
                 f"{self.address}: saturated; shorten integration_time in the rig file"
             )
         if np.array_equal(counts, self._previous):
-            raise self._error("its spectrum is frozen: every pixel repeats itself")
+            raise self.instrument_error("its spectrum is frozen: every pixel repeats itself")
         self._previous = counts
         if self.options.correct_nonlinearity:  # saturation shows only on uncorrected counts
             return self._device.intensities(correct_nonlinearity=True)
         return counts
 
     def _open(self) -> _Handle:
-        spectrometers = self._wiring.resolve(self.address)
+        spectrometers = self.resolve_address()
         if isinstance(spectrometers, str):
             try:
                 import seabreeze

@@ -5,13 +5,10 @@ import re
 from contextlib import suppress
 from typing import Any, Literal
 
-from sunproof._config.settings import Current, Duration
-from sunproof.driver import repeatable
+from sunproof.driver import Current, Duration, VisaDriver, VisaOptions, repeatable
 from sunproof.errors import LostReplyError
 from sunproof.roles import Lamp
 from sunproof.units import Quantity, magnitude, quantity
-
-from ._visa import VisaDriver, VisaOptions
 
 _LIT, _POWER_MODE, _FAULT = 1 << 7, 1 << 5, 1 << 3
 _REFUSED = 0b0011_1100
@@ -25,17 +22,16 @@ class Options(VisaOptions):
 
 class OrielArcSupply(VisaDriver[Options], Lamp):
     options_model = Options
-    _either_ending = True
+    either_ending = True
 
     def connect(self) -> str:
-        self._open()
-        return self._link.identify("IDN?", "699[0-9]{2}", "69907, 69911 or 69920")
+        return self.link.identify("IDN?", "699[0-9]{2}", "69907, 69911 or 69920")
 
     def make_safe(self) -> None:
         self.switch_off()
 
     def queued_errors(self) -> list[str]:
-        return ["its fault light is on"] * bool(self._status() & _FAULT)
+        return ["its fault light is on"] if self._status() & _FAULT else []
 
     def switch_on(self) -> None:
         if self._status() & _LIT:
@@ -46,22 +42,24 @@ class OrielArcSupply(VisaDriver[Options], Lamp):
         for _ in range(math.ceil(magnitude(self.options.ignition_timeout, "s"))):
             self.wait(1)
             if self._status() & (_LIT | _FAULT) == _LIT and self.with_retries(
-                lambda: self._number("WATTS?")
+                lambda: self.query_number("WATTS?")
             ):
                 return
         self.switch_off()
-        raise self._error("the lamp did not strike; check its interlock, fault light and age")
+        raise self.instrument_error(
+            "the lamp did not strike; check its interlock, fault light and age"
+        )
 
     @repeatable
     def switch_off(self) -> None:
-        self._link.write("STOP")
-        self._word(self._link.read(), "ESR")
+        self.link.write("STOP")
+        self._word(self.link.read(), "ESR")
         if self._status() & _LIT:
-            raise self._error("the lamp is still on")
+            raise self.instrument_error("the lamp is still on")
 
     def set_level(self, name: str | None) -> None:
         if name is not None:
-            raise self._error("has no levels")
+            raise self.instrument_error("has no levels")
 
     def is_on(self) -> bool:
         return bool(self._status() & _LIT)
@@ -73,21 +71,23 @@ class OrielArcSupply(VisaDriver[Options], Lamp):
     @repeatable
     def _set_current(self) -> None:
         if self._status() & _POWER_MODE:
-            raise self._error("is in power mode; choose current mode on its panel")
+            raise self.instrument_error("is in power mode; choose current mode on its panel")
         amps = round(float(magnitude(self.options.current, "A")), 1)
         self._command(f"A-PRESET={amps:.1f}")
-        if (taken := self._number("A-PRESET?")) != amps:
-            raise self._error(f"is preset to {taken:g} A, not {amps:g} A; check its own limit")
+        if (taken := self.query_number("A-PRESET?")) != amps:
+            raise self.instrument_error(
+                f"is preset to {taken:g} A, not {amps:g} A; check its own limit"
+            )
 
     @repeatable
     def _status(self) -> int:
-        return self._word(self._link.query("STB?"), "STB")
+        return self._word(self.link.query("STB?"), "STB")
 
     def _command(self, line: str) -> None:
-        if self._word(self._link.query(line), "ESR") & _REFUSED:
-            raise self._error(f"refused {line}")
+        if self._word(self.link.query(line), "ESR") & _REFUSED:
+            raise self.instrument_error(f"refused {line}")
 
     def _word(self, reply: str, name: str) -> int:
         if not re.fullmatch(name + "[0-9A-Fa-f]{2}", reply):
-            raise self._link.distrust(reply)
+            raise self.link.distrust(reply)
         return int(reply[-2:], 16)

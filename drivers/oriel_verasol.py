@@ -4,13 +4,10 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from sunproof._config.settings import Settings, of_kind
-from sunproof.driver import repeatable
+from sunproof.driver import ScpiDriver, Settings, VisaOptions, of_kind, repeatable
 from sunproof.units import Quantity, magnitude, quantity
 
 from ._lamps import LevelledLamp
-from ._scpi import ScpiDriver
-from ._visa import VisaOptions
 
 _FAULTS = {1 << 2: "its head is unplugged", 1 << 4: "it is too hot"}
 _ONE_SUN = quantity(1000, "W/m2")
@@ -32,36 +29,37 @@ class Options(VisaOptions, Level):
 
 class OrielVeraSol(LevelledLamp[Level], ScpiDriver[Options]):
     options_model = Options
-    _model = "LSS-7120"
+    model = "LSS-7120"
 
     def queued_errors(self) -> list[str]:
-        error = self._ask("ERROR?")
-        return self._faults() + [error] * (not error.startswith(("0", "+0")))
+        error = self.query("ERROR?")
+        faults = self._faults()
+        return faults if error.startswith(("0", "+0")) else [*faults, error]
 
     @repeatable
     def switch_on(self) -> None:
         suns = float(magnitude(self._level.irradiance / _ONE_SUN, ""))
-        self._link.write(f"AMPLITUDE {suns:.3f}")
-        (taken,) = self._link.numbers(self._ask("AMPLITUDE?"), 1)
+        self.link.write(f"AMPLITUDE {suns:.3f}")
+        (taken,) = self.link.numbers(self.query("AMPLITUDE?"), 1)
         if abs((taken / 100 if taken > 2 else taken) - suns) > 0.001:  # some answer in percent
-            raise self._error(f"did not take {suns:g} sun: it says {taken:g}")
-        self._set_word("OUTPUT", "ON")
+            raise self.instrument_error(f"did not take {suns:g} sun: it says {taken:g}")
+        self.set_word("OUTPUT", "ON")
         if faults := self._faults():
-            raise self._error(" and ".join(faults))
+            raise self.instrument_error(" and ".join(faults))
 
     @repeatable
     def switch_off(self) -> None:
-        self._set_word("OUTPUT", "OFF")
+        self.set_word("OUTPUT", "OFF")
 
     @repeatable
     def is_on(self) -> bool:
-        return self._is_set("OUTPUT?")
+        return self.query_boolean("OUTPUT?")
 
     def _faults(self) -> list[str]:
-        status = int(self._link.numbers(self._ask("STATUS?"), 1)[0])
+        status = int(self.link.numbers(self.query("STATUS?"), 1)[0])
         return [meaning for bit, meaning in _FAULTS.items() if status & bit]
 
-    def _ask(self, query: str) -> str:
-        """Some units acknowledge each setting, and others do not."""
-        reply = self._link.query(query)
-        return self._link.read() if reply in ("", "Ready") else reply
+    def query(self, query: str) -> str:
+        """Send `query` and return its reply, passing over the acknowledgement of some units."""
+        reply = self.link.query(query)
+        return self.link.read() if reply in ("", "Ready") else reply

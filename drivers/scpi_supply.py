@@ -5,13 +5,10 @@ from typing import Any
 
 from pydantic import Field
 
-from sunproof._config.settings import Voltage
-from sunproof.driver import repeatable
+from sunproof.driver import ScpiDriver, VisaOptions, Voltage, repeatable
 from sunproof.units import Quantity, magnitude, quantity
 
 from ._lamps import HALF_A_MILLIAMP, Drive, DrivenLamp
-from ._scpi import ScpiDriver
-from ._visa import VisaOptions
 
 _SETTLING_SECONDS = 1
 _REGULATION = 0.9
@@ -29,33 +26,36 @@ class ScpiSupply(DrivenLamp[Drive], ScpiDriver[Options]):
     options_model = Options
 
     def connect(self) -> str:
-        self._open()
-        return self._link.identify("*IDN?", re.escape(self.options.model), self.options.model)
+        return self.link.identify("*IDN?", re.escape(self.options.model), self.options.model)
 
     @repeatable
     def switch_on(self) -> None:
         self.set_current(self._level.current)
-        self._set_number("VOLT", magnitude(self.options.voltage, "V"), 0.01)
-        self._set_word("OUTP", "1")
+        self.set_number("VOLT", magnitude(self.options.voltage, "V"), 0.01)
+        self.set_word("OUTP", "1")
         self.wait(_SETTLING_SECONDS)
-        if (amps := self._number("MEAS:CURR?")) < _REGULATION * self._amps(self._level.current):
-            raise self._error(f"gives only {amps:g} A; check the lamp, its leads and 'voltage'")
+        if (amps := self.query_number("MEAS:CURR?")) < _REGULATION * self._amps(
+            self._level.current
+        ):
+            raise self.instrument_error(
+                f"gives only {amps:g} A; check the lamp, its leads and 'voltage'"
+            )
 
     @repeatable
     def switch_off(self) -> None:
-        self._set_word("OUTP", "0")
+        self.set_word("OUTP", "0")
 
     @repeatable
     def is_on(self) -> bool:
-        return self._is_set("OUTP?")
+        return self.query_boolean("OUTP?")
 
     @repeatable
     def set_current(self, current: Quantity) -> None:
-        self._set_number("CURR", self._amps(current), HALF_A_MILLIAMP)
+        self.set_number("CURR", self._amps(current), HALF_A_MILLIAMP)
 
     @repeatable
     def current(self) -> Quantity:
-        return quantity(self._number("CURR?"), "A")
+        return quantity(self.query_number("CURR?"), "A")
 
     @classmethod
     def highest_outputs(cls, options: Any) -> list[Quantity]:

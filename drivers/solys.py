@@ -5,12 +5,10 @@ from datetime import UTC, datetime, timedelta
 
 from pydantic import Field, SecretStr, field_validator
 
-from sunproof.driver import repeatable
+from sunproof.driver import VisaDriver, VisaOptions, repeatable
 from sunproof.errors import LostReplyError
 from sunproof.roles import Tracker
 from sunproof.units import Quantity, magnitude, quantity
-
-from ._visa import VisaDriver, VisaOptions
 
 _MANUAL, _CALCULATED_TRACKING, _SENSOR_TRACKING = 1, 4, 6
 _LOWEST_ZENITH, _HOMING_SECONDS = 94.9, 600
@@ -49,13 +47,12 @@ def with_checksum(text: str) -> str:
 
 class SolysTracker(VisaDriver[Options], Tracker):
     options_model = Options
-    _either_ending = True
+    either_ending = True
     # The tracking function to go back to, while it is pointed by hand.
     _interrupted: int | None = None
 
     def connect(self) -> str:
-        self._open()
-        version = self._link.identify(self._framed("VE"), "^(VE|NO)", "SOLYS")
+        version = self.link.identify(self._framed("VE"), "^(VE|NO)", "SOLYS")
         return f"SOLYS {self._values('VE', version)}"
 
     def make_safe(self) -> None:
@@ -73,7 +70,7 @@ class SolysTracker(VisaDriver[Options], Tracker):
     def point_at(self, azimuth: Quantity, zenith: Quantity) -> None:
         angles = magnitude(azimuth, "deg") % 360, magnitude(zenith, "deg")
         if not 0 <= angles[1] <= _LOWEST_ZENITH:
-            raise self._error(f"cannot point {angles[1]:.1f}° from the zenith")
+            raise self.instrument_error(f"cannot point {angles[1]:.1f}° from the zenith")
         self._unlock()
         if self._interrupted is None:
             self._interrupted = (
@@ -105,24 +102,24 @@ class SolysTracker(VisaDriver[Options], Tracker):
         return quantity(latitude, "deg"), quantity(longitude, "deg")
 
     def queued_errors(self) -> list[str]:
-        return ["an encoder, reference or motor fault"] * (self._state() in _STATE_FAULTS)
+        return ["an encoder, reference or motor fault"] if self._state() in _STATE_FAULTS else []
 
     def _state(self) -> int:
         word = self._ask("IS")
         if not re.fullmatch("[0-9A-Fa-f]+", word):
-            raise self._link.distrust(word)
+            raise self.link.distrust(word)
         return int(word, 16) & 0xFF
 
     def _function(self) -> int:
         return int(self._numbers("FU", 1)[0])
 
     def _unlock(self) -> None:
-        """It lapses, so it is done before each change."""
-        self._link.resynchronise()
+        """Give the password. The unlocking lapses, so this comes before each change."""
+        self.link.resynchronise()
         try:
             self.exchange("PW ***", self._give_password)
         except LostReplyError:
-            self._link.mark_lost()
+            self.link.mark_lost()
             raise
         self._ask("PR", "0")
 
@@ -136,19 +133,19 @@ class SolysTracker(VisaDriver[Options], Tracker):
         self._unlock()
         self._ask("FU", str(function))
         if self._numbers("FU", 1) != [function]:
-            raise self._error(f"did not change to function {function}")
+            raise self.instrument_error(f"did not change to function {function}")
 
     @repeatable
     def _numbers(self, command: str, count: int) -> list[float]:
-        return self._link.numbers(self._ask(command), count, separator=None)
+        return self.link.numbers(self._ask(command), count, separator=None)
 
     def _ask(self, command: str, *arguments: str, busy: float = 0) -> str:
-        reply = self._link.query(self._framed(" ".join((command, *arguments))), busy)
+        reply = self.link.query(self._framed(" ".join((command, *arguments))), busy)
         for _ in range(_MOST_STALE_REPLIES):
             if reply.startswith((command, "NO")):
                 return self._values(command, reply)
-            reply = self._link.read()
-        raise self._link.distrust(reply)
+            reply = self.link.read()
+        raise self.link.distrust(reply)
 
     def _framed(self, request: str) -> str:
         return with_checksum(request) if self.options.checksum else request
@@ -156,10 +153,10 @@ class SolysTracker(VisaDriver[Options], Tracker):
     def _values(self, command: str, reply: str) -> str:
         if self.options.checksum:
             if sum(reply.encode()) % 256:
-                raise self._link.distrust(reply)
+                raise self.link.distrust(reply)
             reply = reply.rpartition(" ")[0]
         values = reply[2:].strip()
         if reply.startswith("NO"):
             code = values.partition(" ")[0]
-            raise self._error(f"refused {command}: {_REFUSALS.get(code, f'code {code}')}")
+            raise self.instrument_error(f"refused {command}: {_REFUSALS.get(code, f'code {code}')}")
         return values

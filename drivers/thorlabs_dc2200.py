@@ -2,12 +2,10 @@
 
 from typing import Literal
 
-from sunproof.driver import repeatable
+from sunproof.driver import ScpiDriver, VisaOptions, repeatable
 from sunproof.units import Quantity, quantity
 
 from ._lamps import HALF_A_MILLIAMP, Drive, DrivenLamp
-from ._scpi import ScpiDriver
-from ._visa import VisaOptions
 
 _SETPOINT = "SOURCE1:CCURENT:CURRENT"  # the instrument's own spelling
 
@@ -22,29 +20,29 @@ class Options(VisaOptions, Led):
 
 class ThorlabsDC2200(DrivenLamp[Led], ScpiDriver[Options]):
     options_model = Options
-    _model = "DC2200"
-    _error_query = None
+    model = "DC2200"
+    error_query = None
 
     @repeatable
     def switch_on(self) -> None:
         self.switch_off()  # one LED must never get the other's current
-        self._set_word("OUTPUT1:TERMINAL", str(self._level.terminal))
-        self._set_word("SOURCE1:MODE", "CC")
+        self.set_word("OUTPUT1:TERMINAL", str(self._level.terminal))
+        self.set_word("SOURCE1:MODE", "CC")
         self.set_current(self._level.current)
-        self._set_word("OUTPUT1:STATE", "ON")
+        self.set_word("OUTPUT1:STATE", "ON")
 
     @repeatable
     def switch_off(self) -> None:
-        self._set_word("OUTPUT1:STATE", "OFF")
+        self.set_word("OUTPUT1:STATE", "OFF")
 
     @repeatable
     def is_on(self) -> bool:
-        return self._is_set("OUTPUT1:STATE?")
+        return self.query_boolean("OUTPUT1:STATE?")
 
     @repeatable
     def set_current(self, current: Quantity) -> None:
-        self._set_number(_SETPOINT, self._amps(current), HALF_A_MILLIAMP)
+        self.set_number(_SETPOINT, self._amps(current), HALF_A_MILLIAMP)
 
     @repeatable
     def current(self) -> Quantity:
-        return quantity(self._number(f"{_SETPOINT}?"), "A")
+        return quantity(self.query_number(f"{_SETPOINT}?"), "A")

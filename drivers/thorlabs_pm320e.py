@@ -2,41 +2,40 @@
 
 from typing import Literal
 
+from sunproof.driver import ScpiMeterOptions
 from sunproof.units import magnitude
 
 from ._power_meter import ThorlabsMeter
-from ._scpi import MeterOptions
 
 _POLL_SECONDS = 0.05
 
 
-class Options(MeterOptions):
+class Options(ScpiMeterOptions):
     channel: Literal[1, 2] = 1
 
 
 class ThorlabsPM320E(ThorlabsMeter[Options]):
     options_model = Options
     # Its identity's text is unknown, so any will do that is not a PM100's or a PM400's.
-    _model = "^(?!.*PM[14]00).*[A-Z]{2}"
-    _error_query = None
+    model = "^(?!.*PM[14]00).*[A-Z]{2}"
+    error_query = None
 
     def connect(self) -> str:
-        self._open()
-        return self._link.identify("*IDN?", self._model, "PM320E")
+        return self.link.identify("*IDN?", self.model, "PM320E")
 
     def _set_up(self) -> str:
-        self._link.write(f":PRANGE{self.options.channel} AUTO")
-        if "AUTO" not in self._link.query(f":PRANGE{self.options.channel}?").upper():
-            raise self._error("did not take automatic ranging")
+        self.link.write(f":PRANGE{self.options.channel} AUTO")
+        if "AUTO" not in self.link.query(f":PRANGE{self.options.channel}?").upper():
+            raise self.instrument_error("did not take automatic ranging")
         return f":WAVEL{self.options.channel}:VAL"
 
     def _watts(self) -> list[float]:
         # Not :POWn:VAL?, which can answer infinity while the range changes.
         channel = self.options.channel
-        self._link.resynchronise()
-        self._link.write(f":MEAS:INIT{channel}")
+        self.link.resynchronise()
+        self.link.write(f":MEAS:INIT{channel}")
         for _ in range(2 + int(magnitude(self.options.timeout, "s") / _POLL_SECONDS)):
-            if self._number(f":MEAS:CHECK{channel}?") == 0:
-                return [self._number(f":FETCH:POW{channel}:VAL?")]
+            if self.query_number(f":MEAS:CHECK{channel}?") == 0:
+                return [self.query_number(f":FETCH:POW{channel}:VAL?")]
             self.wait(_POLL_SECONDS)
-        raise self._error("the measurement did not finish")
+        raise self.instrument_error("the measurement did not finish")

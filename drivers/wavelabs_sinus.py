@@ -6,8 +6,7 @@ from xml.etree import ElementTree
 
 from pydantic import Field
 
-from sunproof._config.settings import Duration, Settings
-from sunproof.driver import Driver, repeatable
+from sunproof.driver import Driver, Duration, Settings, repeatable
 from sunproof.errors import InstrumentError
 from sunproof.units import quantity
 
@@ -31,11 +30,8 @@ class WavelabsSinus(LevelledLamp[Level], Driver[Options]):
     options_model = Options
 
     def connect(self) -> str:
-        self._link = self._wiring.link(
-            self.address,
-            lambda: DocumentLink(
-                self.address, self.options, self._wiring, document=rb"<WLRC.*?</WLRC>", listens=True
-            ),
+        self._link = self.shared_link(
+            lambda: DocumentLink(self, document=rb"<WLRC.*?</WLRC>", listens=True),
         )
         self._sequence = count()
         self.is_on()
@@ -48,7 +44,9 @@ class WavelabsSinus(LevelledLamp[Level], Driver[Options]):
         self._ask("ActivateRecipe", sRecipe=self._level.recipe)
         self._ask("StartRecipe", sAutomationID="sunproof")
         if not self.is_on():
-            raise self._error(f"the recipe {self._level.recipe!r} is not running; lengthen it")
+            raise self.instrument_error(
+                f"the recipe {self._level.recipe!r} is not running; lengthen it"
+            )
 
     @repeatable
     def switch_off(self) -> None:
@@ -58,7 +56,7 @@ class WavelabsSinus(LevelledLamp[Level], Driver[Options]):
             if self.is_on():
                 raise
         if self.is_on():
-            raise self._error("the recipe is still running")
+            raise self.instrument_error("the recipe is still running")
 
     @repeatable
     def is_on(self) -> bool:
@@ -68,7 +66,7 @@ class WavelabsSinus(LevelledLamp[Level], Driver[Options]):
         return reply["sStatus"] == "running"
 
     def _ask(self, command: str, **attributes: str) -> dict[str, str]:
-        """The reply's attributes, at whatever depth."""
+        """Send a command, and return the attributes of every element in the reply."""
         request = ElementTree.Element("WLRC")
         ElementTree.SubElement(request, command, {"iSeq": str(next(self._sequence)), **attributes})
         text = self._link.ask(ElementTree.tostring(request, encoding="unicode"))
@@ -79,5 +77,5 @@ class WavelabsSinus(LevelledLamp[Level], Driver[Options]):
         if not re.fullmatch("-?[0-9]+", reply.get("iEC", "")):
             raise self._link.distrust(text)
         if reply["iEC"] not in _ACCEPTED:
-            raise self._error(f"refused {command}: {reply.get('sError') or reply['iEC']}")
+            raise self.instrument_error(f"refused {command}: {reply.get('sError') or reply['iEC']}")
         return reply

@@ -7,14 +7,12 @@ from typing import Annotated
 
 from pydantic import Field
 
-from sunproof._config.settings import Duration, Length, Settings, of_kind
-from sunproof.driver import repeatable
+from sunproof.driver import Duration, Length, Settings, VisaDriver, VisaOptions, of_kind, repeatable
 from sunproof.roles import Stage
 from sunproof.units import Quantity, magnitude, quantity
 
-from ._visa import MOST_LINES, VisaDriver, VisaOptions
-
 _POLL_SECONDS = 0.05
+_MOST_LINES = 100
 _UNREFERENCED = ("WR", "WH")
 _FAULTS = {
     "FS": "it stalled",
@@ -44,14 +42,13 @@ class ZaberStage(VisaDriver[Options], Stage):
     options_model = Options
 
     def connect(self) -> str:
-        self._open()
         self._axes, self._ids = (self.options.x, self.options.y), cycle(range(100))
         self.position()
         return "Zaber, " + " and ".join(f"device {it.device} axis {it.axis}" for it in self._axes)
 
     def make_safe(self) -> None:
         for axis in self._axes:
-            self._link.write(f"/{axis.device} {axis.axis} stop")
+            self.link.write(f"/{axis.device} {axis.axis} stop")
         for axis in self._axes:
             self._until_idle(axis)
 
@@ -65,7 +62,7 @@ class ZaberStage(VisaDriver[Options], Stage):
             for axis, goal in zip(self._axes, (x, y), strict=True)
         ]
         if not all(map(math.isfinite, steps)):
-            raise self._error(f"cannot move to {x}, {y}")
+            raise self.instrument_error(f"cannot move to {x}, {y}")
         for axis, step in zip(self._axes, steps, strict=True):
             if self._ask(axis, "")[1] in _UNREFERENCED:
                 self._ask(axis, "home")
@@ -73,7 +70,7 @@ class ZaberStage(VisaDriver[Options], Stage):
             self._ask(axis, f"move abs {round(step)}")
         for axis, step in zip(self._axes, steps, strict=True):
             if (flag := self._until_idle(axis)) in _FAULTS or self._steps(axis) != round(step):
-                raise self._error(
+                raise self.instrument_error(
                     f"device {axis.device} did not arrive: {_FAULTS.get(flag, 'it stopped short')}"
                 )
 
@@ -83,7 +80,7 @@ class ZaberStage(VisaDriver[Options], Stage):
         return x, y
 
     def _steps(self, axis: Axis) -> float:
-        return self._link.numbers(self._ask(axis, "get pos")[2], 1)[0]
+        return self.link.numbers(self._ask(axis, "get pos")[2], 1)[0]
 
     def _until_idle(self, axis: Axis) -> str:
         for _ in range(1 + int(magnitude(self.options.move_timeout, "s") / _POLL_SECONDS)):
@@ -91,24 +88,24 @@ class ZaberStage(VisaDriver[Options], Stage):
             if state == "IDLE":
                 return flag
             self.wait(_POLL_SECONDS)
-        raise self._error(
+        raise self.instrument_error(
             f"device {axis.device} is still moving after {self.options.move_timeout:g~P}"
         )
 
     def _ask(self, axis: Axis, command: str) -> tuple[str, str, str]:
-        """Its state, warning flag and data. Each request has a number that its reply repeats."""
+        """Send a numbered request, and return the state, warning flag and data of its reply."""
         asked = [axis.device, axis.axis, next(self._ids)]
-        line = self._link.query("/{} {} {} {}".format(*asked, command).rstrip())
-        for _ in range(MOST_LINES):
+        line = self.link.query("/{} {} {} {}".format(*asked, command).rstrip())
+        for _ in range(_MOST_LINES):
             if (reply := _REPLY.fullmatch(line)) and [
                 int(it) for it in reply.groups()[:3]
             ] == asked:
                 if reply[8] and (sum(line[1:-3].encode()) + int(reply[8], 16)) % 256:
                     break
                 if reply[4] == "RJ":
-                    raise self._error(
+                    raise self.instrument_error(
                         f"refused {command!r}: {reply[7]}; it may be beyond the travel"
                     )
                 return reply[5], reply[6], reply[7]
-            line = self._link.read()
-        raise self._link.distrust(line)
+            line = self.link.read()
+        raise self.link.distrust(line)

@@ -10,12 +10,13 @@ from pymodbus.client import ModbusSerialClient, ModbusTcpClient
 from pymodbus.pdu import ModbusPDU
 
 from sunproof._config.settings import Duration
-from sunproof._link.wiring import Wiring
-from sunproof.driver import Driver, DriverOptions
 from sunproof.errors import InstrumentError, LostReplyError
 from sunproof.units import magnitude, quantity
 
-_COILS, HOLDING, INPUTS, _WRITE_COIL = 1, 3, 4, 5
+from ._base import Driver, DriverOptions
+
+_COILS, _HOLDING, _INPUTS, _WRITE_COIL, _WRITE_REGISTER = 1, 3, 4, 5, 6
+_TABLES = {"input": _INPUTS, "holding": _HOLDING}
 _EXCEPTION = 0x80
 _EXCEPTIONS = {1: "no such function", 2: "no such address", 3: "bad value", 4: "device failure"}
 _BUSY = (5, 6, 10, 11)  # or a gateway cannot reach it
@@ -23,6 +24,20 @@ _MOST_STALE_REPLIES = 5
 
 
 class ModbusOptions(DriverOptions):
+    """The keys of a role whose instrument is reached through Modbus.
+
+    Attributes
+    ----------
+    timeout : Quantity
+        How long to wait for a reply; 2 s by default.
+    baud_rate : int
+        For a serial port [bit/s].
+    parity : {"N", "E", "O"}
+        For a serial port.
+    device_id : int
+        The device's address on its bus, from 1 to 247.
+    """
+
     timeout: Duration = quantity(2, "s")
     baud_rate: int = Field(9600, gt=0)
     parity: Literal["N", "E", "O"] = "N"
@@ -30,41 +45,100 @@ class ModbusOptions(DriverOptions):
 
 
 class ModbusLink:
-    """tcp://host:port is Modbus TCP. socket://host:port and serial ports carry RTU.
+    """Exchange Modbus requests with the devices on one bus. `ModbusDriver.link` makes one.
 
+    The address tcp://HOST:PORT is Modbus TCP; socket://HOST:PORT and serial ports carry RTU.
     RTU has no transaction number, so a late reply would pass for the next. After a loss, a request
     of another function goes first, and nothing is believed until that one's reply has come.
+
+    Every request is logged. It raises LostReplyError if the reply is missing or spoilt or the
+    device is busy, and InstrumentError for any other Modbus exception.
+
+    Parameters
+    ----------
+    driver : Driver
+        The first driver at the address. Its options must be `ModbusOptions`.
     """
 
-    def __init__(self, address: str, options: ModbusOptions, wiring: Wiring) -> None:
-        self._address = address
-        self._options = options
-        self._wiring = wiring
+    def __init__(self, driver: Driver[Any]) -> None:
+        self._address = driver.address
+        self._options: ModbusOptions = driver.options
+        self._wiring = driver._wiring
         self._client: Any = None
         # By device: the function whose reply may still be on its way.
         self._awaited: dict[int, int] = {}
 
-    def read_coils(self, count: int, device: int) -> list[bool]:
-        """From the first."""
+    def read_coils(self, first: int, count: int, *, device: int) -> list[bool]:
+        """Read coils, with function 1.
+
+        Parameters
+        ----------
+        first, count : int
+            The address of the first, from 0, and how many.
+        device : int
+            The device's address on the bus.
+        """
         self._resynchronise(device, or_silence=True)
-        return [bool(bit) for bit in self._ask(device, _COILS, 0, count)]
+        return [bool(bit) for bit in self._ask(device, _COILS, first, count)]
 
-    def read_registers(self, function: int, first: int, count: int, device: int) -> list[int]:
+    def read_registers(
+        self, first: int, count: int, table: Literal["input", "holding"] = "input", *, device: int
+    ) -> list[int]:
+        """Read registers, each as a number from 0 to 65535.
+
+        Parameters
+        ----------
+        first, count : int
+            The address of the first, from 0, and how many.
+        table : {"input", "holding"}
+            Input registers are read with function 4, and holding registers with function 3.
+        device : int
+            The device's address on the bus.
+        """
         self._resynchronise(device, or_silence=False)
-        return self._ask(device, function, first, count)
+        return self._ask(device, _TABLES[table], first, count)
 
-    def write_coil(self, coil: int, on: bool, device: int) -> None:
-        """It goes even when replies are out of step, since it may be "off"."""
+    def write_coil(self, coil: int, on: bool, *, device: int) -> None:
+        """Set one coil, with function 5. Read it back to know that it was set.
+
+        It is sent even while replies are out of step, since it may be what makes the rig safe.
+
+        Parameters
+        ----------
+        coil : int
+            Its address, from 0.
+        on : bool
+            Its new state.
+        device : int
+            The device's address on the bus.
+        """
         self._ask(device, _WRITE_COIL, coil, int(on))
 
+    def write_register(self, register: int, value: int, *, device: int) -> None:
+        """Set one holding register, with function 6, as `write_coil` sets a coil.
+
+        Parameters
+        ----------
+        register : int
+            Its address, from 0.
+        value : int
+            From 0 to 65535; any other raises InstrumentError, and nothing is sent.
+        device : int
+            The device's address on the bus.
+        """
+        if not 0 <= value <= 0xFFFF:
+            raise InstrumentError(f"{self._address}: a register holds 0 to 65535, not {value}")
+        self._ask(device, _WRITE_REGISTER, register, value)
+
     def close(self) -> None:
+        """Close the connection. The rig does this when it ends."""
         if self._client:
             self._client.close()
 
     def _resynchronise(self, device: int, *, or_silence: bool) -> None:
         if device not in self._awaited:
             return
-        other = INPUTS if self._awaited[device] == HOLDING else HOLDING
+        other = _INPUTS if self._awaited[device] == _HOLDING else _HOLDING
         for _ in range(_MOST_STALE_REPLIES):
             try:
                 if self._transact(device, other, 0, 1, afresh=True)[0] & ~_EXCEPTION == other:
@@ -81,7 +155,7 @@ class ModbusLink:
         disturbed = device in self._awaited
         self._awaited.setdefault(device, function)
         answered, *values = self._transact(device, function, first, value, afresh=disturbed)
-        expected = 0 if function == _WRITE_COIL else value
+        expected = {_WRITE_COIL: 0, _WRITE_REGISTER: 1}.get(function, value)
         if answered != function | _EXCEPTION and (answered, len(values)) != (function, expected):
             raise LostReplyError(f"{self._address}: a reply does not fit its request")
         if not disturbed:
@@ -97,17 +171,18 @@ class ModbusLink:
     def _transact(
         self, device: int, function: int, first: int, value: int, *, afresh: bool
     ) -> list[int]:
-        """The reply's function code, then its values."""
+        """Send one request, and return the reply's function code followed by its values."""
 
         def act() -> list[int]:
             client = self._connected(afresh)
             requests: dict[int, Callable[[], ModbusPDU]] = {
                 _COILS: lambda: client.read_coils(first, count=value, device_id=device),
-                HOLDING: lambda: client.read_holding_registers(
+                _HOLDING: lambda: client.read_holding_registers(
                     first, count=value, device_id=device
                 ),
-                INPUTS: lambda: client.read_input_registers(first, count=value, device_id=device),
+                _INPUTS: lambda: client.read_input_registers(first, count=value, device_id=device),
                 _WRITE_COIL: lambda: client.write_coil(first, bool(value), device_id=device),
+                _WRITE_REGISTER: lambda: client.write_register(first, value, device_id=device),
             }
             try:
                 reply = requests[function]()
@@ -124,7 +199,7 @@ class ModbusLink:
         return self._wiring.wire.exchange(self._address, sent, act)
 
     def _connected(self, afresh: bool) -> Any:
-        """Opening it afresh empties its buffers."""
+        """Return the connected client. With `afresh` it is reopened, which empties its buffers."""
         if self._client is None:
             options, place = self._options, self._wiring.resolve(self._address)
             patience: dict[str, Any] = {"timeout": magnitude(options.timeout, "s"), "retries": 0}
@@ -148,13 +223,30 @@ _Options = TypeVar("_Options", bound=ModbusOptions)
 
 
 class ModbusDriver(Driver[_Options]):
-    """Several may share one bus."""
+    """Drive one device on a Modbus line. It is constructed as `Driver` is."""
 
     @property
-    def _link(self) -> ModbusLink:
-        return self._wiring.link(
-            self.address, lambda: ModbusLink(self.address, self.options, self._wiring)
-        )
+    def link(self) -> ModbusLink:
+        """The link that all roles at this address share. It is opened by the first request."""
+        return self.shared_link(lambda: ModbusLink(self))
 
-    def _registers(self, first: int, count: int, function: int = INPUTS) -> list[int]:
-        return self._link.read_registers(function, first, count, self.options.device_id)
+    def read_registers(
+        self, first: int, count: int, table: Literal["input", "holding"] = "input"
+    ) -> list[int]:
+        """Read this device's registers, each as a number from 0 to 65535.
+
+        Parameters
+        ----------
+        first, count : int
+            The address of the first, from 0, and how many.
+        table : {"input", "holding"}
+            Which registers they are.
+
+        Raises
+        ------
+        LostReplyError
+            If the reply is missing or spoilt, or the device is busy.
+        InstrumentError
+            If the device refuses the request.
+        """
+        return self.link.read_registers(first, count, table, device=self.options.device_id)

@@ -3,27 +3,41 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cached_property
 from typing import Any, ClassVar, Literal, TypeVar
 
 import pyvisa
 from pydantic import Field
 
 from sunproof._config.settings import Duration
-from sunproof._link.wiring import Wiring
 from sunproof._numerics.floats import OVERFLOW
-from sunproof.driver import Driver, DriverOptions
 from sunproof.errors import InstrumentError, LostReplyError, WrongInstrumentError
 from sunproof.units import magnitude, quantity
 
 from . import _serial_urls
+from ._base import Driver, DriverOptions
 from ._sockets import close_without_delay, send_without_delay
 
 _ENDINGS = {"LF": "\n", "CR": "\r", "CRLF": "\r\n"}
-_LONGEST_LINE, MOST_LINES = 1000, 100
+_LONGEST_LINE, _MOST_LINES = 1000, 100
 _Reply = TypeVar("_Reply")
 
 
 class VisaOptions(DriverOptions):
+    """The keys of a role whose instrument is reached through VISA.
+
+    Attributes
+    ----------
+    timeout : Quantity
+        How long to wait for a reply; 5 s by default.
+    terminator : {"LF", "CR", "CRLF"}
+        What ends each line.
+    baud_rate : int
+        For a serial port [bit/s].
+    visa_library : str
+        The library that pyvisa is to use; "@py" is pyvisa-py.
+    """
+
     timeout: Duration = quantity(5, "s")
     terminator: Literal["LF", "CR", "CRLF"] = "LF"
     baud_rate: int = Field(9600, gt=0)
@@ -31,26 +45,42 @@ class VisaOptions(DriverOptions):
 
 
 class VisaLink:
-    """A late reply would answer the next query. So after a loss it asks for the identity again,
-    and discards whatever comes before that; lacking an identity, whatever comes before silence.
+    """Exchange lines of text with an instrument through VISA. `VisaDriver.link` makes one.
+
+    A late reply would pass for the answer to the next query. So after any loss, the link asks for
+    the identity again and discards whatever comes before it. If `identify` was never called, it
+    discards until there is silence. Every method that sends or reads is logged, and raises
+    LostReplyError if the link fails or a reply is missing or is not printable ASCII.
+
+    Parameters
+    ----------
+    driver : Driver
+        The first driver at the address. Its options must be `VisaOptions`.
+    either_ending : bool
+        Whether a reply may end in CR, LF or both, whatever `terminator` says.
+    xon_xoff : bool
+        Whether a serial port uses software flow control.
+
+    Attributes
+    ----------
+    address : str
+        The instrument's address in the rig file.
+    losses : int
+        How many times the link has been lost. The instrument may have restarted each time, so a
+        driver that relies on its settings sends them again when this changes.
+    set_for : object
+        None at first. Roles that share the instrument keep here what it is set up for.
     """
 
     def __init__(
-        self,
-        address: str,
-        options: VisaOptions,
-        wiring: Wiring,
-        *,
-        either_ending: bool,
-        xon_xoff: bool,
+        self, driver: Driver[Any], *, either_ending: bool = False, xon_xoff: bool = False
     ) -> None:
-        self.address = address
-        # An instrument may have been switched off and on since this last changed.
+        options: VisaOptions = driver.options
+        self.address = driver.address
         self.losses = 0
-        # For the roles that share the instrument to note how it is set up.
         self.set_for: object = None
         self._options = options
-        self._wiring = wiring
+        self._wiring = driver._wiring
         self._either_ending = either_ending
         self._xon_xoff = xon_xoff
         self._timeout = float(magnitude(options.timeout, "s"))
@@ -62,9 +92,24 @@ class VisaLink:
         self._exchange("(open)", self._open)
 
     def identify(self, request: str, pattern: str, model: str) -> str:
-        """Lines that an earlier program left unread are passed over."""
+        """Ask for the identity and return it, passing over lines left by an earlier program.
+
+        Parameters
+        ----------
+        request : str
+            The query, such as "*IDN?". It is also sent after each loss.
+        pattern : str
+            A regular expression that the identity must contain, in either case.
+        model : str
+            The instrument's name, for the error message.
+
+        Raises
+        ------
+        WrongInstrumentError
+            If no line matches.
+        """
         identity = self.query(request)
-        for _ in range(MOST_LINES):
+        for _ in range(_MOST_LINES):
             if re.search(pattern, identity, re.IGNORECASE):
                 self._marker = request, identity
                 return identity
@@ -77,41 +122,72 @@ class VisaLink:
         raise WrongInstrumentError(f"{self.address}: is not a {model}: it says {identity[:80]!r}")
 
     def write(self, line: str) -> None:
-        """A command with no reply. It goes even when replies are out of step: it may be "off"."""
+        """Send `line`, a command that has no reply, with its terminator.
+
+        It is sent even while replies are out of step, since it may be what makes the rig safe.
+        """
         self.write_bytes((line + self._ending).encode("latin-1"))
 
     def write_bytes(self, message: bytes) -> None:
+        """Send `message` as `write` does, but with no terminator."""
         self._reopen_if_stale()
         self._last_sent = message.decode("latin-1").rstrip("\r\n")
         self._exchange(self._last_sent, lambda: self._send(message))
 
     def query(self, line: str, busy: float = 0) -> str:
-        """`busy` is how many seconds the instrument is expected to take."""
+        """Send a line and return the reply, bringing the link back in step first if need be.
+
+        Parameters
+        ----------
+        line : str
+            The query, without its terminator.
+        busy : float
+            How long the instrument is expected to take [s], which is added to the timeout.
+        """
         if not self._in_step:
             self.resynchronise()
         self._last_sent, message = line, (line + self._ending).encode("latin-1")
         return self._exchange(line, lambda: self._receive(busy, message))
 
     def read(self, busy: float = 0) -> str:
+        """Return the next line, waiting `busy` [s] longer than the timeout."""
         return self._exchange("(read)", lambda: self._receive(busy))
 
     def resynchronise(self) -> None:
+        """Discard late replies if the link was lost. Call it before a `write` and `read` pair."""
         if self._in_step:
             return
         self._reopen_if_stale()
         if self._marker:
             self.write(self._marker[0])
-        for _ in range(MOST_LINES):
+        for _ in range(_MOST_LINES):
             line = self._exchange("(discard)", lambda: self._line(0))
             if line == (self._marker and self._marker[1]):
                 self._in_step = True
                 return
             if line is None:
                 break
-        raise self.lose("does not answer; check power, cable and address")
+        raise self._lose("does not answer; check power, cable and address")
 
     def numbers(self, reply: str, count: int, separator: str | None = ",") -> list[float]:
-        """The `count` numbers in a reply. Overflow is an error, never a reading."""
+        """Return the numbers in a reply.
+
+        Parameters
+        ----------
+        reply : str
+            What the instrument sent.
+        count : int
+            How many numbers it must hold.
+        separator : str or None
+            What parts them; None is white space.
+
+        Raises
+        ------
+        LostReplyError
+            If it holds anything else.
+        InstrumentError
+            If a number is SCPI's code for overflow, or is not finite.
+        """
         try:
             values = [float(field) for field in reply.replace("_", "?").split(separator)]
         except ValueError:
@@ -125,23 +201,25 @@ class VisaLink:
         return values
 
     def distrust(self, reply: str) -> LostReplyError:
-        """The error for a reply that makes no sense."""
-        return self.lose(f"unexpected reply {reply[:60]!r} to {self._last_sent!r}")
-
-    def lose(self, cause: str) -> LostReplyError:
-        self.mark_lost()
-        return LostReplyError(f"{self.address}: {cause}")
+        """Mark the link as lost, and return the error to raise for a senseless `reply`."""
+        return self._lose(f"unexpected reply {reply[:60]!r} to {self._last_sent!r}")
 
     def mark_lost(self) -> None:
+        """Note that replies may be out of step, so that the next query resynchronises first."""
         self._in_step, self._is_stale = False, True
         self.losses += 1
 
     def close(self) -> None:
+        """Close the connection. The rig does this when it ends."""
         resource, self._resource = self._resource, None
         if resource is not None:
             with suppress(pyvisa.Error, OSError):
                 close_without_delay(resource)
                 resource.close()
+
+    def _lose(self, cause: str) -> LostReplyError:
+        self.mark_lost()
+        return LostReplyError(f"{self.address}: {cause}")
 
     def _exchange(self, sent: str, act: Callable[[], _Reply]) -> _Reply:
         try:
@@ -198,7 +276,7 @@ class VisaLink:
         return line
 
     def _line(self, busy: float) -> str | None:
-        """None for silence, or a line without its end."""
+        """Return the next line, or None if there is silence before its end."""
         try:
             if self._patience != self._timeout + busy:
                 self._patience = self._timeout + busy
@@ -230,14 +308,39 @@ _Options = TypeVar("_Options", bound=VisaOptions)
 
 
 class VisaDriver(Driver[_Options]):
-    _either_ending: ClassVar[bool] = False
-    _xon_xoff: ClassVar[bool] = False
+    """Drive an instrument that exchanges lines of text. It is constructed as `Driver` is.
 
-    def _open(self) -> None:
-        form = {"either_ending": self._either_ending, "xon_xoff": self._xon_xoff}
-        self._link = self._wiring.link(
-            self.address, lambda: VisaLink(self.address, self.options, self._wiring, **form)
+    Attributes
+    ----------
+    either_ending, xon_xoff : bool
+        Passed to `VisaLink`. A subclass sets them where its instrument needs them.
+    """
+
+    either_ending: ClassVar[bool] = False
+    xon_xoff: ClassVar[bool] = False
+
+    @cached_property
+    def link(self) -> VisaLink:
+        """The link that all roles at this address share. It is opened when first used."""
+        return self.shared_link(
+            lambda: VisaLink(self, either_ending=self.either_ending, xon_xoff=self.xon_xoff)
         )
 
-    def _number(self, query: str, busy: float = 0) -> float:
-        return self._link.numbers(self._link.query(query, busy), 1)[0]
+    def query_number(self, query: str, busy: float = 0) -> float:
+        """Send a query and return the one number in its reply.
+
+        Parameters
+        ----------
+        query : str
+            The query, without its terminator.
+        busy : float
+            How long the instrument is expected to take [s], which is added to the timeout.
+
+        Raises
+        ------
+        LostReplyError
+            If the reply is missing or is not a number.
+        InstrumentError
+            If it is SCPI's code for overflow.
+        """
+        return self.link.numbers(self.link.query(query, busy), 1)[0]

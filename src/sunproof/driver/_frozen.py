@@ -4,32 +4,58 @@ from collections.abc import Callable, Sequence
 from typing import Annotated, Any
 
 from sunproof._config.settings import of_kind
-from sunproof.driver import Driver
 from sunproof.errors import FrozenReadingError
 from sunproof.units import Quantity, magnitude
 
-# Zero switches the check off.
+from ._base import Driver
+
+# The type of a frozen_after option: a time, where zero switches the check off.
 FrozenAfter = Annotated[Quantity, of_kind("s", lowest="zero")]
-_Reading = Sequence[float]
 _POLLS = 20
 
 
-class Liveness:
-    """A fine meter's noise shows in every reading, so a repeated one is taken again at once.
+class FrozenReadingCheck:
+    """Refuse the readings of a meter that keeps repeating itself exactly.
 
-    A coarse sensor may rightly repeat itself. It has until `frozen_after` to change, and the end of
-    each table waits for that. Zero, as in the dark, may last for ever.
+    Make one in the driver's `prepare`, and take every reading through `read`. A reading of zero,
+    as in the dark, may repeat for ever.
+
+    Parameters
+    ----------
+    driver : Driver
+        The meter's driver.
+    frozen_after : Quantity
+        The longest time for which a reading may stay the same. Zero switches the check off.
+    coarse : bool
+        False for a meter whose noise shows in every reading: after a repeat, it is read until it
+        changes. True for a sensor with few digits, which may rightly repeat itself: the run goes
+        on, and waits for a change only at the end of each raw table.
     """
 
-    def __init__(self, driver: Driver[Any], *, coarse: bool = False) -> None:
+    def __init__(
+        self, driver: Driver[Any], frozen_after: Quantity, *, coarse: bool = False
+    ) -> None:
         self._driver = driver
-        self._longest = float(magnitude(driver.options.frozen_after, "s"))
+        self._longest = float(magnitude(frozen_after, "s"))
         self._coarse = coarse
-        self._last: _Reading | None = None
-        self._suspect: tuple[float, Callable[[], _Reading]] | None = None
+        self._last: Sequence[float] | None = None
+        self._suspect: tuple[float, Callable[[], Sequence[float]]] | None = None
         driver._wiring.confirmations.append(self._confirm)
 
-    def read(self, take: Callable[[], _Reading]) -> _Reading:
+    def read(self, take: Callable[[], Sequence[float]]) -> Sequence[float]:
+        """Take a reading and return it, taking more if it repeats the last.
+
+        Parameters
+        ----------
+        take : callable
+            Reads the meter and returns a list of numbers. The first is the reading; a change in
+            any of them shows that the meter is live.
+
+        Raises
+        ------
+        FrozenReadingError
+            If nothing has changed for `frozen_after`.
+        """
         reading = take()
         if self._coarse and self._longest and reading == self._last:
             reading = take()  # one stale reply must not stand for a later sample
