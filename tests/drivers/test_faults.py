@@ -1,17 +1,31 @@
 """Every driver, under every fault of its twin, gives the right value or none."""
 
+import tomllib
+
 import numpy as np
 import pytest
+from pydantic import TypeAdapter
 
+from sunproof._twin.described import Described
 from sunproof._twin.settings import possible_faults
 from sunproof.errors import InstrumentError
 from sunproof.units import magnitude, quantity
 
-from .twins import ON_TWINS
+from .twins import ON_TWINS, changes_for
 
 PASSING = ("late", "split", "garbled", "missing", "dropped", "bad-crc")
-CASES = [(name, kind) for name, it in ON_TWINS.items() for kind in possible_faults(f"twin:{it[2]}")]
 PLACES = [(-200, -60), (-130, -130), (-60, -200)]
+
+
+def faults_of(name):
+    instrument = ON_TWINS[name][2]
+    if described := tomllib.loads(changes_for(name)).get("twin", {}).get("described"):
+        settings = TypeAdapter(Described).validate_python(described[instrument])
+        return settings.declaration().possible_faults
+    return possible_faults(f"twin:{instrument}")
+
+
+CASES = [(name, kind) for name in ON_TWINS for kind in faults_of(name)]
 
 
 def light_the_world(rig):
@@ -36,6 +50,9 @@ def exercise(rig, role):
                 else twin.indoor.lit_at is not None
             )
             found += [lit, it.is_on()]
+        elif role == "shutter":
+            it.switch_off() if step == 1 else it.switch_on()
+            found += [twin.instruments["twin:shutter"].is_on, it.is_on()]
         elif role == "stage":
             it.move_to(*(quantity(mm, "mm") for mm in place))
             found += [
@@ -59,6 +76,8 @@ READ = {
     ).values.m.mean(),
     "spectrometer": lambda it: it.read_counts().values.m.mean(),
     "source_meter": lambda it: it.measure_current(quantity(0, "V")).m,
+    "pressure": lambda it: it.read().m,
+    "humidity": lambda it: it.read().m,
     "outdoor_cell": lambda it: it.read()[0].m,
     "fiber_radiometer": lambda it: it.read_power().m,
 }
@@ -89,7 +108,7 @@ def test_a_fault_ends_in_the_right_value_or_in_none(on_twin, healthy, name, kind
     right, _, replies = healthy[name]
     passing = kind in PASSING and name not in ("seabreeze", "ni-9205")
     for after in {replies * 2 // 3, replies - 1 - (not passing)}:
-        found, notes, sent = attempt(after, "count = 1" * passing)
+        found, notes, sent = attempt(after, "count = 1" if passing else "")
         if found is not None:
             assert found == pytest.approx(right, rel=0.012)
         if passing:
@@ -138,8 +157,8 @@ def test_a_late_modbus_reply_is_not_taken_for_another_register(on_twin):
     rig, role, _ = on_twin("kipp-smart", fault, "0.08 s")
     driver = rig.identify(role)
     with pytest.raises(InstrumentError, match="no valid reply"):
-        driver._registers(0, 1)
-    assert driver.with_retries(lambda: driver._registers(41, 1)) == [26]
+        driver.read_registers(0, 1)
+    assert driver.with_retries(lambda: driver.read_registers(41, 1)) == [26]
 
 
 def test_two_sensors_share_a_bus(on_twin):

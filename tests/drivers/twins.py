@@ -3,6 +3,36 @@ y = { device = 2, microstep = "1 µm", home_at = "-260 mm" }"""
 SMART = """calibration.pyrheliometer.sensitivity = false
 calibration.pyrheliometer.temperature_response = false
 """
+_BLADE = """on = "BLADE IN"
+off = "BLADE OUT"
+query = "BLADE?"
+on_reply = "in"
+off_reply = "out"
+"""
+SHUTTER = f'model = "SH-1"\n{_BLADE}'
+SHUTTER_TWIN = f"""[twin.described.shutter]
+kind = "switch"
+identity = "Fictional,SH-1,SIMULATED"
+blocks_light = "on"
+{_BLADE}"""
+BAROMETER_TWIN = """[twin.described.barometer]
+kind = "meter"
+identity = "Fictional,BARO-1"
+setup = ["UNIT hPa"]
+query = "PRES?"
+value = 1013
+noise = 0.05
+drift_per_hour = 2
+"""
+HYGROMETER_TWIN = """[twin.described.hygrometer]
+kind = "modbus-sensor"
+register = 4
+type = "uint16"
+status_register = 0
+value = 4500
+noise = 5
+drift_per_hour = 200
+"""
 # Each driver on a twin: the twin, the role, the instrument, its options, and what else must change.
 ON_TWINS = {
     "eko-str": ("rooftop", "tracker", "eko", ""),
@@ -25,6 +55,14 @@ ON_TWINS = {
         'register = 5\ntype = "int16"\nunit = "W/m2"\nstatus_register = 3',
         SMART,
     ),
+    "modbus-sensor as a meter": (
+        "xenon",
+        "humidity",
+        "hygrometer",
+        'kind = "meter"\nregister = 4\ntype = "uint16"\nstatus_register = 0\n'
+        'unit = "%"\nscale = 0.01',
+        HYGROMETER_TWIN,
+    ),
     "ni-9205": ("xenon", "fast_detector", "ni-9205", ""),
     "oriel-arc-supply": ("xenon", "lamp", "arc-supply", 'current = "7.5 A"'),
     "oriel-verasol": ("xenon", "lamp", "verasol", 'levels.low.irradiance = "0.5 sun"'),
@@ -34,12 +72,20 @@ ON_TWINS = {
         "34461a",
         'model = "34461A"\nsetup = ["VOLT:DC:RANG 0.1"]\nquery = "READ?"\nunit = "V"',
     ),
+    "scpi-meter as a meter": (
+        "xenon",
+        "pressure",
+        "barometer",
+        'kind = "meter"\nmodel = "BARO-1"\nsetup = ["UNIT hPa"]\nquery = "PRES?"\nunit = "hPa"',
+        BAROMETER_TWIN,
+    ),
     "scpi-supply": (
         "indoor",
         "lamp",
         "supply",
         'model = "DC supply"\nvoltage = "4 V"\ncurrent = "300 mA"\nmax_current = "1 A"',
     ),
+    "scpi-switch": ("xenon", "shutter", "shutter", SHUTTER, SHUTTER_TWIN),
     "seabreeze": ("xenon", "spectrometer", "spectrometer", ""),
     "solys": ("rooftop", "tracker", "tracker", ""),
     "thorlabs-dc2200": ("indoor", "lamp", "led-driver", ""),
@@ -57,6 +103,6 @@ ON_TWINS = {
 
 def changes_for(name, timeout="2 s"):
     _, role, instrument, options, *more = ON_TWINS[name]
-    waits = f'timeout = "{timeout}"\n' * (name not in ("seabreeze", "ni-9205"))
+    waits = "" if name in ("seabreeze", "ni-9205") else f'timeout = "{timeout}"\n'
     table = f'[roles.{role}]\ndriver = "{name.split()[0]}"\naddress = "twin:{instrument}"\n'
     return f"{''.join(more)}{table}{waits}{options}\n"

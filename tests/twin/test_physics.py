@@ -1,4 +1,4 @@
-import re
+import ast
 from pathlib import Path
 
 import numpy as np
@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from pvlib.solarposition import get_solarposition
 
-from sunproof import _twin
+from sunproof import _twin, twin
 from sunproof.units import magnitude, quantity
 
 
@@ -61,9 +61,16 @@ def test_instruments_answer_and_refuse_as_documented(open_rig, address, request_
 
 
 def test_the_twin_shares_no_code_with_what_it_tests():
-    shared = re.compile(
-        r"import.*pymodbus|(from|import) sunproof\.(metrology|readers|drivers|procedures|roles)"
-    )
-    files = list(Path(_twin.__file__).parent.rglob("*.py"))
-    assert files
-    assert not [path for path in files if shared.search(path.read_text(encoding="utf-8"))]
+    allowed = ("_config", "_link.clock", "_numerics.floats", "_suggest", "_twin", "errors", "units")
+    imported = set()
+    for path in (*Path(_twin.__file__).parent.rglob("*.py"), Path(twin.__file__)):
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Import):
+                imported |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom) and node.level:
+                assert node.level <= 1 + (path.parent.name == "instruments"), path
+            elif isinstance(node, ast.ImportFrom):
+                imported |= {f"{node.module}.{alias.name}" for alias in node.names}
+    ours = {it.removeprefix("sunproof.") for it in imported if it.startswith("sunproof")}
+    assert (bool(ours), {it for it in ours if not it.startswith(allowed)}) == (True, set())
+    assert not [it for it in imported if it.startswith(("pymodbus", "pyvisa", "serial"))]

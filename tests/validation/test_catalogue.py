@@ -7,7 +7,7 @@ import pytest
 
 from sunproof._config.builtin import builtin_folder, locate
 from sunproof._judging.limits import load_limits
-from sunproof._twin.settings import FaultSettings, possible_faults
+from sunproof._twin.settings import BuiltInFault, possible_faults
 from sunproof._validation import catalogue
 from sunproof._validation.described import DescribedRig
 from sunproof._validation.miscalibration import calibration_errors
@@ -28,7 +28,7 @@ def test_every_scenario_has_a_fault_with_a_size():
 
 def test_every_kind_of_instrument_fault_is_tried():
     tried = {kind for it in catalogue.disturbances() for kind in possible_faults(it.instrument)}
-    assert tried == set(get_args(FaultSettings.model_fields["kind"].annotation))
+    assert tried == set(get_args(BuiltInFault))
 
 
 def test_each_fault_takes_a_true_value_from_inside_its_limit_to_outside():

@@ -36,7 +36,7 @@ def twin(name: str, as_json: bool, write_rig: Path | None) -> int:
         )
     if write_rig:
         require_new(write_rig)
-    world = Twin(rig.tables.twin, real_time=True)
+    world = Twin(rig.tables.twin, [it.address for it in rig.bindings.values()], real_time=True)
     wired = {role: it for role, it in rig.bindings.items() if it.address in world.instruments}
     addresses = {role: world.serve(it.address) for role, it in wired.items()}
     with ExitStack() as stack, suppress(KeyboardInterrupt):
@@ -53,11 +53,8 @@ def twin(name: str, as_json: bool, write_rig: Path | None) -> int:
         lines = [f"{role:<28}{it['driver']:<20}{it['address']}" for role, it in roles.items()]
         click.echo(json.dumps(roles) if as_json else "\n".join(lines))
         left_out = ", ".join(role for role in rig.bindings if role not in wired)
-        click.echo(
-            "SIMULATED; Ctrl-C stops it"
-            + f". Not served, having no wire: {left_out}" * bool(left_out),
-            err=True,
-        )
+        unserved = f". Not served, having no wire: {left_out}" if left_out else ""
+        click.echo(f"SIMULATED; Ctrl-C stops it{unserved}", err=True)
         while True:
             time.sleep(0.5)
     return 0

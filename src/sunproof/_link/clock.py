@@ -6,13 +6,16 @@ from typing import Protocol
 
 
 class Clock(Protocol):
-    def seconds(self) -> float:
-        """A count that never steps back, from an arbitrary start."""
+    """A rig's time. In a run on a twin it moves only when something waits."""
 
-    def now(self) -> datetime: ...
+    def seconds(self) -> float:
+        """Return a time [s] that never steps back. On a twin it starts from 0."""
+
+    def now(self) -> datetime:
+        """Return the date and time in UTC."""
 
     def sleep(self, seconds: float) -> None:
-        """Wait; return at once if `seconds` is not positive."""
+        """Wait for `seconds` [s], or return at once if that is not positive."""
 
 
 class WallClock:

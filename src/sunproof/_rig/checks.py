@@ -22,6 +22,11 @@ def check_roles(tables: RigTables, bindings: dict[str, Binding], path: Path) -> 
         except (InputError, MeasurementError) as error:
             raise InputError(f"{path}: roles.{binding.role}: {error}") from error
     _check_across_tables(tables, bindings, path)
+    if tables.twin:
+        try:
+            tables.twin.check_faults()
+        except InputError as error:
+            raise InputError(f"{path}: twin: {error}") from error
 
 
 def _check_role(binding: Binding, tables: RigTables) -> None:
@@ -40,10 +45,9 @@ def _check_role(binding: Binding, tables: RigTables) -> None:
                 )
             )
     # A twin's clock does not wait, which would be unsafe for a real instrument.
-    served = tables.twin.addresses if tables.twin else ()
-    if served and not binding.is_manual and binding.address not in served:
-        raise InputError(f"a twin has only its own instruments: {', '.join(served)}")
-    if not served and binding.address.startswith(TWIN_PREFIX):
+    if tables.twin and not binding.is_manual:
+        tables.twin.instrument(binding.address, binding.table.driver)
+    if not tables.twin and binding.address.startswith(TWIN_PREFIX):
         raise InputError('a twin\'s address needs a twin, such as extends = "twin:xenon"')
     if role == "stage" and tables.plane:
         for corner in tables.plane.corners:

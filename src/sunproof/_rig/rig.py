@@ -28,7 +28,8 @@ from .watchdog import Watchdog
 class Rig:
     def __init__(self, file: RigFile, wire: Callable[[Clock], Wire] = Wire) -> None:
         self.file = file
-        self.twin = Twin(file.tables.twin) if file.tables.twin and file.bindings else None
+        used = [binding.address for binding in file.bindings.values()]
+        self.twin = Twin(file.tables.twin, used) if file.tables.twin and file.bindings else None
         self.clock = wire(self.twin.clock if self.twin else WallClock())
         self.wiring = Wiring(self.clock, self.twin.serve if self.twin else str)
         if file.tables.plane:

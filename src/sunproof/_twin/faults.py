@@ -24,7 +24,7 @@ class Schedule:
 
 
 class Faulty:
-    """Spoils an instrument's replies. For a fault of its own, it goes by its `fault`."""
+    """Spoil an instrument's replies, and set its `fault` so that it can act out its own."""
 
     def __init__(self, instrument: Any, schedule: Schedule) -> None:
         self._instrument = instrument
@@ -40,7 +40,7 @@ class Faulty:
         # At its worst, a late reply comes just as the next is due.
         late, self._held = [self._held] if self._held else [], b""
         # Modbus TCP starts with a transaction number, and its data are guarded by TCP alone.
-        head = reply[: getattr(self._instrument, "header_bytes", 0)]
+        head = reply[: getattr(self._instrument, "_header_bytes", 0)]
         is_text = received.isascii() and received.strip() and b"\0" not in received
         request = received.strip().splitlines()[-1] if is_text else received[len(head) :]
         match self._schedule.next():

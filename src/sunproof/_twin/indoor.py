@@ -12,6 +12,7 @@ from . import curves
 from .carriage import Carriage
 from .diode import Diode
 from .settings import IndoorSettings
+from .shutters import Shutters
 
 _TRAVEL_MM, _AT_REST_MM = np.array([200.0, 200.0]), np.array([-100.0, -100.0])
 _SPOT_CENTRE_MM, _SPOT_RADIUS_MM = np.array([-90.0, -100.0]), 220
@@ -49,9 +50,18 @@ class Indoor:
         }
         self.celsius = float(magnitude(settings.temperature, "°C"))
         self.carriage = Carriage(_TRAVEL_MM, _AT_REST_MM, clock)
+        self.shutters = Shutters(clock)
         self.connected: set[int] = set()
         self.terminal, self.amps = 1, 0.0
         self.lit_at: float | None = None
+
+    def drive(self, amps: float) -> None:
+        """Pass a current through the chosen LED; 0 switches it off."""
+        self.amps = amps
+        if not amps:
+            self.lit_at = None
+        elif self.lit_at is None:
+            self.lit_at = self._clock.seconds()
 
     def spectrum_on_carriage(self) -> Floats:
         return self._spectra[self.terminal]
@@ -80,7 +90,7 @@ class Indoor:
         )
 
     def _irradiance(self, offset: tuple[float, float]) -> float:
-        if self.lit_at is None:
+        if self.lit_at is None or not self.shutters.passed(np.array([self._clock.seconds()]))[0]:
             return 0.0
         cold = math.exp((self.lit_at - self._clock.seconds()) / _HEATING_SECONDS)
         output = (

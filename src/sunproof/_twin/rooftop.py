@@ -10,6 +10,7 @@ from sunproof.units import magnitude
 
 from . import curves
 from .settings import RooftopSettings
+from .shutters import Shutters
 from .sky import NM, ZENITHS, Sky
 from .thermal import lagged
 from .tracker import Axes
@@ -27,7 +28,7 @@ _DEW_SECONDS = 1800
 class Rooftop:
     def __init__(self, settings: RooftopSettings, clock: Clock, noise: np.random.Generator) -> None:
         self._clock = clock
-        self._settings = settings
+        self.settings = settings
         self.axes, self.sky = Axes(settings, clock), Sky(settings, clock.now(), noise)
         self._air = magnitude(settings.air_temperature, "°C")
         self._sensitivity = magnitude(settings.pyrheliometer_sensitivity, "V/(W/m2)")
@@ -41,10 +42,10 @@ class Rooftop:
         self._dni = np.trapezoid(self.sky.beam, NM)
         self._detected = np.trapezoid(self.sky.beam * curves.photodiode_responsivity(NM), NM)
         self._responsivity_at: dict[float, float] = {}
-        self._covered = [(-math.inf, False)]
+        self.shutters = Shutters(clock, remembered=9)
 
     def cover(self, _relay: int, on: bool) -> None:
-        self._covered = [*self._covered[-8:], (self._clock.seconds(), on)]
+        self.shutters.move("twin:relays", on)
 
     def dni(self, times: Floats) -> Floats:
         dni: Floats = np.interp(self.axes.sun(times)[1], ZENITHS, self._dni, right=0)
@@ -55,11 +56,11 @@ class Rooftop:
         return float(self._sensitivity * warm * self._thermopile(_CHP1_TIME_CONSTANT_S))
 
     def second_pyrheliometer_volts(self, _aperture: float) -> float:
-        volts = magnitude(self._settings.second_sensitivity, "V/(W/m2)")
+        volts = magnitude(self.settings.second_sensitivity, "V/(W/m2)")
         return float(volts * self.second_pyrheliometer())
 
     def second_pyrheliometer(self) -> float:
-        return self._thermopile(magnitude(self._settings.second_time_constant, "s"))
+        return self._thermopile(magnitude(self.settings.second_time_constant, "s"))
 
     def horizontal_irradiance(self) -> float:
         return self.global_volts(horizontal=True) / _PYRANOMETER_VOLTS_PER_W_M2
@@ -78,7 +79,7 @@ class Rooftop:
         dry = (
             1
             - self._dew * math.exp(-now[0] / _DEW_SECONDS)
-            - 0.03 * (self._settings.weather == "rainy")
+            - 0.03 * (self.settings.weather == "rainy")
         )
         current = self._fiber_m2 * dry * detected * self._admitted(now, (edge - 0.25, edge + 0.25))
         if set_nm not in self._responsivity_at:
@@ -96,13 +97,13 @@ class Rooftop:
             1 + curves.silicon_per_kelvin(NM) * (celsius - 25)
         )
         amps = np.trapezoid(self._facing(behind_glass=True) * response, NM)
-        soiling = magnitude(self._settings.cell_soiling_per_hour, "") * self._clock.seconds() / 3600
+        soiling = magnitude(self.settings.cell_soiling_per_hour, "") * self._clock.seconds() / 3600
         return float(amps / curves.DEVICE_A_W_IN_SUNLIGHT * (1 - soiling)), celsius
 
     def channel_volts(self, index: int) -> float:
         """One of the multispectral radiometer's filtered photodiodes."""
-        centre, width = self._settings.filters_nm[index]
-        centre += magnitude(self._settings.filter_shift, "nm")
+        centre, width = self.settings.filters_nm[index]
+        centre += magnitude(self.settings.filter_shift, "nm")
         passed = np.exp(-4 * math.log(2) * ((NM - centre) / width) ** 2) * (
             (NM >= 300) & (NM <= 1100)
         )
@@ -112,7 +113,7 @@ class Rooftop:
         return np.asarray(np.interp(curves.NM, NM, self._facing(), left=0))
 
     def on_carriage(self, times: Floats, aperture: float = math.inf) -> Floats:
-        return self._uncovered(times)
+        return self.shutters.passed(times)
 
     @property
     def _now(self) -> Floats:
@@ -131,11 +132,8 @@ class Rooftop:
 
         return lagged(seen, self._clock.seconds(), time_constant)
 
-    def _uncovered(self, times: Floats) -> Floats:
-        when, covered = np.array(self._covered).T
-        uncovered: Floats = 1 - covered[(np.searchsorted(when, times, "right") - 1).clip(0)]
-        return uncovered
-
     def _admitted(self, times: Floats, cone: tuple[float, float]) -> Floats:
-        share: Floats = np.interp(self.axes.off_sun(times), cone, (1, 0)) * self._uncovered(times)
+        share: Floats = np.interp(self.axes.off_sun(times), cone, (1, 0)) * self.shutters.passed(
+            times
+        )
         return share

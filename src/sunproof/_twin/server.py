@@ -4,6 +4,7 @@ import selectors
 import socket
 import threading
 import time
+import traceback
 from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import Protocol
 
@@ -35,7 +36,7 @@ class Server:
         self._thread.start()
 
     def add(self, instrument: WireInstrument, *, dials: bool = False) -> int:
-        """Its port. One that `dials` connects to that port, for its driver to listen on."""
+        """Serve an instrument and return its port. One that `dials` connects to that port."""
         listener = socket.create_server((LOOPBACK, 0))
         port = int(listener.getsockname()[1])
         if dials:
@@ -98,6 +99,9 @@ class Server:
                     time.sleep(_POLL_SECONDS / 4)
                 client.sendall(piece)
         except OSError:
+            self._drop(port)
+        except Exception:  # a bug in one instrument must not silence the others
+            traceback.print_exc()
             self._drop(port)
 
     def _drop(self, port: int) -> None:

@@ -3,10 +3,12 @@
 The rig's [calibration] tables say what the laboratory believes. A difference is a fault.
 """
 
+import re
 from typing import Annotated, Literal, Self
 
 from pydantic import AwareDatetime, Field, model_validator
 
+from sunproof._config.builtin import TWIN_PREFIX
 from sunproof._config.settings import (
     Area,
     Current,
@@ -18,7 +20,13 @@ from sunproof._config.settings import (
     Settings,
     of_kind,
 )
+from sunproof.errors import InputError
 from sunproof.units import Quantity, quantity
+
+from .builtin import BUILT_IN
+from .declaration import WORLDS, TwinInstrument
+from .described import Described
+from .installed import installed_twins, load_twin, refuse_hidden_twin
 
 _Angle = Annotated[Quantity, of_kind("deg", lowest="any")]
 _Temperature = Annotated[Quantity, of_kind("°C", lowest="any")]
@@ -129,51 +137,33 @@ class RooftopSettings(Settings):
     filter_shift: Annotated[Quantity, of_kind("nm", lowest="any")] = quantity(0, "nm")
 
 
+BuiltInFault = Literal[
+    "late",
+    "split",
+    "garbled",
+    "missing",
+    "dropped",
+    "bad-crc",
+    "exception",
+    "overflow",
+    "status",
+    "frozen",
+    "stall",
+]
+
+
 class FaultSettings(Settings):
     instrument: str
-    kind: Literal[
-        "late",
-        "split",
-        "garbled",
-        "missing",
-        "dropped",
-        "bad-crc",
-        "exception",
-        "overflow",
-        "status",
-        "frozen",
-        "stall",
-    ]
+    # Other instruments declare kinds of their own.
+    kind: BuiltInFault | str
     # Replies before it begins, and how many it affects; without a count, all the rest.
     after: int = Field(default=0, ge=0)
     count: int | None = Field(default=None, ge=1)
 
 
-# Besides those of any link, and for an instrument that has no link, instead of them.
-_OWN_FAULTS = {
-    ("bad-crc", "exception"): ("relays", "load", "cell", "smart-bus"),
-    ("exception",): ("smart-gateway",),
-    ("overflow",): (
-        "daq",
-        "multimeter",
-        "34461a",
-        "source-meter",
-        "2450",
-        "power-meter",
-        "pm100",
-        "cell",
-    ),
-    ("status",): ("source-meter", "smart-bus", "smart-gateway", "verasol", "arc-supply"),
-    ("stall",): ("stage", "mount", "zaber"),
-    ("dropped", "frozen", "overflow"): ("spectrometer", "infrared", "ni-9205"),
-}
-_OF_ANY_LINK = ("late", "split", "garbled", "missing", "dropped", "frozen")
-
-
 def possible_faults(address: str) -> list[str]:
-    name = address.removeprefix("twin:")
-    own = [kind for kinds, names in _OWN_FAULTS.items() if name in names for kind in kinds]
-    return own if "dropped" in own else [*_OF_ANY_LINK, *own]
+    """Return the kinds of fault that a built-in instrument can be given."""
+    return BUILT_IN[address.removeprefix(TWIN_PREFIX)].possible_faults
 
 
 class TwinSettings(Settings):
@@ -183,38 +173,68 @@ class TwinSettings(Settings):
     rooftop: RooftopSettings | None = None
     indoor: IndoorSettings | None = None
     daq_model: Literal["DAQ970A", "34970A"] = "DAQ970A"
+    described: dict[str, Described] = {}  # noqa: RUF012
     faults: tuple[FaultSettings, ...] = ()
 
     @model_validator(mode="after")
     def _is_one_world(self) -> Self:
         if (self.simulator, self.rooftop, self.indoor).count(None) != 2:
             raise ValueError("needs one of a simulator, a rooftop and an indoor table")
-        for fault in self.faults:
-            if fault.instrument not in self.addresses:
-                raise ValueError(f"a fault's instrument is one of {', '.join(self.addresses)}")
-            if fault.kind not in (possible := possible_faults(fault.instrument)):
-                raise ValueError(
-                    f"{fault.instrument} can have only the faults {', '.join(possible)}"
-                )
+        for name in self.described:
+            if not re.fullmatch(r"[\w-]+", name):
+                raise ValueError(f"described.{name}: a name takes letters, digits, _ and -")
+            if name in self._built_in():
+                raise ValueError(f"described.{name}: twin:{name} is built in; choose another name")
         return self
 
     @property
+    def parts(self) -> set[str]:
+        """The name of its world and, for a simulator, of the optional tables that it has."""
+        parts = {name for name in WORLDS if getattr(self, name)}
+        return parts | {name for name in ("cells", "module") if getattr(self.simulator, name, None)}
+
+    @property
     def addresses(self) -> tuple[str, ...]:
-        names = ["daq", "tracker", "power-meter", "relays", "cell", "spectrometer", "infrared"]
-        names += ["pm100", "eko", "smart-bus", "smart-gateway"]
-        if self.simulator:
-            names = ["daq", "relays", "stage", "mount", "multimeter", "spectrometer", "infrared"]
-            names += ["arc-supply", "verasol", "sinus", "pico", "zaber", "34461a", "ni-9205"]
-            names += ["source-meter", "2450"] if self.simulator.cells else []
-            names += ["load"] if self.simulator.module else []
-        if self.indoor:
-            names = [
-                "daq",
-                "led-driver",
-                "relays",
-                "stage",
-                "spectrometer",
-                "source-meter",
-                "supply",
-            ]
-        return tuple(f"twin:{name}" for name in names)
+        """The addresses of its built-in and described instruments."""
+        return tuple(TWIN_PREFIX + name for name in (*self._built_in(), *self.described))
+
+    def instrument(self, address: str, driver: str | None = None) -> TwinInstrument:
+        """Return the declaration of the instrument at an address, which `driver` is to open.
+
+        A package's entry point is loaded only here, when a rig names it. Raises InputError if
+        this twin has no such instrument, or the package's declaration is broken or ambiguous.
+        """
+        name = address.removeprefix(TWIN_PREFIX) if address.startswith(TWIN_PREFIX) else ""
+        if name in self.described:
+            return self.described[name].declaration()
+        if name in BUILT_IN and driver:
+            refuse_hidden_twin(name, driver)
+        if name in self._built_in():
+            return BUILT_IN[name]
+        installed = sorted(installed_twins().keys() - BUILT_IN.keys() - self.described.keys())
+        if name not in installed:
+            known = ", ".join([*self.addresses, *(TWIN_PREFIX + other for other in installed)])
+            raise InputError(f"a twin has only its own instruments: {known}")
+        declared = load_twin(name)
+        if self.parts.isdisjoint(declared.worlds):
+            raise InputError(f"{address} is only in these worlds: {', '.join(declared.worlds)}")
+        return declared
+
+    def check_faults(self) -> None:
+        """Raise InputError for a fault that its instrument cannot have.
+
+        This is no validator, so that old evidence can be read without the instrument's package.
+        """
+        for fault in self.faults:
+            try:
+                possible = self.instrument(fault.instrument).possible_faults
+            except InputError as error:
+                raise InputError(f"a fault's instrument is {fault.instrument}: {error}") from error
+            if fault.kind not in possible:
+                raise InputError(
+                    f"{fault.instrument} can have only the faults {', '.join(possible) or '(none)'}"
+                )
+
+    def _built_in(self) -> list[str]:
+        parts = self.parts
+        return [name for name, it in BUILT_IN.items() if not parts.isdisjoint(it.worlds)]

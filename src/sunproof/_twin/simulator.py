@@ -13,6 +13,7 @@ from . import curves
 from .carriage import Carriage
 from .lamps import LampBank
 from .settings import FieldSettings, SimulatorSettings
+from .shutters import Shutters
 from .thermal import lagged
 
 _HEIGHT_MM = 1500
@@ -59,6 +60,7 @@ class Simulator:
         self._fast_sensitivity = magnitude(settings.detectors.fast_sensitivity, "V/(W/m2)")
         self._time_constant = magnitude(settings.detectors.time_constant, "s")
         self.lamps = LampBank(settings.lamp, clock)
+        self.shutters = Shutters(clock)
         self.field = Field(settings.field)
         self.carriage = Carriage(self.field.travel, self.field.centre, clock)
         self.mount = Carriage(_MOUNT_TRAVEL_MM, _MOUNT_AT_REST_MM, clock)
@@ -68,7 +70,7 @@ class Simulator:
 
     def on_carriage(self, times: Floats, aperture: float = math.inf) -> Floats:
         """Irradiance in W/m² wherever the stage is."""
-        light: Floats = self._full * self.lamps.output(times, aperture)
+        light: Floats = self._full * self._passed(times, aperture)
         (x, y), slip = self.carriage.at(times), self._slips[self.carriage.moves % len(self._slips)]
         return light * self._relative(x + slip[0], y + slip[1])
 
@@ -81,6 +83,10 @@ class Simulator:
         )
         return curves.lamp_spectrum(lamp.kind, magnitude(lamp.blue_loss, "") + outwards)
 
+    def _passed(self, times: Floats, aperture: float = math.inf) -> Floats:
+        """Return the share of the lamps' full output that gets past the shutters."""
+        return self.lamps.output(times, aperture) * self.shutters.passed(times)
+
     def _relative(self, x: Floats, y: Floats) -> Floats:
         """The field, made weaker by raising the lamps and uneven by tilting them."""
         raised, turned = np.subtract(self.mount.target, _MOUNT_AT_REST_MM)
@@ -92,11 +98,11 @@ class Simulator:
 
     def monitor_volts(self, _aperture: float) -> float:
         """A second pyranometer of the same type, which stays where it is."""
-        output = lagged(self.lamps.output, self._clock.seconds(), self._time_constant)
+        output = lagged(self._passed, self._clock.seconds(), self._time_constant)
         return float(self._sensitivity * self._full * output)
 
     def at_centre(self, aperture: float) -> float:
-        output = self.lamps.output(np.array([self._clock.seconds()]), aperture)
+        output = self._passed(np.array([self._clock.seconds()]), aperture)
         return float((self._full * output * self._relative(*self.field.centre[:, None]))[0])
 
     def pyranometer_volts(self, _aperture: float) -> float:

@@ -2,29 +2,20 @@
 
 import threading
 import time
+from collections.abc import Iterable
 from typing import Any
 
+from sunproof._config.builtin import TWIN_PREFIX
 from sunproof._link.clock import VirtualClock, WallClock
+from sunproof.errors import InputError
 
+from .builtin import BuiltIn
+from .declaration import ADDRESS_FORMS
 from .faults import Faulty, Schedule
-from .server import LOOPBACK, Server
+from .server import LOOPBACK, Server, WireInstrument
 from .settings import TwinSettings
+from .view import World
 from .worlds import Worlds
-
-# Instruments with a serial port are reached as one, through pyserial's socket URLs.
-_ADDRESS_FORMS = {
-    "socket://{host}:{port}": ("relays", "cell", "load", "smart-bus"),
-    "tcp://{host}:{port}": ("smart-gateway", "pico", "sinus"),
-    "ASRLsocket://{host}:{port}::INSTR": (
-        "stage",
-        "mount",
-        "source-meter",
-        "zaber",
-        "eko",
-        "arc-supply",
-    ),
-}
-_LAN_ADDRESS = "TCPIP::{host}::{port}::SOCKET"
 
 
 class _RealTime(WallClock):
@@ -44,9 +35,14 @@ class _RealTime(WallClock):
 
 
 class Twin(Worlds):
-    """In `real_time` it starts now and its clock waits, for clients that have their own."""
+    """A world with its built-in and described instruments, and any of a package's in `used`.
 
-    def __init__(self, settings: TwinSettings, *, real_time: bool = False) -> None:
+    In `real_time` it starts now and its clock waits, for clients that have their own.
+    """
+
+    def __init__(
+        self, settings: TwinSettings, used: Iterable[str] = (), *, real_time: bool = False
+    ) -> None:
         self._lock = threading.Lock() if real_time else None
         super().__init__(
             settings, _RealTime(self._lock) if self._lock else VirtualClock(settings.start)
@@ -57,25 +53,52 @@ class Twin(Worlds):
             address: Schedule([it for it in settings.faults if it.instrument == address])
             for address in {it.instrument for it in settings.faults}
         }
-        for address in self._schedules.keys() & self.stand_ins.keys():
-            self.stand_ins[address].schedule = self._schedules[address]
+        self.instruments: dict[str, WireInstrument] = {}
+        # Objects that take the place of a vendor's library.
+        self.stand_ins: dict[str, Any] = {}
+        self._links: dict[str, str] = {}
+        for address in (*settings.addresses, *used):
+            if address.startswith(TWIN_PREFIX):
+                self._build(address)
 
     def serve(self, address: str) -> Any:
-        """What a driver opens to reach the instrument at a twin: address."""
+        """Return what a driver opens to reach the instrument at a twin: address."""
+        self._build(address)
         if address in self.stand_ins:
             return self.stand_ins[address]
         if address not in self._served:
             if self._lock or not self._servers:
                 self._servers.append(Server(self._lock))
-            instrument, name = self.instruments[address], address.removeprefix("twin:")
+            instrument, link = self.instruments[address], self._links[address]
             if address in self._schedules:
                 instrument = Faulty(instrument, self._schedules[address])
-            form = next((it for it, names in _ADDRESS_FORMS.items() if name in names), _LAN_ADDRESS)
-            port = self._servers[-1].add(instrument, dials=name == "sinus")
-            self._served[address] = form.format(host=LOOPBACK, port=port)
+            port = self._servers[-1].add(instrument, dials=link == "tcp-client")
+            self._served[address] = ADDRESS_FORMS[link].format(host=LOOPBACK, port=port)
         return self._served[address]
 
     def stop(self) -> None:
         while self._servers:
             self._servers.pop().stop()
         self._served.clear()
+
+    def _build(self, address: str) -> None:
+        if address in self._links:
+            return
+        declared, name = self.settings.instrument(address), address.removeprefix(TWIN_PREFIX)
+        numbered = declared.streams if isinstance(declared, BuiltIn) else {}
+        key = next((numbered[part] for part in numbered if part in self.settings.parts), name)
+        try:
+            instrument = declared.build(World(self, name, self.stream(key)))
+            if declared.link == "library":
+                instrument.schedule = self._schedules.get(address, Schedule(()))
+        except Exception as error:  # another package's code can raise anything
+            raise InputError(
+                f"{address} cannot be built: {type(error).__name__}: {error}"
+            ) from error
+        if declared.link == "library":
+            self.stand_ins[address] = instrument
+        elif callable(getattr(instrument, "feed", None)):
+            self.instruments[address] = instrument
+        else:
+            raise InputError(f"{address} cannot be served: what its build returns has no feed()")
+        self._links[address] = declared.link

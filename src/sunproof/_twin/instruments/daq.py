@@ -9,7 +9,7 @@ import numpy as np
 
 from sunproof._link.clock import Clock
 
-from .scpi import MAINS_HZ, OVERFLOW, RefusedError, ScpiInstrument, at_least, clipped, switch
+from .scpi import MAINS_HZ, OVERFLOW, RefusedError, ScpiInstrument, at_least, clipped, parse_boolean
 
 _IDENTITIES = {
     "DAQ970A": "Keysight Technologies,DAQ970A,SIMULATED,0",
@@ -44,7 +44,7 @@ class Daq(ScpiInstrument):
                 "CONFigure:RESistance": lambda text: self._configure("RES", text),
                 "[SENSe:]VOLTage[:DC]:NPLCycles": self._set_nplc,
                 "ROUTe:SCAN": self.setting("_scan", lambda text: _split(text)[1]),
-                "FORMat:READing:CHANnel": self.setting("_with_channel", switch),
+                "FORMat:READing:CHANnel": self.setting("_with_channel", parse_boolean),
                 "READ?": self._read,
             },
         )

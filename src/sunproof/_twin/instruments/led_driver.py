@@ -3,7 +3,7 @@
 from sunproof._link.clock import Clock
 
 from ..indoor import Indoor
-from .scpi import RefusedError, ScpiInstrument, choice, number, switch
+from .scpi import RefusedError, ScpiInstrument, parse_boolean, parse_choice, parse_number
 
 _LIMIT_AMPS = 1.0
 
@@ -15,7 +15,7 @@ class LedDriver(ScpiInstrument):
         super().__init__(
             "Thorlabs,DC2200,SIMULATED,0",
             {
-                "SOURCE1:MODE": self.setting("_mode", lambda text: choice(text, "CC")),
+                "SOURCE1:MODE": self.setting("_mode", lambda text: parse_choice(text, "CC")),
                 "SOURCE1:MODE?": lambda _: self._mode,
                 "SOURCE1:CCURENT:CURRENT": self._set_current,
                 "SOURCE1:CCURENT:CURRENT?": lambda _: f"{world.amps:.6E}",
@@ -31,13 +31,13 @@ class LedDriver(ScpiInstrument):
         self._mode, self._world.amps, self._world.lit_at = "CC", 0.0, None
 
     def _set_current(self, text: str) -> None:
-        self._world.amps = round(number(text, 0, _LIMIT_AMPS), 3)
+        self._world.amps = round(parse_number(text, 0, _LIMIT_AMPS), 3)
 
     def _set_terminal(self, text: str) -> None:
         if self._world.lit_at is not None:
             raise RefusedError(-221)
-        self._world.terminal = int(choice(text, "1", "2"))
+        self._world.terminal = int(parse_choice(text, "1", "2"))
 
     def _switch(self, text: str) -> None:
-        if switch(text) != (self._world.lit_at is not None):
-            self._world.lit_at = self._clock.seconds() if switch(text) else None
+        if parse_boolean(text) != (self._world.lit_at is not None):
+            self._world.lit_at = self._clock.seconds() if parse_boolean(text) else None

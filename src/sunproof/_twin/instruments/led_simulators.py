@@ -6,7 +6,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from ..lamps import LampBank
-from .scpi import ScpiInstrument, number, switch
+from .scpi import ScpiInstrument, parse_boolean, parse_number
 
 _RECIPES = {"AM1.5G": 1.0, "half sun": 0.5}
 _TOO_HOT = 1 << 4
@@ -18,9 +18,9 @@ class VeraSol(ScpiInstrument):
         super().__init__(
             "Newport Corporation,LSS-7120,SIMULATED,0",
             {
-                "OUTPut": lambda text: self._apply(switch(text), self._suns),
+                "OUTPut": lambda text: self._apply(parse_boolean(text), self._suns),
                 "OUTPut?": lambda _: "ON" if self._is_on else "OFF",
-                "AMPLitude": lambda text: self._apply(self._is_on, number(text, 0.1, 1)),
+                "AMPLitude": lambda text: self._apply(self._is_on, parse_number(text, 0.1, 1)),
                 "AMPLitude?": lambda _: f"{self._suns:.3f}",
                 "STATUS?": lambda _: str(self._is_on + _TOO_HOT * (self.fault == "status")),
                 "ERROR?": self._next_error,

@@ -8,7 +8,16 @@ import numpy as np
 from sunproof._link.clock import Clock
 from sunproof._numerics.floats import Floats
 
-from .scpi import MAINS_HZ, Handler, ScpiInstrument, at_least, choice, clipped, number, switch
+from .scpi import (
+    MAINS_HZ,
+    Handler,
+    ScpiInstrument,
+    at_least,
+    clipped,
+    parse_boolean,
+    parse_choice,
+    parse_number,
+)
 
 _RANGES = (0.1, 1, 10, 100, 1000)
 _NPLCS = (0.001, 0.002, 0.006, 0.02, 0.06, 0.2, 1, 10, 100)
@@ -30,19 +39,25 @@ class Multimeter(ScpiInstrument):
         self._noise = noise
         dc = "[SENSe:]VOLTage[:DC]:"
         pacing: dict[str, Handler] = {
-            "SAMPle:SOURce": self.setting("_pacing", lambda t: choice(t, "IMMediate", "TIMer")),
-            "SAMPle:TIMer": self.setting("_timer", lambda text: number(text, 20e-6, 3600)),
+            "SAMPle:SOURce": self.setting(
+                "_pacing", lambda t: parse_choice(t, "IMMediate", "TIMer")
+            ),
+            "SAMPle:TIMer": self.setting("_timer", lambda text: parse_number(text, 20e-6, 3600)),
             "SAMPle:TIMer?": lambda _: f"{max(self._timer, self._busy):+.8E}",
         }
         super().__init__(
             f"Keysight Technologies,{'34465A' if paced else '34461A'},SIMULATED,0",
             {
-                "[SENSe:]FUNCtion": self.setting("_function", lambda t: choice(t, "VOLTage[:DC]")),
+                "[SENSe:]FUNCtion": self.setting(
+                    "_function", lambda t: parse_choice(t, "VOLTage[:DC]")
+                ),
                 dc + "RANGe": self.setting("_range", lambda text: at_least(text, _RANGES)),
-                dc + "RANGe:AUTO": self.setting("_auto_range", switch),
-                dc + "ZERO:AUTO": self.setting("_auto_zero", switch),
+                dc + "RANGe:AUTO": self.setting("_auto_range", parse_boolean),
+                dc + "ZERO:AUTO": self.setting("_auto_zero", parse_boolean),
                 dc + "NPLCycles": self.setting("_nplc", lambda text: at_least(text, _NPLCS)),
-                "SAMPle:COUNt": self.setting("_count", lambda text: int(number(text, 1, 1e6))),
+                "SAMPle:COUNt": self.setting(
+                    "_count", lambda text: int(parse_number(text, 1, 1e6))
+                ),
                 **(pacing if paced else {}),
                 "READ?": self._read,
             },

@@ -7,7 +7,7 @@ import numpy as np
 from sunproof._link.clock import Clock
 
 from ..rooftop import Rooftop
-from .scpi import ScpiInstrument, choice, number, switch
+from .scpi import ScpiInstrument, parse_boolean, parse_choice, parse_number
 
 _MEASURING_SECONDS = 0.05
 _NOISE_WATTS = 2e-9
@@ -22,9 +22,9 @@ class PowerMeter(ScpiInstrument):
         super().__init__(
             "THORLABS,PM320E,SIMULATED,0",
             {
-                "WAVEL1:VAL": self.setting("_nm", lambda text: number(text, 350, 1100)),
+                "WAVEL1:VAL": self.setting("_nm", lambda text: parse_number(text, 350, 1100)),
                 "WAVEL1:VAL?": lambda _: f"{self._nm:.3E}",
-                "PRANGE1": self.setting("_range", lambda text: choice(text, *_RANGES)),
+                "PRANGE1": self.setting("_range", lambda text: parse_choice(text, *_RANGES)),
                 "PRANGE1?": lambda _: self._range,
                 "POW1:VAL?": lambda _: f"{self._watts():.3E}",
                 "MEAS:INIT1": self._begin,
@@ -61,14 +61,16 @@ class PM100(ScpiInstrument):
             {
                 "SYSTem:SENSor:IDN?": lambda _: "S140C,SIMULATED,01-Jan-2026,1,18,289",
                 "SENSe:CORRection:WAVelength": self.setting(
-                    "_nm", lambda text: number(text, 350, 1100)
+                    "_nm", lambda text: parse_number(text, 350, 1100)
                 ),
                 "SENSe:CORRection:WAVelength?": lambda end: (
                     f"{ {'MIN': 350, 'MAX': 1100}.get(end, self._nm):.6E}"
                 ),
-                "SENSe:POWer:UNIT": self.setting("_unit", lambda text: choice(text, "W", "DBM")),
-                "SENSe:POWer:RANGe:AUTO": self.setting("_auto_range", switch),
-                "INPut[:PDIode]:FILTer[:LPASs][:STATe]": self.setting("_filtered", switch),
+                "SENSe:POWer:UNIT": self.setting(
+                    "_unit", lambda text: parse_choice(text, "W", "DBM")
+                ),
+                "SENSe:POWer:RANGe:AUTO": self.setting("_auto_range", parse_boolean),
+                "INPut[:PDIode]:FILTer[:LPASs][:STATe]": self.setting("_filtered", parse_boolean),
                 "MEASure[:SCALar][:POWer]?": self._measure,
             },
         )

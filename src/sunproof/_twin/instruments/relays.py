@@ -3,7 +3,7 @@
 import struct
 from collections.abc import Callable
 
-from .rtu import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ILLEGAL_VALUE, exception
+from .rtu import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ILLEGAL_VALUE, exception_reply
 
 _RELAYS, _ALL = 8, 0xFF
 _READ_COILS, _WRITE_COIL = 1, 5
@@ -21,14 +21,14 @@ class RelayBoard:
         closed = self._closed
         if function == _READ_COILS:
             if not address < address + value <= _RELAYS:
-                return exception(function, ILLEGAL_ADDRESS)
+                return exception_reply(function, ILLEGAL_ADDRESS)
             return bytes([function, 1, sum((address + i in closed) << i for i in range(value))])
         if function != _WRITE_COIL:
-            return exception(function, ILLEGAL_FUNCTION)
+            return exception_reply(function, ILLEGAL_FUNCTION)
         if value not in (_ON, _OFF, _TOGGLE):
-            return exception(function, ILLEGAL_VALUE)
+            return exception_reply(function, ILLEGAL_VALUE)
         if address >= _RELAYS and address != _ALL:
-            return exception(function, ILLEGAL_ADDRESS)
+            return exception_reply(function, ILLEGAL_ADDRESS)
         for relay in range(_RELAYS) if address == _ALL else [address]:
             on = relay not in closed if value == _TOGGLE else value == _ON
             (closed.add if on else closed.discard)(relay)

@@ -1,6 +1,7 @@
 """The devices' side of Modbus, for requests of an address and a value."""
 
 import struct
+from collections.abc import Sequence
 from typing import Protocol
 
 ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_VALUE, _DEVICE_FAILURE = 1, 2, 3, 4
@@ -8,17 +9,53 @@ _NO_ANSWER_BEHIND_GATEWAY = 11
 _RTU_REQUEST_BYTES, _TCP_REQUEST_BYTES = 8, 12
 
 
-class Device(Protocol):
-    def answer(self, function: int, address: int, value: int, fault: str | None) -> bytes: ...
+class ModbusDevice(Protocol):
+    """One simulated device on a `ModbusBus` or behind a `ModbusGateway`."""
+
+    def answer(self, function: int, address: int, value: int, fault: str | None) -> bytes:
+        """Carry out one request, and return the reply from its function code on, without a CRC.
+
+        Parameters
+        ----------
+        function : int
+            The Modbus function code, from 1 to 6.
+        address : int
+            The first coil or register, from 0.
+        value : int
+            How many to read, or what to write.
+        fault : str or None
+            The kind of [[twin.faults]] that is in force.
+        """
 
 
-def exception(function: int, code: int) -> bytes:
+def exception_reply(function: int, code: int) -> bytes:
+    """Return the reply with which a Modbus device refuses a request.
+
+    Parameters
+    ----------
+    function : int
+        The request's function code.
+    code : int
+        The exception: 1 for no such function, 2 for no such address, 3 for a bad value and 4
+        for a failure of the device.
+    """
     return bytes([function | 0x80, code])
 
 
-def registers(function: int, address: int, count: int, values: list[float]) -> bytes:
+def register_reply(function: int, address: int, count: int, values: Sequence[float]) -> bytes:
+    """Return the reply to a request for registers, or exception 2 if it goes beyond them.
+
+    Parameters
+    ----------
+    function : int
+        The request's function code, 3 or 4.
+    address, count : int
+        The first register asked for, from 0, and how many.
+    values : sequence of float
+        All the device's registers, from 0. Each is rounded and sent as its lowest 16 bits.
+    """
     if not address < address + count <= len(values):
-        return exception(function, ILLEGAL_ADDRESS)
+        return exception_reply(function, ILLEGAL_ADDRESS)
     words = [round(it) & 0xFFFF for it in values[address : address + count]]
     return struct.pack(f">BB{count}H", function, 2 * count, *words)
 
@@ -32,16 +69,32 @@ def _with_crc(message: bytes) -> bytes:
     return message + crc.to_bytes(2, "little")
 
 
-class Bus:
-    """RTU. The devices have the addresses 1, 2 and so on."""
+class ModbusBus:
+    """Simulate a Modbus RTU line, for the link "modbus-rtu". It takes functions 1 to 6.
+
+    It acts out the faults "exception" and "bad-crc" for a declaration that lists them.
+
+    Parameters
+    ----------
+    *devices : ModbusDevice
+        The devices on the line, which have consecutive device ids.
+    first_id : int
+        The id of the first.
+
+    Attributes
+    ----------
+    fault : str or None
+        The kind of [[twin.faults]] that is in force. The twin sets it before each request.
+    """
 
     fault: str | None = None
 
-    def __init__(self, *devices: Device) -> None:
-        self._devices = dict(enumerate(devices, 1))
+    def __init__(self, *devices: ModbusDevice, first_id: int = 1) -> None:
+        self._devices = dict(enumerate(devices, first_id))
         self._pending = b""
 
     def feed(self, received: bytes) -> bytes:
+        """Take the bytes `received`, and return the reply once a request is complete."""
         frame = self._whole(received, _RTU_REQUEST_BYTES)
         if not frame or frame[0] not in self._devices or _with_crc(frame[:-2]) != frame:
             return b""
@@ -57,18 +110,19 @@ class Bus:
     def _answer(self, request: bytes) -> bytes:
         device, function, address, value = struct.unpack(">BBHH", request[:6])
         if device not in self._devices:
-            return exception(function, _NO_ANSWER_BEHIND_GATEWAY)
+            return exception_reply(function, _NO_ANSWER_BEHIND_GATEWAY)
         if self.fault == "exception":
-            return exception(function, _DEVICE_FAILURE)
+            return exception_reply(function, _DEVICE_FAILURE)
         return self._devices[device].answer(function, address, value, self.fault)
 
 
-class Gateway(Bus):
-    """The same bus behind Modbus TCP."""
+class ModbusGateway(ModbusBus):
+    """Simulate a `ModbusBus` behind Modbus TCP, for the link "modbus-tcp". It has no CRC."""
 
-    header_bytes = 2
+    _header_bytes = 2
 
     def feed(self, received: bytes) -> bytes:
+        """Take the bytes `received`, and return the reply once a request is complete."""
         if not (frame := self._whole(received, _TCP_REQUEST_BYTES)):
             return b""
         reply = frame[6:7] + self._answer(frame[6:])

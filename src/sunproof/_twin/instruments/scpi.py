@@ -25,6 +25,15 @@ Handler = Callable[[str], str | None]
 
 
 class RefusedError(Exception):
+    """Raise this in a handler to refuse a command, and put an entry in the error queue.
+
+    Parameters
+    ----------
+    code : int
+        The SCPI error number, such as -221 for a conflict of settings or -222 for a value out of
+        range.
+    """
+
     def __init__(self, code: int) -> None:
         self.code = code
 
@@ -48,7 +57,30 @@ class _Setting:
 
 
 class ScpiInstrument(ABC):
-    """`commands` is keyed as manuals print headers: "[SENSe:]VOLTage[:DC]:NPLCycles"."""
+    """Simulate a SCPI instrument. A subclass passes on its commands and implements `reset`.
+
+    It takes long and short headers in either case, and several commands on a line. It answers
+    ``*IDN?``, ``*OPC?``, ``*CLS``, ``*RST``, ``STATus:PRESet`` and ``SYSTem:ERRor?`` itself, and
+    queues error -113 for a header that it does not know.
+
+    Parameters
+    ----------
+    identity : str
+        The reply to ``*IDN?``. It should contain SIMULATED.
+    commands : mapping
+        A handler for each header, spelt as manuals print it: "[SENSe:]VOLTage[:DC]:NPLCycles".
+        A handler takes the text after the header and returns the reply, or None if there is
+        none. It may raise `RefusedError`.
+
+    Attributes
+    ----------
+    reply_ending : str
+        What ends each reply; LF by default.
+    no_error : str
+        The reply of an empty error queue.
+    fault : str or None
+        The kind of [[twin.faults]] that is in force. The twin sets it before each request.
+    """
 
     reply_ending = "\n"
     no_error = '+0,"No error"'
@@ -71,15 +103,25 @@ class ScpiInstrument(ABC):
         self.reset()
 
     @abstractmethod
-    def reset(self) -> None: ...
+    def reset(self) -> None:
+        """Restore the settings of power-on. The constructor and ``*RST`` call it."""
 
     def feed(self, received: bytes) -> bytes:
+        """Take the bytes `received`, and return the replies to the lines that they complete."""
         *lines, self._pending = re.split("[\r\n]", self._pending + received.decode("latin-1"))
         replies = [reply for line in lines if (reply := self._run_line(line))]
         return "".join(reply + self.reply_ending for reply in replies).encode()
 
     def setting(self, name: str, read: Callable[[str], object]) -> Handler:
-        """Its header can be queried too."""
+        """Return a handler that stores a setting. The same header with "?" then reads it back.
+
+        Parameters
+        ----------
+        name : str
+            The attribute of this instrument that holds it.
+        read : callable
+            Turns the command's text into the value, as `parse_number` does.
+        """
         return _Setting(self, name, read)
 
     def _run_line(self, line: str) -> str:
@@ -107,16 +149,32 @@ class ScpiInstrument(ABC):
         return self._spellings[header]
 
     def shown(self, reading: float) -> float:
+        """Return `reading`, or SCPI's code for overflow while the fault "overflow" is in force."""
         return OVERFLOW if self.fault == "overflow" else reading
 
     def _next_error(self, _: str) -> str:
         if not self._errors:
             return self.no_error
         code = self._errors.pop(0)
-        return f'{code:+d},"{_ERRORS[code]}"'
+        meaning = _ERRORS.get(code, "Device-specific error")
+        return f'{code:+d},"{meaning}"'
 
 
-def number(text: str, low: float = -math.inf, high: float = math.inf) -> float:
+def parse_number(text: str, low: float = -math.inf, high: float = math.inf) -> float:
+    """Read the number in a SCPI command.
+
+    Parameters
+    ----------
+    text : str
+        What follows the header.
+    low, high : float
+        The range that the instrument accepts, in the command's unit.
+
+    Raises
+    ------
+    RefusedError
+        -104 if it is not a number, and -222 if it is out of range.
+    """
     try:
         value = float(text)
     except ValueError:
@@ -127,21 +185,35 @@ def number(text: str, low: float = -math.inf, high: float = math.inf) -> float:
 
 
 def at_least(text: str, steps: Collection[float]) -> float:
-    """The first of the rising `steps` that holds the value, as meters pick a range."""
-    value = number(text, 0, max(steps))
+    """Return the first of the rising `steps` that holds the value, as meters pick a range."""
+    value = parse_number(text, 0, max(steps))
     return next(step for step in steps if step >= value)
 
 
-def choice(text: str, *allowed: str) -> str:
-    """The short form of whichever of `allowed`, such as "VOLTage", the text spells."""
+def parse_choice(text: str, *allowed: str) -> str:
+    """Read the word in a SCPI command, and return its short form in capitals.
+
+    Parameters
+    ----------
+    text : str
+        What follows the header, with or without quotes.
+    *allowed : str
+        The words that the instrument accepts, spelt as manuals print them: "VOLTage".
+
+    Raises
+    ------
+    RefusedError
+        -224 if it is none of them.
+    """
     for spelling in allowed:
         if _pattern(spelling).fullmatch(text.strip("'\"")):
             return re.sub(r"[a-z]|\[.*\]", "", spelling)
     raise RefusedError(-224)
 
 
-def switch(text: str) -> bool:
-    return choice(text, "ON", "OFF", "1", "0") in ("ON", "1")
+def parse_boolean(text: str) -> bool:
+    """Read `text` as ON, 1, OFF or 0. Raises RefusedError -224 for anything else."""
+    return parse_choice(text, "ON", "OFF", "1", "0") in ("ON", "1")
 
 
 def clipped(value: float, full_scale: float) -> float:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..rooftop import Rooftop
-from .rtu import ILLEGAL_FUNCTION, exception, registers
+from .rtu import ILLEGAL_FUNCTION, exception_reply, register_reply
 
 _SHP1, _SMP11 = 613, 603
 _NOISE_W_M2 = 0.3
@@ -18,7 +18,7 @@ class SmartSensor:
 
     def answer(self, function: int, address: int, value: int, fault: str | None) -> bytes:
         if function not in (3, 4):
-            return exception(function, ILLEGAL_FUNCTION)
+            return exception_reply(function, ILLEGAL_FUNCTION)
         world = self._world
         light = world.second_pyrheliometer() if self._direct else world.horizontal_irradiance()
         status = _VOID if fault == "status" else 0
@@ -30,4 +30,4 @@ class SmartSensor:
             234,
         ]
         words += [0] * 31 + [26, 1 if self._direct else 2, 100, 100, 1 if self._direct else 2]
-        return registers(function, address, value, words)
+        return register_reply(function, address, value, words)

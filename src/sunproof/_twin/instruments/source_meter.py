@@ -8,7 +8,15 @@ import numpy as np
 from sunproof._link.clock import Clock
 
 from ..cells import OnSourceMeter
-from .scpi import MAINS_HZ, Handler, RefusedError, ScpiInstrument, choice, number, switch
+from .scpi import (
+    MAINS_HZ,
+    Handler,
+    RefusedError,
+    ScpiInstrument,
+    parse_boolean,
+    parse_choice,
+    parse_number,
+)
 
 _ELEMENTS = ("VOLTage", "CURRent", "RESistance", "TIME", "STATus")
 _NOT_MEASURED = 9.91e37
@@ -36,14 +44,20 @@ class _Keithley(ScpiInstrument):
         super().__init__(
             f"KEITHLEY INSTRUMENTS INC.,MODEL {model},SIMULATED,0",
             {
-                "SOURce:FUNCtion[:MODE]": set_to("_source", lambda text: choice(text, "VOLTage")),
-                "SOURce:VOLTage[:LEVel]": set_to("_volts", lambda text: number(text, -210, 210)),
-                "SOURce:VOLTage:RANGe:AUTO": set_to("_auto_source_range", switch),
-                "SENSe:FUNCtion": set_to("_sense", lambda text: choice(text, "CURRent[:DC]")),
-                _CURRENT + "RANGe:AUTO": set_to("_auto_range", switch),
-                _CURRENT + "NPLCycles": set_to("_nplc", lambda text: number(text, 0.01, 10)),
-                "ROUTe:TERMinals": set_to("_terminals", lambda text: choice(text, "FRONt", "REAR")),
-                "OUTPut[:STATe]": set_to("output", switch),
+                "SOURce:FUNCtion[:MODE]": set_to(
+                    "_source", lambda text: parse_choice(text, "VOLTage")
+                ),
+                "SOURce:VOLTage[:LEVel]": set_to(
+                    "_volts", lambda text: parse_number(text, -210, 210)
+                ),
+                "SOURce:VOLTage:RANGe:AUTO": set_to("_auto_source_range", parse_boolean),
+                "SENSe:FUNCtion": set_to("_sense", lambda text: parse_choice(text, "CURRent[:DC]")),
+                _CURRENT + "RANGe:AUTO": set_to("_auto_range", parse_boolean),
+                _CURRENT + "NPLCycles": set_to("_nplc", lambda text: parse_number(text, 0.01, 10)),
+                "ROUTe:TERMinals": set_to(
+                    "_terminals", lambda text: parse_choice(text, "FRONt", "REAR")
+                ),
+                "OUTPut[:STATe]": set_to("output", parse_boolean),
                 **own,
             },
         )
@@ -73,11 +87,13 @@ class SourceMeter(_Keithley):
 
     def __init__(self, cells: OnSourceMeter, clock: Clock, noise: np.random.Generator) -> None:
         own: dict[str, Handler] = {
-            "SOURce:VOLTage:MODE": self.setting("_mode", lambda text: choice(text, "FIXed")),
-            _CURRENT + "PROTection": self.setting("_limit", lambda text: number(text, 0, 1.05)),
-            "SYSTem:RSENse": self.setting("_four_wire", switch),
+            "SOURce:VOLTage:MODE": self.setting("_mode", lambda text: parse_choice(text, "FIXed")),
+            _CURRENT + "PROTection": self.setting(
+                "_limit", lambda text: parse_number(text, 0, 1.05)
+            ),
+            "SYSTem:RSENse": self.setting("_four_wire", parse_boolean),
             "OUTPut:SMODe": self.setting(
-                "_off_state", lambda text: choice(text, "HIMPedance", "NORMal")
+                "_off_state", lambda text: parse_choice(text, "HIMPedance", "NORMal")
             ),
             "FORMat:ELEMents": self.setting("_elements", _elements),
             "READ?": self._read,
@@ -109,13 +125,15 @@ class SourceMeter2450(_Keithley):
     def __init__(self, cells: OnSourceMeter, clock: Clock, noise: np.random.Generator) -> None:
         own: dict[str, Handler] = {
             "*LANG?": lambda _: "SCPI",
-            "SOURce:VOLTage:ILIMit": self.setting("_limit", lambda text: number(text, 0, 1.05)),
+            "SOURce:VOLTage:ILIMit": self.setting(
+                "_limit", lambda text: parse_number(text, 0, 1.05)
+            ),
             "SOURce:VOLTage:ILIMit:TRIPped?": lambda _: str(int(self._clamped)),
-            _CURRENT + "RSENse": self.setting("_four_wire", switch),
+            _CURRENT + "RSENse": self.setting("_four_wire", parse_boolean),
             "READ?": lambda _: f"{self._amps():.6E}",
         }
         super().__init__("2450", own, cells, clock, noise)
 
 
 def _elements(text: str) -> set[str]:
-    return {choice(element.strip(), *_ELEMENTS) for element in text.split(",")}
+    return {parse_choice(element.strip(), *_ELEMENTS) for element in text.split(",")}

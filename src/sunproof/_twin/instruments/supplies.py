@@ -7,7 +7,7 @@ from sunproof._link.clock import Clock
 from ..indoor import Indoor
 from ..lamps import LampBank
 from .lines import LineInstrument
-from .scpi import ScpiInstrument, number, switch
+from .scpi import ScpiInstrument, parse_boolean, parse_number
 
 _RATED_AMPS, _LIMIT_AMPS, _ARC_VOLTS = 7.5, 12.0, 20
 _LED_VOLTS = 3.1
@@ -49,7 +49,7 @@ class DcSupply(ScpiInstrument):
         super().__init__(
             "sunproof,DC supply,SIMULATED,0",
             {
-                "VOLTage": self.setting("_volts", lambda text: number(text, 0, 60)),
+                "VOLTage": self.setting("_volts", lambda text: parse_number(text, 0, 60)),
                 "CURRent": self._set_current,
                 "CURRent?": lambda _: f"{world.amps:.6E}",
                 "OUTPut": self._switch,
@@ -62,9 +62,9 @@ class DcSupply(ScpiInstrument):
         self._volts, self._is_on = 0.0, False
 
     def _set_current(self, text: str) -> None:
-        self._world.amps = number(text, 0, 1)
+        self._world.amps = parse_number(text, 0, 1)
 
     def _switch(self, text: str) -> None:
-        self._is_on = switch(text)
+        self._is_on = parse_boolean(text)
         if (lit := self._is_on and self._volts >= _LED_VOLTS) != (self._world.lit_at is not None):
             self._world.lit_at = self._clock.seconds() if lit else None
