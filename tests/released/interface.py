@@ -39,7 +39,18 @@ from sunproof._rig.safety import RoleLimits, Stow
 from sunproof._rig.tables import RigTables
 from sunproof.readers import FileSource
 
-MODULES = ("datasets", "driver", "errors", "metrology", "procedures", "readers", "roles", "units")
+MODULES = (
+    "contract",
+    "datasets",
+    "driver",
+    "errors",
+    "metrology",
+    "procedures",
+    "readers",
+    "roles",
+    "twin",
+    "units",
+)
 TABLES = {
     "rig": RigTables,
     "rig.roles.*.limits": RoleLimits,
