@@ -11,6 +11,7 @@ import pytest
 from sunproof._link.clock import WallClock
 from sunproof._link.wire import Wire
 from sunproof._link.wiring import Wiring
+from sunproof._twin.installed import installed_twins
 
 ROOT = Path(__file__).parents[1]
 
@@ -70,14 +71,35 @@ def test_the_commands_of_each_page(cli, examples, tmp_path, page):
 
 
 def test_the_rig_tables_in_the_manual(open_rig):
-    safety, faults = blocks("docs/safety.md", "toml"), blocks("docs/twins.md", "toml")[1]
-    rig = open_rig("xenon", "".join([*safety, faults, *blocks("docs/drivers.md", "toml")]))
+    safety, twins = blocks("docs/safety.md", "toml"), blocks("docs/twins.md", "toml")[1:]
+    rig = open_rig("xenon", "".join([*safety, *twins, *blocks("docs/drivers.md", "toml")]))
     assert abs(rig.role("detector").read_irradiance().m) < 1
+    assert rig.role("pressure").read().m_as("hPa") == pytest.approx(1013, abs=0.3)
+    rig.role("shutter").switch_on()
+    assert rig.role("shutter").is_on()
+
+
+def test_the_contract_test_in_the_manual(pytester):
+    pytester.makepyfile(blocks("docs/drivers.md", "python")[0])
+    pytester.runpytest_subprocess().assert_outcomes(passed=6)
+
+
+def test_the_scpi_driver_and_its_twin_in_the_manual(open_rig, monkeypatch):
+    drivers, twins = {}, {}
+    exec(blocks("docs/drivers.md", "python")[1], drivers)
+    exec(blocks("docs/twins.md", "python")[0], twins)
+    entry = SimpleNamespace(load=lambda: twins["HYGROMETER"])
+    monkeypatch.setitem(installed_twins(), "hygro-1", [entry])
+    wiring = open_rig("xenon").wiring
+    meter = drivers["Hygrometer"]("humidity", "twin:hygro-1", drivers["Options"](), wiring)
+    assert "HYGRO-1" in meter.connect()
+    meter.prepare()
+    assert meter.read().m_as("%") == pytest.approx(45, abs=0.3)
 
 
 def test_the_driver_in_the_manual():
     names = {"vendor": SimpleNamespace(identity=str.upper, read=lambda _, channel: channel / 2)}
-    exec(blocks("docs/drivers.md", "python")[0], names)
+    exec(blocks("docs/drivers.md", "python")[2], names)
     meter = names["MyMeter"](
         "detector", "it", names["Options"](channel=3), Wiring(Wire(WallClock()))
     )
