@@ -39,7 +39,18 @@ from sunproof._rig.tables import RigTables
 from sunproof._session.topics import topics_with
 from sunproof.readers import FileSource
 
-MODULES = ("datasets", "driver", "errors", "metrology", "procedures", "readers", "roles", "units")
+MODULES = (
+    "contract",
+    "datasets",
+    "driver",
+    "errors",
+    "metrology",
+    "procedures",
+    "readers",
+    "roles",
+    "twin",
+    "units",
+)
 TOPICS = topics_with()
 RIG = create_model(
     "Rig", __base__=RigTables, recorded=(TOPICS.recorded, {}), uncertainty=(TOPICS.uncertainty, {})

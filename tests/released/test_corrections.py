@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from pypdf import PdfReader
 
+from sunproof._calibration import recording
 from sunproof._config import builtin
 from sunproof._evidence.revisions import analysis
 from sunproof._evidence.seal import seal

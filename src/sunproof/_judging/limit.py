@@ -10,7 +10,7 @@ from pydantic import AfterValidator, Field
 from sunproof._config.settings import Settings, read_quantity
 from sunproof._grid import normal_area
 from sunproof.errors import InputError
-from sunproof.units import Quantity, magnitude, quantity, same_kind
+from sunproof.units import Quantity, magnitude, quantity, same_kind, unit_symbol
 
 from .bounds import Bounds
 from .catalogue import Measurand
@@ -109,8 +109,11 @@ def _number(table: LimitTable, key: str, unit: str) -> float | None:
         if unit == "count" and re.fullmatch(r"[0-9]+", str(written)):
             return float(written)
         value = read_quantity(written, unit)
-        if unit == "K" and _zero_of(value, unit) != 0:
-            raise InputError('a measurement in K is limited in K; or declare unit = "°C"')
+        # It may be a difference, and then "2 °C" must not become 275.15 K.
+        if _starts_at_absolute_zero(unit) and _zero_of(value, "K") != 0:
+            raise InputError(
+                f'a measurement in {unit} is limited in {unit}; or declare unit = "°C"'
+            )
         return float(magnitude(value, unit))
     except InputError as error:
         raise InputError(f"{key}: {error}") from error
@@ -126,6 +129,8 @@ def half_width(written: object, nominal: float, unit: str) -> float:
     else:
         # Even a ratio's tolerance needs its %: "2" could mean 2 % or 200 %.
         value = read_quantity(text, unit or "%")
+        if _is_temperature(unit) and unit_symbol(value).startswith("Δ"):
+            value = quantity(magnitude(value, "K"), "K")
         # The difference of two conversions is right for temperatures too.
         spread = magnitude(value, unit) - _zero_of(value, unit)
     if spread < 0:
@@ -136,6 +141,10 @@ def half_width(written: object, nominal: float, unit: str) -> float:
 @cache
 def _is_temperature(unit: str) -> bool:
     return same_kind(quantity(1, "K"), unit)
+
+
+def _starts_at_absolute_zero(unit: str) -> bool:
+    return _is_temperature(unit) and magnitude(quantity(0.0, "K"), unit) == 0
 
 
 def _zero_of(value: Quantity, unit: str) -> float:

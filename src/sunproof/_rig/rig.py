@@ -10,7 +10,6 @@ from sunproof._evidence.record import Instrument
 from sunproof._link.clock import Clock, WallClock
 from sunproof._link.wire import ReplayedWire, Wire
 from sunproof._link.wiring import Wiring
-from sunproof._twin.settings import TwinSettings
 from sunproof.driver import Driver
 from sunproof.errors import (
     InstrumentError,
@@ -32,10 +31,12 @@ if TYPE_CHECKING:
     from sunproof._twin.twin import Twin
 
 
-def _make_twin(settings: TwinSettings) -> "Twin":
+def _make_twin(file: RigFile) -> "Twin | None":
+    if file.tables.twin is None:
+        return None
     from sunproof._twin.twin import Twin  # it is slow to import, and most rigs have none
 
-    return Twin(settings)
+    return Twin(file.tables.twin, [binding.address for binding in file.bindings.values()])
 
 
 class Rig:
@@ -43,7 +44,7 @@ class Rig:
 
     def __init__(self, file: RigFile, wire: Callable[[Clock], Wire] = Wire) -> None:
         self.file = file
-        self.twin = _make_twin(file.tables.twin) if file.tables.twin and file.bindings else None
+        self.twin = _make_twin(file) if file.bindings else None
         self.clock = wire(self.twin.clock if self.twin else WallClock())
         self.wiring = Wiring(self.clock, self.twin.serve if self.twin else str)
         if file.tables.plane:

@@ -18,7 +18,7 @@ from sunproof._topics.jsc.assess import (
 from sunproof.datasets import IVCurve, SpectralCurve
 from sunproof.errors import DataError
 from sunproof.procedures import FROM_DATA, Judge, Result, Term, product_budget
-from sunproof.units import Quantity, magnitude, quantity, same_kind
+from sunproof.units import Quantity, magnitude, quantity, same_kind, unit_symbol
 
 from .take import STC_TEMPERATURE, Sweeps, warn_of_clipping
 
@@ -290,7 +290,7 @@ def _per_area(
 
 
 def _series(values: Sequence[Quantity]) -> Quantity:
-    return quantity([it.magnitude for it in values], f"{values[0].units:~P}")
+    return quantity([it.magnitude for it in values], unit_symbol(values[0]))
 
 
 def _fit(name: str, figures: Sequence[metrology.IVFigures]) -> Term:
