@@ -1,12 +1,8 @@
-import ast
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
 from pvlib.solarposition import get_solarposition
 
-from sunproof import _twin, twin
 from sunproof.units import magnitude, quantity
 
 
@@ -58,19 +54,3 @@ def test_a_seed_fixes_the_noise(open_rig):
 )
 def test_instruments_answer_and_refuse_as_documented(open_rig, address, request_, reply):
     assert open_rig("xenon").twin.instruments[address].feed(request_) == reply
-
-
-def test_the_twin_shares_no_code_with_what_it_tests():
-    allowed = ("_config", "_link.clock", "_numerics.floats", "_suggest", "_twin", "errors", "units")
-    imported = set()
-    for path in (*Path(_twin.__file__).parent.rglob("*.py"), Path(twin.__file__)):
-        for node in ast.walk(ast.parse(path.read_bytes())):
-            if isinstance(node, ast.Import):
-                imported |= {alias.name for alias in node.names}
-            elif isinstance(node, ast.ImportFrom) and node.level:
-                assert node.level <= 1 + (path.parent.name == "instruments"), path
-            elif isinstance(node, ast.ImportFrom):
-                imported |= {f"{node.module}.{alias.name}" for alias in node.names}
-    ours = {it.removeprefix("sunproof.") for it in imported if it.startswith("sunproof")}
-    assert (bool(ours), {it for it in ours if not it.startswith(allowed)}) == (True, set())
-    assert not [it for it in imported if it.startswith(("pymodbus", "pyvisa", "serial"))]

@@ -48,3 +48,12 @@ def test_a_wrong_unit_stops_the_run(run, table, message):
     result = run("twin:xenon", f"[dose]\n{table}")
     assert result.status == 4
     assert message in result.err
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [('unit = "°C"\nmin = "2 Δ°C"', "difference"), ('unit = "mK"\nmax = "1 °C"', "limited in mK")],
+)
+def test_a_temperature_and_a_difference_are_not_confused(run, table, message):
+    result = run("twin:xenon", f"[chuck]\n{table}")
+    assert (result.status, message in result.err) == (4, True), result.err

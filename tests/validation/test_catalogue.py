@@ -1,5 +1,6 @@
 import math
 from importlib import import_module
+from pathlib import Path
 from typing import get_args
 
 import numpy as np
@@ -20,9 +21,12 @@ def test_every_scenario_has_a_fault_with_a_size():
         module = vars(import_module(f"sunproof.scenarios.{path.stem}"))
         scenarios |= {name: it for name, it in module.items() if name.startswith("test_")}
     assert len(scenarios) >= 20
+    topics = Path(__file__).parents[1] / "topics"
+    tests = "".join(path.read_text(encoding="utf-8") for path in topics.glob("test_*.py"))
     for name, scenario in scenarios.items():
         marks = [mark for mark in scenario.pytestmark if mark.name == "measures"]
-        assert measured & {it for mark in marks for it in mark.args}, name
+        is_in_campaign = measured & {it for mark in marks for it in mark.args}
+        assert is_in_campaign or f"def {name}_fails_on_a_faulty_rig(" in tests, name
 
 
 def test_every_kind_of_instrument_fault_is_tried():

@@ -22,7 +22,6 @@ from sunproof.roles import Lamp
 from .binding import Binding
 from .file import RigFile
 from .guards import guard
-from .plane import Plane
 from .roles import KINDS, in_safe_order
 from .shared import LampMemory, RigLock
 from .watchdog import Watchdog
@@ -152,11 +151,6 @@ class Rig:
             )
         self.require_running()
         return self._roles[name]
-
-    def plane(self) -> Plane:
-        if self.file.tables.plane is None:
-            raise MeasurementError("the rig has no test plane; add [plane] to its file")
-        return self.file.tables.plane
 
     def confirm_readings(self) -> None:
         for confirm in self.wiring.confirmations:

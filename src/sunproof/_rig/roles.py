@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
-from importlib.metadata import EntryPoints, entry_points
+from importlib.metadata import EntryPoint, EntryPoints, entry_points
 from typing import Any
 
 from sunproof import roles
@@ -127,8 +128,23 @@ def find_driver(name: str, role: str, kind: object = None) -> type[Driver[Any]]:
     installed, needed = installed_drivers(), kind_of(role, kind).capabilities
     if name not in installed.names:
         raise InputError(f"unknown driver '{name}'; {suggest(name, installed.names)}")
-    driver: type[Driver[Any]] = installed[name].load()
+    driver = _load(installed[name])
     if not issubclass(driver, needed):
-        able = sorted({entry.name for entry in installed if issubclass(entry.load(), needed)})
-        raise InputError(f"'{name}' cannot be the {role}; choose from {', '.join(able)}")
+        able = set()
+        for entry in installed:
+            with suppress(InputError):  # another package's broken driver is no help here
+                if issubclass(_load(entry), needed):
+                    able.add(entry.name)
+        raise InputError(f"'{name}' cannot be the {role}; choose from {', '.join(sorted(able))}")
+    return driver
+
+
+def _load(entry: EntryPoint) -> type[Driver[Any]]:
+    try:
+        driver = entry.load()
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}"
+        raise InputError(f"the driver '{entry.name}' cannot be loaded: {cause}") from error
+    if not (isinstance(driver, type) and issubclass(driver, Driver)):
+        raise InputError(f"the driver '{entry.name}' is {entry.value}, which is not a Driver")
     return driver

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Literal
 
 import tomli_w
@@ -92,6 +92,15 @@ class EarlierRun:
                     "the rig with --rig, or them with --scenarios"
                 )
         return found
+
+    def require_no_scenarios(self) -> None:
+        """Raise InputError if the run's files named scenarios, which a new run would now lack."""
+        names = [PurePosixPath(path).name for rig in self.record.rigs for path in rig.scenarios]
+        if names:
+            raise InputError(
+                f"{self.folder}: had scenarios of its own, and no code is taken from evidence; "
+                f"give {', '.join(dict.fromkeys(names))} with --scenarios"
+            )
 
     def require_resumable(self, plans: list[Plan], code: OwnCode) -> None:
         """Raise InputError if the run has ended, or was begun with other files than the plans'."""

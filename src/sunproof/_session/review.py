@@ -66,9 +66,8 @@ def _recompute(folder: Path, own: Sequence[str]) -> Record:
     if not own:
         return _run(f"--sunproof-rejudge={folder}")
     software()  # it asks other programs about the computer, and remembers the answer
-    with (
-        no_instruments()
-    ):  # from the start, since pytest imports a conftest.py before its plugins act
+    # Guarded from the start, since pytest imports a conftest.py before its plugins act.
+    with no_instruments():
         from_tables = _run(f"--sunproof-rejudge={folder}", *own)
         causes = {test.cause for rig in from_tables.rigs for test in rig.tests}
         if Cause.NEEDS_INSTRUMENT in causes:

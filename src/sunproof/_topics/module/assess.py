@@ -63,8 +63,8 @@ def assess_module(
 
     References
     ----------
-    The comparison follows Colarossi et al. See `sunproof.metrology.translate_iv` for the
-    translation.
+    The comparison follows Colarossi et al. 2021, Applied Sciences 11, 1964. See
+    `sunproof.metrology.translate_iv` for the translation.
     """
     common, stated = outdoor or indoor, judge.uncertainty
     gain = common.irradiance / indoor.irradiance
