@@ -53,8 +53,14 @@ def test_the_scenario_in_the_manual(write, tmp_path):
     assert pytest.main([str(test), *options, "-p", "no:cacheprovider"]) == 0
 
 
+def test_the_topic_in_the_manual(write, run):
+    test = write("test_dark.py", blocks("docs/scenarios.md", "python")[1])
+    result = run("twin:xenon", blocks("docs/scenarios.md", "toml")[0], "--scenarios", test)
+    assert (result.status, list(result.measured)) == (0, ["stray_light"])
+
+
 def test_links_lead_somewhere():
-    for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
+    for page in (ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("examples/*/*.md")):
         for target in re.findall(r"(?:\]\(|src=\")([^)#\"]+)", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), (page.name, target)
 

@@ -1,6 +1,7 @@
 """A laboratory's own project, examples/light-soak, gets all that the built-in measurements get."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -80,6 +81,12 @@ def test_it_has_a_wire_log_certificates_a_report_and_the_mark(evidence):
     for text in (pdf, (evidence / "report.html").read_text(encoding="utf-8")):
         said = " ".join(text.split())
         assert [it for it in ("Light-soak dose", "EXAMPLE-2", "SIMULATED") if it not in said] == []
+
+
+def test_the_commands_of_its_readme(cli, project, monkeypatch):
+    monkeypatch.chdir(project)
+    commands = re.findall(r"^sunproof (.*)", Path("README.md").read_text(encoding="utf-8"), re.M)
+    assert [cli(*command.split()).status for command in commands] == [0] * 5
 
 
 def test_doctor_examines_its_roles(cli, project):
