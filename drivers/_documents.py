@@ -18,7 +18,11 @@ class DocumentOptions(DriverOptions):
 
 
 class DocumentLink:
-    """After a loss it reads on until silence, and takes the last reply: any other is a late one."""
+    """Sends a request over TCP, and reads a whole document as its reply.
+
+    After a lost reply it reads on until silence and takes the last document, since any other is a
+    late one.
+    """
 
     def __init__(self, driver: Driver[Any], *, document: bytes, listens: bool) -> None:
         self._driver = driver

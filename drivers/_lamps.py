@@ -14,7 +14,7 @@ HALF_A_MILLIAMP = 0.0005
 
 
 class LevelledLamp(Lamp, Generic[_Level]):
-    """Its options are the usual level, and their `levels` the others."""
+    """A lamp with named levels. Its options give the usual level, and their `levels` the others."""
 
     options: Any
     _level_name: str | None = None

@@ -25,7 +25,7 @@ class Keithley(ScpiDriver[Options], SourceMeter):
 
     @abstractmethod
     def _read(self) -> list[float]:
-        """The current into the meter in A, and 1 if that is at the compliance or else 0."""
+        """Return the current into the meter in A, and 1 if that is at the compliance or else 0."""
 
     def prepare(self) -> None:
         self._frozen_check = FrozenReadingCheck(self, self.options.frozen_after)

@@ -68,7 +68,7 @@ class Ni9205(Driver[Options], Voltmeter, Digitizer):
         return Trace(quantity(np.array(volts), "V"), quantity(np.arange(samples) / hertz, "s"))
 
     def _read(self, samples: int, hertz: float, *, mean: bool) -> list[float]:
-        """The volts, and last the rate that the module rounded `hertz` to."""
+        """Take samples, and return the volts followed by the rate that `hertz` was rounded to."""
 
         def read() -> list[float]:
             with self._task() as task:

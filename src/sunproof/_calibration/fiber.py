@@ -31,7 +31,10 @@ _MODELS = {
 
 
 def _from_decibels(written: Any) -> Any:
-    """Data sheets give "4 dB/km"; the α of exp(-α L) is ln(10)/10 of that."""
+    """Convert an attenuation in decibels, such as a data sheet's "4 dB/km", to the α of exp(-α L).
+
+    α is ln(10)/10 of the figure in decibels.
+    """
     if isinstance(written, str) and re.search(r"dB\s*/", written):
         return read_quantity(written.replace("dB", "", 1), "/km") * (math.log(10) / 10)
     return written
@@ -79,7 +82,7 @@ class FiberCalibration(Settings):
         return metrology.following_correction_factor(*optics, zenith, self.precipitable_water)
 
     def to_dni(self, power: Quantity, zenith: Quantity | None) -> Quantity:
-        """`power` has had its dark reading taken off."""
+        """Convert the fiber's power to DNI. The dark reading must already have been subtracted."""
         if zenith is None and self.precipitable_water is not None:
             raise DataError(
                 "a CF that follows the sun needs the rig's [site], and times with a zone"

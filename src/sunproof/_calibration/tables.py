@@ -73,7 +73,10 @@ class TemperatureResponse(Settings):
         return self
 
     def gain(self, temperature: Quantity) -> Any:
-        """NaN beyond the curve, so that such a reading is left out."""
+        """Return the relative sensitivity at a temperature.
+
+        It is NaN beyond the curve, so that such a reading is left out.
+        """
         return (
             1
             + np.interp(magnitude(temperature, "°C"), self.celsius, self.percent, np.nan, np.nan)
@@ -106,7 +109,7 @@ class MultispectralCalibration(Settings):
 
 
 class MountCalibration(Settings):
-    """Which height and tilt the controller's X and Y stand for, and the usual ones."""
+    """Relates the controller's X and Y to the mount's height and tilt, and gives the usual ones."""
 
     height: Length
     tilt: _Angle
@@ -128,7 +131,11 @@ class ReferenceCellCalibration(Settings):
     position: Point | None = None
 
     def current_under(self, reference: SpectralCurve) -> Quantity:
-        """From an irradiance responsivity, or else carried over from the certificate's AM1.5G."""
+        """Return the cell's current under a reference spectrum.
+
+        It comes from an irradiance responsivity, or else is carried over from the certificate's
+        current under AM1.5G.
+        """
         curve, sun = self.responsivity.curve, metrology.reference_spectrum("AM1.5G")
         absolute = same_kind(curve.values, "A/(W/m2)")
         if self.calibrated_current is not None and (reference is sun or not absolute):

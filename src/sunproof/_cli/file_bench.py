@@ -31,7 +31,7 @@ class UnwrittenJournal(Journal):
         yield lambda _rows: None
 
     def attach_input(self, original: Path) -> None:
-        """The file stays where it is."""
+        """Do nothing, since the file stays where it is."""
 
     def plot(self, name: str, draw: Callable[[], Any]) -> None:
         self.plots[name] = draw

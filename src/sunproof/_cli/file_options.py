@@ -33,7 +33,7 @@ def file_options(kind: str, prefix: str = "", *, but: str = "") -> Callable[[_Co
 
 
 def file_source(kind: str, file: str, given: Mapping[str, Any], prefix: str = "") -> FileSource:
-    """The file with the options given for it. A flag with the prefix beats one without."""
+    """Return a file's source with the options given for it. A prefixed flag beats a plain one."""
     options = {}
     for name in FileSource.options_of(kind):
         for key in (name, f"{prefix}_{name}".replace("-", "_")):

@@ -31,7 +31,10 @@ _COMMANDS = {
 
 
 def _load(name: str) -> ModuleType:
-    """Looking for garbage among the libraries would take a fifth of a short command's time."""
+    """Import a module with the garbage collector paused.
+
+    Looking for garbage among the libraries would take a fifth of a short command's time.
+    """
     if name not in sys.modules:
         gc.disable()
         try:

@@ -35,7 +35,10 @@ class PathResolver:
 
 
 def relative_path(path: Path, root: Path) -> str:
-    """Write a path for another computer, of either system. One on another drive stays whole."""
+    """Write a path relative to `root`, in a form that both Windows and POSIX can read.
+
+    A path on another drive stays absolute.
+    """
     if path.drive != root.drive:
         return path.as_posix()
     return Path(os.path.relpath(path, root)).as_posix()

@@ -13,7 +13,7 @@ _MARKS = (
 
 
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
-    """The text with LF line ends, and the encoding it was in. Raises UnicodeDecodeError."""
+    """Return the decoded text with LF line ends, and its encoding. Raises UnicodeDecodeError."""
     encoding = encoding or _declared_encoding(content)
     try:
         text = content.decode(encoding or "utf-8")

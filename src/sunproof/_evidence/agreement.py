@@ -66,7 +66,11 @@ def is_explained(
 def _numbers_are_explained(
     old: Measurement, new: Measurement, corrections: Sequence[Correction]
 ) -> bool:
-    """Whether value and uncertainty moved only as they may, and the rest only because they did."""
+    """Whether the corrections explain the change in value and uncertainty.
+
+    Each may have moved only as far as the corrections allow, and anything else may differ only as a
+    consequence.
+    """
     assert old.value is not None
     assert new.value is not None
     of_value, of_uncertainty, of_fitness = (
@@ -104,7 +108,10 @@ def _width(measurement: Measurement) -> float:
 
 
 def _is_a_false_pass(it: Measurement, decision_rule: str) -> bool:
-    """Whether it passes against its own figures, as it did under no revision."""
+    """Whether it is marked as a pass although its own figures deny that.
+
+    No revision of the analysis ever gave such a pass.
+    """
     if it.verdict is not Verdict.PASS or it.value is None:
         return False
     if it.limit is None:
@@ -123,14 +130,20 @@ def _is_a_false_pass(it: Measurement, decision_rule: str) -> bool:
 
 
 def _values_agree(old: Measurement, new: Measurement) -> bool:
-    """A detail that the record lacks is a new one, and no disagreement."""
+    """Whether the values and their details agree.
+
+    A detail that the record lacks is a new one, and is no disagreement.
+    """
     return _close(old.value, new.value) and all(
         _close(value, new.details.get(key)) for key, value in old.details.items()
     )
 
 
 def _uncertainties_agree(old: Measurement, new: Measurement, reach: float = 0) -> bool:
-    """`reach` is how much further than by chance an interval may have moved."""
+    """Whether the intervals and the chances of conforming agree.
+
+    `reach` is how far an interval may have moved, beyond what random draws account for.
+    """
     chance = 1.0 if reach else _DRAWN_TOLERANCE
     return _intervals_agree(old, new, reach) and _close(old.conformance, new.conformance, chance)
 

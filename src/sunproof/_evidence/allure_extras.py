@@ -81,7 +81,10 @@ def describe(results: Path, record: Record, run_folder: Path) -> None:
 
 
 def _earlier_runs(record: Record, results: Path) -> Iterator[tuple[Record, list[Any]]]:
-    """The latest first: runs in the folders beside this one, of the same rigs and origins."""
+    """Yield the earlier runs of the same rigs and origins with their Allure results, latest first.
+
+    They are looked for in the folders beside this run's.
+    """
 
     def rigs(run: Record) -> set[tuple[str, Origin]]:
         return {(it.name, it.origin) for it in run.rigs}

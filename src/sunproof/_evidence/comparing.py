@@ -97,7 +97,10 @@ def compare(
 
 
 def compare_with_refusal(recorded: Record, refusal: str, *, inputs_intact: bool) -> Review:
-    """Review a run whose files today's analysis refuses, as a correction of fitness may."""
+    """Review a run whose files today's analysis refuses.
+
+    A correction to what data are fit for use may explain the refusal.
+    """
     review = Review()
     for rig in recorded.rigs:
         for entry in filter(has_result, rig.measurements):
@@ -113,7 +116,7 @@ def compare_with_refusal(recorded: Record, refusal: str, *, inputs_intact: bool)
 
 
 def _contradictions(record: Record) -> Iterator[str]:
-    """What the record says against itself."""
+    """Yield a message for each way in which the record contradicts itself."""
     if record.origin is not least_direct(rig.origin for rig in record.rigs):
         yield f"the run's origin, {record.origin}, is not that of its rigs"
     worst = overall(rig.verdict for rig in record.rigs)
@@ -126,7 +129,7 @@ def _contradictions(record: Record) -> Iterator[str]:
 
 
 class _RigComparison:
-    """Adds what it finds of one rig to a review."""
+    """Compares one rig's recorded and recomputed results, and adds the findings to a review."""
 
     def __init__(self, old: RigRecord, new: RigRecord, revision: int, review: Review) -> None:
         self._old = old
@@ -171,7 +174,7 @@ class _RigComparison:
             self._fault(f"recorded {describe(old)}; recomputed {describe(new)}", old)
 
     def _account_for_missing(self, entry: Measurement) -> None:
-        """For a measurement that the record has, and today's analysis does not give."""
+        """Enter a change or a fault for a recorded measurement that is no longer given."""
         if entry.value is None and not entry.grade and entry.verdict.exit_status:
             return  # it claimed nothing
         tests = [it for it in self._new.tests if it.function == _scenario(entry)]
@@ -194,7 +197,7 @@ class _RigComparison:
             self._review.not_recomputed += 1
 
     def _account_for_extra(self, entry: Measurement, may_be_new: bool) -> None:
-        """For a measurement that today's analysis gives, and the record lacks."""
+        """Enter a change or a fault for a recomputed measurement that the record lacks."""
         reasons = changing(Aspect.FITNESS, self._corrections(entry))
         is_new = may_be_new and analysis().is_new_since(self._revision, entry.name)
         gaps = {it.name for it in self._old.measurements if not has_result(it)}
@@ -236,7 +239,7 @@ def _pair(
     def without_a_match(
         entries: dict[_Place, Measurement], others: dict[_Place, Measurement]
     ) -> list[Measurement]:
-        """Leaves out what has only moved to another scenario."""
+        """Return the entries that `others` lacks, except those that only changed scenario."""
         left = [entry for place, entry in entries.items() if place not in others]
         return [
             entry
@@ -254,7 +257,10 @@ def _pair(
 
 
 def _by_place(entries: Sequence[Measurement], shared: set[str]) -> dict[_Place, Measurement]:
-    """The scenarios that are not `shared` by both sides count as one."""
+    """Index measurements by scenario, name and occurrence.
+
+    The scenarios that are not `shared` by both sides count as one.
+    """
     seen: Counter[tuple[str | None, str]] = Counter()
     places = {}
     for entry in entries:

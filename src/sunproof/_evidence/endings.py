@@ -8,7 +8,7 @@ UNFINISHED = "it has not finished, or it crashed; see its record"
 
 
 class SessionInterruptedError(SunproofError):
-    """Ctrl-C or SIGTERM, as the failure of the test that it cut short."""
+    """Fails the test that Ctrl-C or SIGTERM cut short."""
 
 
 class InconclusiveError(SunproofError):

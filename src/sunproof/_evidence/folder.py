@@ -29,13 +29,16 @@ _LONG_SECONDS, _BRIEF_SECONDS = 10.0, 0.5
 
 
 def _own_entries(folder: Path) -> list[Path]:
-    """What a run put into a folder that may hold other things too. The record is last."""
+    """List what a run put into a folder that may hold other things too, with the record last."""
     others = ("manifest.sig", "report.toml", "reports", "junit.xml", "allure-results", BEFORE_BREAK)
     return [folder / it for it in (*_OF_A_RUN, *others, RECORD_NAME) if (folder / it).exists()]
 
 
 def default_folder(parent: Path) -> Path:
-    """With a random end, since two runs may start in the same second."""
+    """Return a folder name for a new run, made of the time and a random suffix.
+
+    The suffix is needed because two runs may start in the same second.
+    """
     return parent / "sunproof-runs" / f"{datetime.now(UTC):%Y%m%dT%H%M%SZ}-{secrets.token_hex(2)}"
 
 
@@ -117,7 +120,7 @@ def remove(path: Path) -> None:
 
 
 def set_aside(folder: Path) -> Path:
-    """Move a run, whole or not at all, into a folder inside its own, and return that."""
+    """Move a run into a subfolder of its folder, whole or not at all, and return that subfolder."""
     place, moving = folder / BEFORE_BREAK, folder / f".{BEFORE_BREAK}"
     moved: list[Path] = []
     with writing(place):
@@ -143,13 +146,16 @@ def set_aside(folder: Path) -> Path:
 
 
 def reach_the_disk(stream: IO[str]) -> None:
-    """So that it outlasts a power cut."""
+    """Flush the stream to the disk, so that what was written outlasts a power cut."""
     stream.flush()
     os.fsync(stream.fileno())
 
 
 def inside(folder: Path, name: str) -> Path:
-    """A file that a record or a worker names, which must not lead out of the folder."""
+    """Return the path of a file that a record or a worker names.
+
+    Raises InputError if the name leads out of the folder.
+    """
     # Merely resolving a network path would contact its host.
     if PureWindowsPath(name).anchor or not (folder / name).resolve().is_relative_to(
         folder.resolve()
@@ -179,7 +185,10 @@ def load(folder: Path) -> Record:
 
 
 def require_writable(folder: Path) -> None:
-    """Find out before pytest's other reporters do, which would end in a traceback."""
+    """Raise EvidenceError if the folder cannot be written.
+
+    Otherwise pytest's other reporters would find out first, and end in a traceback.
+    """
     existing = next(path for path in (folder, *folder.parents) if path.exists())
     with writing(existing / RECORD_NAME), tempfile.TemporaryFile(dir=existing):
         pass

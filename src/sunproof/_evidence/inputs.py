@@ -18,7 +18,10 @@ def masked(text: str) -> str:
 
 
 class Inputs:
-    """Of one rig. A file is copied once, however often it is named."""
+    """Copies one rig's input files into the evidence.
+
+    A file is copied once, however often it is named.
+    """
 
     def __init__(self, run_folder: Path, folder: str) -> None:
         self.entries: dict[str, InputFile] = {}
@@ -41,7 +44,10 @@ class Inputs:
         return self._copies[original].model_copy(update={"understood": list(understood)})
 
     def _where_now(self, original: Path) -> Path:
-        """A resumed run has read its inputs from the run that it then set aside."""
+        """Return where an input file is now.
+
+        A resumed run read its inputs from the earlier run, which it has since set aside.
+        """
         if not original.is_relative_to(self._run_folder / "data"):
             return original
         return self._run_folder / BEFORE_BREAK / original.relative_to(self._run_folder)

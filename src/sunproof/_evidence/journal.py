@@ -19,7 +19,7 @@ AddRows = Callable[[Iterable[Sequence[object]]], None]
 
 
 class ProgressListener(Protocol):
-    """Whoever follows a run as it happens."""
+    """Is told of a run's steps, progress and files as they happen."""
 
     wants_plots: bool
 
@@ -32,7 +32,7 @@ class ProgressListener(Protocol):
 
 @dataclass(frozen=True)
 class EarlierTables:
-    """The same rig and condition in the run that this one resumes, or judges anew."""
+    """The tables of the same rig and condition in the run that this one resumes or judges anew."""
 
     run_folder: Path
     record: RigRecord

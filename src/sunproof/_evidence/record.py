@@ -14,7 +14,7 @@ _DAYS_OF_NOTICE = 30
 
 
 class Verdict(StrEnum):
-    """From best to worst."""
+    """The outcome of a measurement, test, rig or run. The members go from best to worst."""
 
     NOT_JUDGED = "not judged"
     SKIPPED = "skipped"
@@ -40,13 +40,16 @@ class Verdict(StrEnum):
 
 
 def overall(verdicts: Iterable[Verdict]) -> Verdict:
-    """The worst of them, a gap in the plan counting as a failure."""
+    """Return the worst of the verdicts. "Not measured", a gap in the plan, counts as a failure."""
     worst = max(verdicts, key=list(Verdict).index, default=Verdict.NOT_JUDGED)
     return Verdict.FAIL if worst is Verdict.NOT_MEASURED else worst
 
 
 class Origin(StrEnum):
-    """From the most direct evidence to the least. A mixture takes the least."""
+    """Where the data came from.
+
+    The members go from the most direct evidence to the least. A mixture takes the least direct.
+    """
 
     HARDWARE = "hardware"
     RECORDED = "recorded"
@@ -67,7 +70,10 @@ class _Entry(BaseModel):
 
 
 class StatedLimit(_Entry):
-    """Bounds are in the measurement's unit, and include those of the class."""
+    """The limit that a measurement was judged against.
+
+    Its bounds are in the measurement's unit, and include those of the class.
+    """
 
     min: float | None
     max: float | None
@@ -76,7 +82,10 @@ class StatedLimit(_Entry):
 
 
 class Component(_Entry):
-    """`standard` is its contribution in the measurement's unit, and null if nobody stated it."""
+    """One component of an uncertainty budget.
+
+    `standard` is its contribution in the measurement's unit, and null if nobody stated it.
+    """
 
     name: str
     standard: float | None
@@ -84,7 +93,10 @@ class Component(_Entry):
 
 
 class Uncertainty(_Entry):
-    """Unless it is `complete`, these figures leave out the components that were not stated."""
+    """A measurement's uncertainty, with its budget.
+
+    Unless it is `complete`, these figures leave out the components that were not stated.
+    """
 
     standard: float | None
     interval: tuple[float, float] | None
@@ -128,7 +140,7 @@ class Step(_Entry):
     @model_validator(mode="before")
     @classmethod
     def _migrate(cls, step: Any) -> Any:
-        """The first release's records told such a step only by how it was titled."""
+        """Add `bookkeeping` to a step from the first release, where only its title showed that."""
         if isinstance(step, dict) and "bookkeeping" not in step:
             return step | {"bookkeeping": str(step.get("title")).startswith(("Plot ", "Keep "))}
         return step
@@ -170,7 +182,7 @@ class Certificate(_Entry):
     due: date | None = None
 
     def has_lapsed(self, day: date) -> bool:
-        """It still holds on its due date."""
+        """Whether the certificate has expired by `day`. It still holds on its due date."""
         return self.due is not None and self.due < day
 
     def is_due_soon(self, day: date) -> bool:

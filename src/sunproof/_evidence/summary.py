@@ -27,7 +27,10 @@ def label(verdict: Verdict) -> str:
 
 
 def describe(measurement: Measurement) -> str:
-    """One line: nonuniformity = 2.1 %, class B, limit A: <= 2 %: FAIL."""
+    """Describe a measurement in one line.
+
+    For example, "nonuniformity = 2.1 %, class B, limit A: <= 2 %: FAIL".
+    """
     name, value, interval, limit, grade, verdict = cells_of(measurement)
     parts = [
         value,
@@ -125,7 +128,7 @@ def remarks_on(measurement: Measurement) -> str:
 
 
 def _interval(measurement: Measurement) -> str:
-    """To the second digit of its half-width, rounded outwards."""
+    """Format the interval, rounded outwards to the second digit of its half-width."""
     uncertainty = measurement.uncertainty
     if not (uncertainty and uncertainty.interval and uncertainty.components):
         return ""

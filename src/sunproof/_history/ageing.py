@@ -67,7 +67,10 @@ def forecast(latest: Comparison, standard: Standard | None) -> tuple[list[Foreca
 
 
 def _is_worst_of_both_signs(name: str, run: RigRun) -> bool:
-    """Whether its sign flips with the noise, so that only its size can have a trend."""
+    """Whether a measurement is the worst of deviations in both directions.
+
+    Its sign then flips with the noise, so only its size can have a trend.
+    """
     for declared in run.rig.own.measurands:
         if declared.get("name") == family(name):
             return bool(declared.get("worst_of_both_signs"))
@@ -98,7 +101,11 @@ def _targets(run: RigRun, change: Change, standard: Standard | None) -> Iterator
 
 
 def _judged_as(run: RigRun, name: str) -> Measurement | None:
-    """Each band is followed against spectral_match's limits, as the worst band keeps changing."""
+    """Return the measurement whose limits apply to the trend of `name`, if that is followed.
+
+    Each band is followed against spectral_match's limits, in place of spectral_match itself,
+    because the worst band keeps changing.
+    """
     if name.startswith("spectral_match."):
         return run.measurements.get("spectral_match")
     if name == "spectral_match" and any(it.startswith(f"{name}.") for it in run.measurements):
@@ -114,7 +121,10 @@ def _guard(run: RigRun, measurement: Measurement, side: int) -> float:
 
 
 def _daily(runs: Sequence[RigRun], name: str) -> tuple[Floats, Floats]:
-    """One value a day: runs repeated within hours say nothing more about the coming weeks."""
+    """Return the days from the latest run, and each day's median value.
+
+    One value a day is enough: runs repeated within hours say nothing more about the coming weeks.
+    """
     latest = runs[-1]
     runs = [it for it in runs if not it.corrections_between(latest, name)]  # a step is no trend
     known = [(it.started, v) for it in runs if (v := it.value(name, like=latest)) is not None]
@@ -124,7 +134,10 @@ def _daily(runs: Sequence[RigRun], name: str) -> tuple[Floats, Floats]:
 
 
 def _soonest(run: RigRun, name: str, target: Target, trends: Sequence[Trend]) -> list[Forecast]:
-    """The soonest of them, since ageing tends to speed up."""
+    """Forecast when the target is reached, as a list of one forecast or none.
+
+    The trend that gets there soonest is used, since ageing tends to speed up.
+    """
     edge = target.bound - target.side * target.guard
     reaching = [
         (trend.days_until(edge), earliest, trend)

@@ -71,7 +71,7 @@ class _Axes:
 
 
 def chart(state: RigState, name: str) -> Chart | None:
-    """None if no run has a value for it."""
+    """Lay out a measurement's control chart, or return None if no run has a value for it."""
     latest, series = state.comparison.run, state.comparison.series
     values = {it: v for it in series.runs if (v := it.value(name, like=latest)) is not None}
     if not values:

@@ -47,7 +47,10 @@ def against_run(series: Series, run: RigRun, other: RigRun) -> Comparison:
 
 
 def against_baseline(series: Series, run: RigRun, pins: Pins) -> Comparison:
-    """The baseline is the pinned run, or else the first that passed with this run's lamp."""
+    """Compare a run with its baseline.
+
+    The baseline is the pinned run, or else the first that passed with this run's lamp.
+    """
     runs, notes = series.with_lamp_of(run), []
     if runs[0] is not series.runs[0]:
         text = f"the lamp was changed by {runs[0].started:%Y-%m-%d}, which reset the baseline"
@@ -64,7 +67,7 @@ def against_baseline(series: Series, run: RigRun, pins: Pins) -> Comparison:
     passed = [it for it in runs if it.verdict is Verdict.PASS]
 
     def first_with(name: str) -> RigRun | None:
-        """A measurement that joined the plan later starts from then."""
+        """Return the first passing run that has this value, which may have joined the plan late."""
         return next((it for it in passed if it.value(name, like=run) is not None), None)
 
     return _compare(series, run, next(iter(passed), None), first_with, notes, pinned=False)

@@ -6,7 +6,7 @@ from enum import StrEnum
 
 
 class Level(StrEnum):
-    """From least to most serious."""
+    """How serious a finding is. The members go from least to most serious."""
 
     NOTE = "note"
     WARNING = "warning"

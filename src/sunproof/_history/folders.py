@@ -21,7 +21,10 @@ _BULK: dict[str, Any] = {
 
 
 def run_folders(root: Path) -> Iterator[Path]:
-    """Also those that have lost their record or cannot be listed, so that they get named."""
+    """Yield every run folder under `root`.
+
+    This includes those that have lost their record or cannot be listed, so that they are reported.
+    """
     unlisted: list[OSError] = []
     seen = set()
     for name, folders, files in os.walk(root, onerror=unlisted.append, followlinks=True):
@@ -40,7 +43,10 @@ def run_folders(root: Path) -> Iterator[Path]:
 
 
 def is_evidence(folder: Path) -> bool:
-    """History adds no file to a run's own folder, which would then no longer verify."""
+    """Whether a folder is a run's own.
+
+    History adds no file to such a folder, which would then no longer verify.
+    """
     return (folder / RECORD_NAME).exists()
 
 

@@ -95,7 +95,7 @@ def _require_format(index: sqlite3.Connection) -> None:
 
 
 def _digest(path: Path) -> str:
-    """Of the content: a file's size and time can outlast a change to it."""
+    """Return the digest of a file's content, which can change while its size and time do not."""
     try:
         return evidence.digest(path)
     except OSError as error:
@@ -103,7 +103,7 @@ def _digest(path: Path) -> str:
 
 
 def _printable(text: str) -> str:
-    """A folder's name need not be valid Unicode."""
+    """Escape whatever is not valid Unicode, as a folder's name may be."""
     return text.encode(errors="backslashreplace").decode()
 
 

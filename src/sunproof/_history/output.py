@@ -25,7 +25,10 @@ def overall_status(states: Sequence[RigState], of_folders: Sequence[Finding]) ->
 def lines(
     states: Sequence[RigState], of_folders: Sequence[Finding], *, in_full: bool
 ) -> Iterator[Line]:
-    """Unless `in_full`, the tables leave out what has no limit."""
+    """Yield the lines that show each rig's state, and then the overall status.
+
+    Unless `in_full`, the tables leave out the measurements that have no limit.
+    """
     for state in states:
         it = state.comparison
         status = status_of(it.findings)

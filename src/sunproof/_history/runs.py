@@ -40,14 +40,17 @@ class RigRun:
 
     @cached_property
     def measurements(self) -> dict[str, Measurement]:
-        """The worst of each name, as a record keeps the worst of a series."""
+        """The measurements by name.
+
+        Of several with one name the worst is kept, just as a record keeps the worst of a series.
+        """
         worst: dict[str, Measurement] = {}
         for it in self.rig.measurements:
             worst[it.name] = max(worst.get(it.name, it), it, key=_badness)
         return worst
 
     def value(self, name: str, like: "RigRun | None" = None) -> float | None:
-        """None if it was not measured, or not in the way that `like` measured it."""
+        """Return a measurement's value, or None if it was not measured, or not as in `like`."""
         if name not in self.measurements or self.verdict is Verdict.INCOMPLETE:
             return None
         if like and name in like.measurements and self._basis(name) != like._basis(name):
@@ -93,7 +96,10 @@ class Series:
 
     @cached_property
     def by_lamp(self) -> list[list[RigRun]]:
-        """Split at each change of lamp. One that is put back has been realigned, so starts anew."""
+        """The runs, split at each change of lamp.
+
+        A lamp that is put back has been realigned, so it starts a new group.
+        """
         return [list(runs) for _, runs in groupby(self.runs, lambda run: run.rig.lamp_id)]
 
     def with_lamp_of(self, run: RigRun) -> list[RigRun]:

@@ -15,7 +15,10 @@ _SHORTEST_ID = 6
 
 
 def select_rigs(series: Sequence[Series], names: Sequence[str]) -> list[Series]:
-    """All, if none is named. A name without a condition stands for every condition."""
+    """Return the series of the named rigs, or all of them if none is named.
+
+    A name without a condition stands for every condition.
+    """
     known = {name for it in series for name in _names(it)}
     for name in names:
         if name not in known:
@@ -25,7 +28,7 @@ def select_rigs(series: Sequence[Series], names: Sequence[str]) -> list[Series]:
 
 
 def select_run(root: Path, series: Sequence[Series], wanted: str) -> list[tuple[Series, RigRun]]:
-    """Each rig's part in a run, given as its folder, the start of its id, or "latest"."""
+    """Return each rig's part in a run, given as its folder, the start of its id, or "latest"."""
     if wanted == "latest":
         found = [(it, it.runs[-1]) for it in series]
     else:
@@ -49,7 +52,7 @@ def select_run(root: Path, series: Sequence[Series], wanted: str) -> list[tuple[
 def select_pairs(
     root: Path, series: Sequence[Series], wanted: str, against: str
 ) -> list[tuple[Series, RigRun, RigRun]]:
-    """Each rig of the first run, with its part in both."""
+    """Return each rig of the `wanted` run, with its part in that run and in the run `against`."""
     others = {(it.name, it.origin): run for it, run in select_run(root, series, against)}
     pairs = []
     for one, run in select_run(root, series, wanted):

@@ -42,7 +42,7 @@ def assess(
 
 
 def _standard(root: Path, run: RigRun) -> Standard | None:
-    """A built-in one, or the run's copy of a laboratory's own."""
+    """Find a run's standard: a built-in one, or else the run's copy of a laboratory's own."""
     copy = run.rig.inputs.get("standard")
     for name in (run.rig.standard, *([copy.copy_at] if copy else [])):
         with suppress(InputError):

@@ -34,9 +34,10 @@ class Trend:
         return max((bound - self.now) / self.per_day, 0)
 
     def earliest_day(self, bound: float) -> int | None:
-        """When the 95 % prediction interval reaches `bound`, if it does within the horizon.
+        """Return the day on which the 95 % prediction interval reaches `bound`.
 
-        One noisy night fails well before the line itself crosses.
+        Returns None if it does not within the horizon. The interval is used because one noisy night
+        fails well before the line itself crosses.
         """
         ahead, count, middle = np.arange(HORIZON_DAYS + 1), self.days.size, self.days.mean()
         leverage = 1 / count + (ahead - middle) ** 2 / np.sum((self.days - middle) ** 2)
@@ -46,7 +47,10 @@ class Trend:
 
 
 def significant_trends(days: Floats, values: Floats) -> list[Trend]:
-    """Of one value a day, in order."""
+    """Fit a line to each window of the latest days, and return those that are significant.
+
+    It takes one value a day, in order.
+    """
     if days.size < WINDOWS[0]:
         return []
     days, values = _without_strays(days, values)
@@ -56,7 +60,7 @@ def significant_trends(days: Floats, values: Floats) -> list[Trend]:
 
 
 def control_limits(values: Sequence[float]) -> tuple[float, float, float] | None:
-    """Lower limit, centre and upper limit of an individuals chart, from its first runs."""
+    """Return an individuals chart's lower limit, centre and upper limit, from its first runs."""
     first = np.array(values[: _CONTROL_RUNS[-1]])
     if first.size not in _CONTROL_RUNS:
         return None
@@ -66,7 +70,7 @@ def control_limits(values: Sequence[float]) -> tuple[float, float, float] | None
 
 
 def _without_strays(days: Floats, values: Floats) -> tuple[Floats, Floats]:
-    """A stray night would hide a trend by swelling the scatter."""
+    """Drop the outliers, since one stray night would hide a trend by swelling the scatter."""
     around = np.median(sliding_window_view(np.pad(values, 2, mode="reflect"), 5), axis=1)
     sigma = np.median(np.abs(np.diff(values))) / _MEDIAN_RANGE
     usual = np.abs(values - around) <= _STRAY_SIGMAS * sigma

@@ -18,7 +18,7 @@ class Bounds:
     zero: float = 0.0
 
     def excess(self, values: ArrayLike) -> Any:
-        """How far outside each value is; negative inside, and zero or less on an end."""
+        """Return how far outside each value is: negative inside, and zero or less on an end."""
         lower, upper = self._ends()
         numbers = np.asarray(values, dtype=float)
         return np.maximum(lower - numbers, numbers - upper)
@@ -34,7 +34,7 @@ class Bounds:
         return bool(self.hold(values.item()) if values.size == 1 else self.hold(values).all())
 
     def within(self, other: "Bounds") -> "Bounds":
-        """What satisfies both."""
+        """Return the intersection of these bounds and `other`."""
         lowers = [end for end in (self.lower, other.lower) if end is not None]
         uppers = [end for end in (self.upper, other.upper) if end is not None]
         return Bounds(max(lowers, default=None), min(uppers, default=None), self.zero)

@@ -12,7 +12,7 @@ from .limit import Limit, half_width
 
 
 def stated_drift(table: object, limited: Mapping[str, Limit], where: str) -> dict[str, object]:
-    """What the table says of each measurement, all of which must be among `limited`."""
+    """Return what a [drift] table states for each measurement. All must be among `limited`."""
     if not isinstance(table, dict):
         raise InputError(f'{where}: must be a table, with lines such as nonuniformity = "0.3 %"')
     stated: dict[str, object] = {}
@@ -34,7 +34,7 @@ def stated_drift(table: object, limited: Mapping[str, Limit], where: str) -> dic
 def drift_limits(
     stated: Mapping[str, object], by_name: Mapping[str, Limit], where: str
 ) -> dict[str, float]:
-    """For those that `by_name` limits, in each one's unit."""
+    """Return the allowed drift of each stated measurement in `by_name`, in its limit's unit."""
     amounts = {}
     for name, written in stated.items():
         try:

@@ -192,7 +192,7 @@ class Judge:
             entry.conformance = math.prod(chances) if len(chances) == len(decisions) else None
 
     def _is_own(self, name: str) -> bool:
-        """Whether a scenario that gives this name means a laboratory's own measurement by it."""
+        """Whether this name, as a scenario gives it, means a laboratory's own measurement."""
         if self._is_built_in:
             return False
         limit = self.limits.by_name.get(name)
@@ -297,7 +297,10 @@ def _are_readings(values: ArrayLike) -> bool:
 
 
 def _uncertainty(budget: Budget, value: float) -> Uncertainty:
-    """A budget in which nothing at all is known has no size, rather than a size of zero."""
+    """Convert a budget to the record's form.
+
+    A budget in which nothing at all is known has no size, rather than a size of zero.
+    """
     known = not budget.not_stated or any(term.size for term in budget.terms)
     low, high = budget.interval(np.array([value]))
     return Uncertainty(

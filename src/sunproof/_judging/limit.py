@@ -148,5 +148,5 @@ def _starts_at_absolute_zero(unit: str) -> bool:
 
 
 def _zero_of(value: Quantity, unit: str) -> float:
-    """Where the zero of the scale that `value` is written in lies, in `unit`."""
+    """Return the zero of the scale that `value` is written in, converted to `unit`."""
     return float(magnitude(type(value)(0.0, value.units), unit))

@@ -160,7 +160,10 @@ def parse_limits(
 
 
 def _with_drift(limits: Limits, table: object, by_condition: dict[str, object]) -> Limits:
-    """[drift] applies wherever its measurement is limited, unless a condition has its own."""
+    """Add the drift limits to the limits and to each of their conditions.
+
+    [drift] applies wherever its measurement is limited, unless a condition has its own.
+    """
     limited = dict(limits.by_name)
     for _, under in limits.conditions.values():
         limited |= under.by_name
@@ -192,7 +195,10 @@ def _split_tables(
 
 
 def _is_own_table(value: object) -> bool:
-    """A laboratory's own measurement is told by its form, as a later setting may take its name."""
+    """Whether a table limits a measurement of the laboratory's own.
+
+    That is told by its form and not by its name, since a later setting may take the name.
+    """
     return isinstance(value, dict) and "unit" in value and value.keys() <= set(_LIMIT_KEYS)
 
 

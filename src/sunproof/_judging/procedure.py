@@ -44,6 +44,6 @@ class LogSettings(Settings):
 
 
 class Procedure(Settings):
-    """What every procedure has. Each topic of a run adds its own keys."""
+    """The [procedure] settings that every run has. Each topic of a run adds its own keys."""
 
     reference: NamedReference = Reference("AM1.5G")

@@ -22,7 +22,10 @@ _encode = json.JSONEncoder(separators=(",", ":")).encode
 
 
 class Wire:
-    """Lets exchanges through and keeps nothing. It is also the clock that procedures go by."""
+    """Passes the drivers' exchanges through without logging them.
+
+    It is also the clock that procedures go by.
+    """
 
     def __init__(self, clock: Clock) -> None:
         # For what only describes a run, and so need not be replayed.
@@ -55,7 +58,10 @@ class Wire:
 
 
 class LoggedWire(Wire):
-    """A failure to write is kept for later: it must not come between a lamp and its switch."""
+    """A wire that writes every exchange to a log.
+
+    A failure to write is kept for later, so that it cannot stop a lamp from being switched off.
+    """
 
     def __init__(self, clock: Clock, path: Path) -> None:
         super().__init__(clock)
@@ -107,7 +113,10 @@ class LoggedWire(Wire):
 
 
 class ReplayedWire(Wire):
-    """Answers from a log and touches nothing, while the run asks what the logged one did."""
+    """A wire that answers from a log and touches no instrument.
+
+    The run must ask just what the logged one did.
+    """
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -135,7 +144,7 @@ class ReplayedWire(Wire):
         return float(self._next([])[0])
 
     def sleep(self, seconds: float) -> None:
-        """The log says what time it is."""
+        """Return at once, since a replay takes its times from the log."""
 
     def close(self) -> None:
         self._entries.close()

@@ -14,16 +14,16 @@ class Closable(Protocol):
 
 
 class Operator:
-    """Whoever works the manual roles. Here, nobody."""
+    """The person who works the manual roles. This base class is for a run that has nobody."""
 
     def require(self) -> None:
         raise InstrumentError("a manual role needs an operator, and this run has no terminal")
 
     def tell(self, instruction: str) -> None:
-        """Without waiting."""
+        """Give an instruction, without waiting for it to be carried out."""
 
     def ask(self, instruction: str) -> None:
-        """Return once it is done."""
+        """Give an instruction, and return once it has been carried out."""
         self.require()
 
 
@@ -43,7 +43,7 @@ class Wiring:
     links: dict[str, Any] = field(default_factory=dict)
 
     def link(self, address: str, open_link: Callable[[], _Link]) -> _Link:
-        """The one connection to `address`, which the rig closes when it ends."""
+        """Return the one connection to `address`, opening it if need be. The rig closes it."""
         if address not in self.links:
             self.links[address] = open_link()
         link: _Link = self.links[address]

@@ -49,7 +49,7 @@ def compose(
     review: Review,
     issued: datetime,
 ) -> Document:
-    """`digest` is the SHA-256 of the record's file."""
+    """Build the report's document from a record. `digest` is the SHA-256 of the record's file."""
     laboratory = details.laboratory
     document = Document(
         title="Draft test report" if reasons else "Test report",

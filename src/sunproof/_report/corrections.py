@@ -25,7 +25,7 @@ def refusals(review: Review) -> Iterator[str]:
 
 
 def superseded(document: Document, record: Record) -> Document:
-    """Mark the report of a run whose verdicts no longer all hold, and take the green out of it."""
+    """Mark a report as SUPERSEDED and remove its green, since some verdicts no longer hold."""
     verdict = Cell("SUPERSEDED", "red", f"recorded as {label(record.verdict)}")
     headline = [(name, verdict if name == VERDICT else it) for name, it in document.headline]
     return replace(

@@ -59,7 +59,7 @@ class Facts:
 
 @dataclass(frozen=True)
 class Table:
-    """`columns` are headings, each with its share of the width in %."""
+    """A table. Its `columns` are the headings, each with its share of the width in %."""
 
     columns: Sequence[tuple[str, int]]
     rows: Sequence[Sequence[Cell]]
@@ -68,7 +68,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Plot:
-    """`file` is its key among the pictures."""
+    """A plot with its caption. `file` is its key among the pictures."""
 
     file: str
     caption: str
@@ -77,7 +77,7 @@ class Plot:
 
 @dataclass(frozen=True)
 class Signature:
-    """Room for one, left empty."""
+    """An empty space for a signature."""
 
     kind: str = "signature"
 

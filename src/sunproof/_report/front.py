@@ -73,7 +73,7 @@ def _summary(rig: RigRecord) -> list[Cell]:
 
 
 def _class_of_run(record: Record) -> Cell:
-    """One class is shown large only if it is that of every rig and condition."""
+    """Return the class for the headline. It names one only if every rig and condition has it."""
     classes = {_class_of_rig(rig) for rig in record.rigs}
     return classes.pop() if len(classes) == 1 else Cell("by rig", "absent", "see below")
 

@@ -27,7 +27,10 @@ def render_pdf(document: Document, pictures: Mapping[str, bytes]) -> bytes:
 
 
 def _compile(template: Path, content: object) -> bytes:
-    """PDF/A refuses a character that no font has, so those are written as their code points."""
+    """Compile the template to PDF/A with Typst.
+
+    PDF/A refuses a character that no font has, so those are written as their code points.
+    """
     lacking: set[str] = set()
     while True:
         try:

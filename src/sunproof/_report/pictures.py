@@ -15,7 +15,11 @@ def plots_of(test: Outcome) -> Iterator[str]:
 
 
 def read_pictures(record: Record, folder: Path) -> tuple[dict[str, bytes], list[str]]:
-    """Those that can be shown, by their path in the record, and a line for each of the rest."""
+    """Read the record's plots.
+
+    Returns those that can be shown, by their path in the record, and a message for each of the
+    rest.
+    """
     files = [file for rig in record.rigs for test in rig.tests for file in plots_of(test)]
     found = {file: _read(folder.resolve(), file) for file in files}
     return {file: png for file, png in found.items() if png}, [

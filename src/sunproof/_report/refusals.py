@@ -32,7 +32,10 @@ def is_simulated(record: Record) -> bool:
 
 
 def calibration_faults(rig: RigRecord, record: Record) -> Iterator[str]:
-    """A certificate must hold from the first day of measurement to the last."""
+    """Yield a message for each certificate that is missing, incomplete or out of date.
+
+    A certificate must hold from the first day of measurement to the last.
+    """
     started = rig.started or record.started
     first, last = day(started), day(rig.finished or record.finished or started)
     if bare := [role for role, it in rig.certificates.items() if not (it and it.number)]:
@@ -52,7 +55,7 @@ def calibration_faults(rig: RigRecord, record: Record) -> Iterator[str]:
 
 
 def not_measured(rig: RigRecord) -> str:
-    """Empty if the plan has no gap."""
+    """Name the planned measurements that were not made, or return "" if there are none."""
     names = listed(*(it.name for it in rig.measurements if not _was_made(it)))
     return names and f"not measured: {names}"
 
@@ -65,7 +68,11 @@ def _gaps(rig: RigRecord, record: Record) -> Iterator[str]:
 
 
 def _was_made(measurement: Measurement) -> bool:
-    """A combined class has no value; nor has what the weather left inconclusive."""
+    """Whether a measurement gave a result.
+
+    A combined class counts although it has no value. A measurement that the weather left
+    inconclusive has no value either, and does not count.
+    """
     if measurement.verdict in (Verdict.NOT_MEASURED, Verdict.COULD_NOT_MEASURE):
         return False
     return measurement.value is not None or measurement.standard is not None

@@ -27,7 +27,10 @@ def results(rig: RigRecord) -> Iterator[Block]:
 
 
 def budgets(rig: RigRecord) -> Iterator[Block]:
-    """Not of the unjudged parts of a result, such as each band, which would fill pages."""
+    """Yield the uncertainty budgets of a rig's main results.
+
+    The unjudged parts of a result, such as each band, are left out, since they would fill pages.
+    """
     unknown = []
     for measurement in filter(_is_main, rig.measurements):
         uncertainty = measurement.uncertainty

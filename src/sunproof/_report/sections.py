@@ -87,7 +87,10 @@ def _steps(test: Outcome) -> str:
 
 
 def _outcome(test: Outcome, rig: RigRecord) -> Cell:
-    """A procedure that ran to its end but held nothing to a limit has passed nothing."""
+    """Return the cell that shows a test's outcome.
+
+    A test that ran to its end but held nothing to a limit is shown as "done", not as a pass.
+    """
     judged = any(it.test == test.test and it.limit for it in rig.measurements)
     if test.verdict is Verdict.PASS and not judged:
         return Cell("done")

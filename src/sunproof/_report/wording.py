@@ -27,13 +27,16 @@ def title(name: str, declared: str = "") -> str:
 
 
 def standard_title(name: str) -> str:
-    """IEC 60904-9:2020, for iec60904-9:2020. A laboratory's own name is left alone."""
+    """Return a standard's title, such as IEC 60904-9:2020 for iec60904-9:2020.
+
+    The name of a laboratory's own standard is left as it is.
+    """
     known = re.fullmatch(r"(iec|astm|jis)-?(\w?\d.*)", name)
     return f"{known[1]} {known[2]}".upper() if known else name
 
 
 def standard_of(rig: RigRecord) -> str:
-    """Empty where nothing was classified, as then the standard played no part."""
+    """Return the title of a rig's standard, or "" if it played no part as nothing was classed."""
     return standard_title(rig.standard) if any(it.standard for it in rig.measurements) else ""
 
 

@@ -33,7 +33,10 @@ class RoleTable(Settings):
 
     @property
     def stated_kind(self) -> object:
-        """Its `kind` key. That is no field, since a driver may have an option of that name."""
+        """The table's `kind` key.
+
+        It is not a field of the model, since a driver may have an option of that name.
+        """
         return (self.model_extra or {}).get("kind")
 
 
@@ -63,7 +66,7 @@ class Binding:
         return self.safe != "leave"
 
     def connect(self, wiring: Wiring) -> tuple[Driver[Any], str]:
-        """The driver and its instrument's identity, once that is known to be the right one."""
+        """Connect, check any stated serial number, and return the driver and the identity."""
         if _PLACEHOLDER in self.address:
             raise InstrumentError(f"its address is a placeholder; set roles.{self.role}.address")
         driver = self.driver(self.role, self.address, self.options, wiring)
@@ -79,14 +82,17 @@ class Binding:
         return driver, identity
 
     def pause(self, driver: Any) -> None:
-        """Stop it between two tests. A lamp stays lit, since it could not restrike while hot."""
+        """Stop the instrument between two tests.
+
+        A lamp stays lit, since it could not restrike while hot.
+        """
         if self.kind == "switch":
             self.reach_safe_state(driver)
         elif self.kind != "lamp":
             driver.make_safe()
 
     def reach_safe_state(self, driver: Any) -> None:
-        """Leave the instrument as the rig file says that it is safe."""
+        """Put the instrument into the safe state that the rig file gives it."""
         if self.kind == "switch" and self.safe == "on":  # such as a chiller, which must not stop
             driver.switch_on()
             return

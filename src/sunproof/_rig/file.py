@@ -60,7 +60,7 @@ class RigFile:
 
     @property
     def certificates(self) -> dict[str, Certificate | None]:
-        """For each role that measures, and any other that has one."""
+        """The certificates by role, with None for a measuring role that has none."""
         stated = self.tables.certificates
         measuring = dict.fromkeys(role for role, it in self.kinds.items() if KINDS[it].measures)
         return measuring | {role: Certificate(**dict(it)) for role, it in stated.items()}

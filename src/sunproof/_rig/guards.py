@@ -49,7 +49,11 @@ class GuardedSourceMeter(_Guard, SourceMeter):
 
 
 class GuardedLamp(_Guard, Lamp):
-    """A change of level may darken some lamps of a bank and strike others, so it counts as both."""
+    """A lamp whose cool-down time and limit on restrikes are enforced.
+
+    A change of level may darken some lamps of a bank and strike others, so it counts as both
+    switching off and striking.
+    """
 
     def __init__(self, driver: Any, binding: Binding, wiring: Wiring, memory: LampMemory) -> None:
         super().__init__(driver, binding)
@@ -102,7 +106,11 @@ class GuardedLamp(_Guard, Lamp):
 
 
 class GuardedDimmableLamp(GuardedLamp, DimmableLamp):
-    """The driver's own max_current was checked against the limits when the rig file was read."""
+    """A guarded lamp whose current can be set.
+
+    The current is not checked here: the driver's own max_current was checked against the limits
+    when the rig file was read.
+    """
 
     @property
     def max_current(self) -> Quantity:

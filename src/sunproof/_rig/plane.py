@@ -12,7 +12,10 @@ from sunproof.units import Quantity, magnitude, quantity
 
 
 class Plane(Settings):
-    """Columns A, B, ... run along +x and rows 1, 2, ... along +y, from the centre of A1."""
+    """The test plane's grid of cells.
+
+    Columns A, B, ... run along +x and rows 1, 2, ... along +y, from the centre of A1.
+    """
 
     columns: int = Field(ge=1, le=1000, strict=True)
     rows: int = Field(ge=1, le=1000, strict=True)
@@ -40,7 +43,7 @@ class Plane(Settings):
         return locate_cell(cell, *self.labels)
 
     def position(self, cell: str | None) -> tuple[Quantity, Quantity]:
-        """The centre of a cell, or of the whole plane."""
+        """Return the centre of a cell, or with None, of the whole plane."""
         middle = ((self.rows - 1) / 2, (self.columns - 1) / 2)
         row, column = locate_cell(cell, *self.labels) if cell else middle
         x = magnitude(self.first_cell.x, "mm") + column * magnitude(self.pitch, "mm")
@@ -48,7 +51,7 @@ class Plane(Settings):
         return quantity(x, "mm"), quantity(y, "mm")
 
     def cell_at(self, x: Quantity, y: Quantity) -> str | None:
-        """The cell whose centre this is."""
+        """Return the cell whose centre is at (x, y), or None if there is none."""
         width, height = self.cell_size
         place = (
             magnitude((x - self.first_cell.x) / width, ""),
@@ -60,7 +63,7 @@ class Plane(Settings):
         return f"{self.labels[0][column]}{row + 1}" if centred and inside else None
 
     def serpentine(self) -> Iterator[str]:
-        """Every cell, each next to the one before."""
+        """Yield every cell, row by row in alternating directions, so each is next to the last."""
         columns, rows = self.labels
         for row in rows:
             yield from (f"{column}{row}" for column in (columns if row % 2 else columns[::-1]))

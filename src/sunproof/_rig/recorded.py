@@ -9,7 +9,10 @@ from sunproof._config.settings import Settings
 
 
 class Recorded(Settings):
-    """Each topic of a run adds the keys of the data that it can take from files."""
+    """The base model of [recorded].
+
+    Each topic of a run adds the keys of the data that it can take from files.
+    """
 
 
 def model_of_recorded(fields: Mapping[str, Any]) -> type[Recorded]:

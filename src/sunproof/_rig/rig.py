@@ -73,8 +73,10 @@ class Rig:
             self._lock = RigLock(addresses, purpose, wait_seconds)
 
     def start(self, purpose: str, wait_seconds: float, watchdog_log: Path) -> list[str]:
-        """Undo whatever a killed run left, and check every stated serial number, before anything
-        is lit. Returns the roles that could not be made safe.
+        """Lock the rig and make it safe, and return the problems with roles that may not be safe.
+
+        This undoes whatever a killed run left, and checks every stated serial number, before
+        anything is lit.
         """
         self.is_started = True
         self.clock.now()  # begins the wire log
@@ -107,7 +109,10 @@ class Rig:
         return role in self.file.tables.roles
 
     def identify(self, role: str) -> Driver[Any]:
-        """The role's driver, connected but not set up. One that failed is not tried again."""
+        """Return the role's driver, connected but not set up.
+
+        A role that failed to connect is not tried again.
+        """
         if role not in self._drivers and role not in self._failures:
             binding = self.file.bindings[role]
             try:
@@ -130,7 +135,7 @@ class Rig:
         return self._drivers[role]
 
     def role(self, name: str) -> Any:
-        """The role's instrument or sensor."""
+        """Return the role's instrument or sensor, which is connected and set up on first use."""
         if name not in self._roles:
             if not self.has(name):
                 raise MeasurementError(f"the rig has no {name}; add [roles.{name}] to its file")
@@ -174,7 +179,7 @@ class Rig:
         return problems + list(filter(None, [self.clock.failure]))
 
     def release(self) -> None:
-        """Let go of the instruments, as they are."""
+        """Disconnect and unlock the instruments, without changing their state."""
         self._disconnect()
         if self._lock:
             self._lock.release()
@@ -203,7 +208,11 @@ class Rig:
         self._memories[binding.role].note_dark()
 
     def _for_each(self, act: Callable[[Binding, Any], None]) -> list[str]:
-        """Each gets its first try before any gets a second, so that a dead one delays no other."""
+        """Apply `act` to each connected role in the safe order, and return what went wrong.
+
+        Each role gets its first try before any gets a second, so that a dead instrument delays no
+        other.
+        """
         left = [
             self.file.bindings[role]
             for role in in_safe_order(self.file.kinds)

@@ -42,7 +42,10 @@ class RoleLimits(Settings):
         return self
 
     def check_output(self, role: str, value: Quantity) -> None:
-        """A current or a voltage. Without min_voltage, max_voltage bounds both signs."""
+        """Refuse a current or a voltage that is beyond the limits.
+
+        Without min_voltage, max_voltage bounds both signs.
+        """
         if same_kind(value, "A"):
             _require_within(role, "current", value, "A", None, self.max_current)
         else:

@@ -23,7 +23,10 @@ _LIT = "lit"
 
 
 def shared_file(address: str, suffix: str) -> Path:
-    """One for each instrument, however its address is spelt. Any user may write it."""
+    """Return the path of an instrument's file in the shared folder.
+
+    The path is the same however the address is spelt. Any user may write the file.
+    """
     plain = address.lower().replace("localhost", "127.0.0.1").replace("\\\\.\\", "")
     if net := re.search(r"(?:://|tcpip\d*::)([^:]+)::?(\d+)", plain):
         plain = f"{net[1]}:{net[2]}"
@@ -33,7 +36,7 @@ def shared_file(address: str, suffix: str) -> Path:
 
 
 def file_lock(address: str, suffix: str) -> FileLock:
-    """The system releases it when its holder dies."""
+    """Return a lock on an instrument's shared file. The system releases it when its holder dies."""
     return FileLock(shared_file(address, suffix), mode=0o666, thread_local=False)
 
 
@@ -49,7 +52,10 @@ def is_served_twin(address: str) -> bool:
 
 
 def _replace(path: Path, text: str) -> None:
-    """A new file, since the old one may be another user's, or a link to elsewhere."""
+    """Delete a file and write a new one in its place.
+
+    The old one is not written over, since it may be another user's, or a link to elsewhere.
+    """
 
     def write_anew() -> None:
         path.unlink(missing_ok=True)
@@ -60,7 +66,10 @@ def _replace(path: Path, text: str) -> None:
 
 
 class RigLock:
-    """Of every instrument in a rig, so that two rig files that share one exclude each other too."""
+    """Locks every instrument of a rig.
+
+    The locks are per instrument, so two rig files that share one exclude each other too.
+    """
 
     def __init__(self, addresses: Iterable[str], purpose: str, wait_seconds: float) -> None:
         self._held: list[FileLock] = []
@@ -99,7 +108,7 @@ def _this_process(purpose: str) -> str:
 
 
 class LampMemory:
-    """When a lamp last went dark. With an address, that outlasts the run."""
+    """Remembers when a lamp last went dark. Given an address, it remembers between runs too."""
 
     def __init__(self, clock: Clock, address: str | None) -> None:
         self._clock = clock

@@ -22,7 +22,11 @@ def shared_folder() -> Path:
 
 
 def _default() -> Path:
-    """Not the temporary folder that the environment names, of which each account may have one."""
+    """Return the shared folder's default location.
+
+    This is not the temporary folder that the environment names, since each account may have its
+    own.
+    """
     if sys.platform == "win32":
         return Path(os.environ.get("PROGRAMDATA") or r"C:\ProgramData", "sunproof")
     return Path("/tmp/sunproof")
@@ -39,7 +43,10 @@ if sys.platform == "win32":
         )
 
     def _make_for_everyone(folder: Path) -> None:
-        """With ProgramData's own rights, one account could only read what another made there."""
+        """Create the folder with rights that let every account write in it.
+
+        With ProgramData's own rights, one account could only read what another made there.
+        """
         security = ctypes.WinDLL("advapi32", use_last_error=True)
         kernel = ctypes.WinDLL("kernel32", use_last_error=True)
         descriptor = wintypes.LPVOID()

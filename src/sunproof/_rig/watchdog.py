@@ -35,7 +35,10 @@ _PERSISTENCE_SECONDS = 60
 
 
 class Watchdog:
-    """The run's end. It returns once the other process is on guard."""
+    """Starts the watchdog process and talks to it from the run.
+
+    The constructor returns once that process is on guard.
+    """
 
     def __init__(self, bindings: Sequence[Binding], safety: Safety, log: Path) -> None:
         self._log = log
@@ -117,7 +120,7 @@ class _Pipe(threading.Thread):
 
 
 def watch() -> None:
-    """The watchdog's end."""
+    """Run the watchdog process: watch the run, and make the rig safe if the run does not."""
     for stop in (signal.SIGINT, signal.SIGTERM):  # a service manager sends these to both processes
         signal.signal(stop, signal.SIG_IGN)
     try:
@@ -180,7 +183,7 @@ def _kill(run: int) -> None:
 
 
 def _make_safe(bindings: Sequence[Binding], log: Path) -> None:
-    """Those of one instrument, taking turns until each is done or the time is up."""
+    """Make the roles of one instrument safe, trying each in turn until done or out of time."""
     deadline, left = time.monotonic() + _PERSISTENCE_SECONDS, list(bindings)
     while left:
         binding, wiring = left.pop(0), Wiring(Wire(WallClock()))

@@ -26,11 +26,17 @@ _OPENERS = ("serial.Serial.open", "pyvisa.ResourceManager.open_resource")
 
 
 class _RefusedError(NeedsInstrumentError, OSError):
-    """An OSError too, so that a library which merely tries something goes on without it."""
+    """Raised when the laboratory's code reaches for an instrument during a recomputation.
+
+    It is an OSError too, so that a library which merely tries something goes on without it.
+    """
 
 
 class _Guard:
-    """Python cannot remove an audit hook, so there is one, which is switched on and off."""
+    """An audit hook that refuses access to devices, the network and other programs.
+
+    Python cannot remove an audit hook, so there is only one, which is switched on and off.
+    """
 
     def __init__(self) -> None:
         self.depth = 0

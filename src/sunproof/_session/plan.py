@@ -47,7 +47,10 @@ class Plan:
 
     @property
     def recorded(self) -> Any:
-        """The [recorded] tables. What was recorded under one condition never stands for another."""
+        """The [recorded] tables for this plan's condition.
+
+        What was recorded under one condition never stands for another.
+        """
         recorded = self.rig.tables.recorded
         if not self.condition_name:
             return recorded
@@ -74,7 +77,7 @@ class Plan:
         return f"wire/{_slug(self.rig.name)}.jsonl"
 
     def __repr__(self) -> str:
-        """Allure shows this as a parameter, so it must not spill the rig file."""
+        """Return only the name, since Allure would show the whole rig file as a parameter."""
         return self.name
 
 

@@ -38,7 +38,7 @@ def review_run(folder: Path, record: Record, own_scenarios: Sequence[str] = ()) 
 
 
 def _gaps(folder: Path, record: Record) -> Iterator[str]:
-    """The raw data that the folder has and the record leaves out, or the other way round."""
+    """Yield a message for raw data that only the folder has, or that only the record lists."""
     if not record.rigs:
         raise InputError("the record has no rigs")
     listed = {rig.data for rig in record.rigs}

@@ -71,7 +71,11 @@ class Run:
         self.save(may_skip=False)
 
     def save(self, *, may_skip: bool = True) -> None:
-        """Write the record. Between its first and last, a save may be left to the next one."""
+        """Write the record.
+
+        With `may_skip`, for any save but the first and the last, one that is refused is left to the
+        next.
+        """
         self.record.origin = least_direct(rig.origin for rig in self.record.rigs)
         evidence.save(self.record, self.folder, may_skip=may_skip)
 

@@ -13,7 +13,10 @@ _STAGE_ACCELERATION_MM_S2 = 200
 
 
 class Carriage:
-    """What the stage carries. It remembers its recent path, which the thermopile still feels."""
+    """The moving part of the stage.
+
+    It remembers its recent path, since the thermopile lags behind the light.
+    """
 
     def __init__(self, travel: Floats, start: Floats, clock: Clock) -> None:
         self._clock = clock

@@ -18,7 +18,7 @@ _CURRENT_PER_KELVIN = 5e-4
 
 class OnSourceMeter(Protocol):
     def device_amps(self, volts: float, lead_ohms: float, aperture: float) -> float:
-        """Positive when generating."""
+        """Return the device's current at a voltage. It is positive when generating."""
 
 
 class Cells:

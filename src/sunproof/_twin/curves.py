@@ -28,7 +28,10 @@ _METAL_HALIDE_LINES = (
 
 
 def lamp_spectrum(kind: str, blue_loss: float) -> Floats:
-    """Per nm on NM, with a total of one. An ageing lamp loses its blue end first."""
+    """Return a lamp's spectrum per nm on NM, with a total of one.
+
+    An ageing lamp loses its blue end first.
+    """
     if kind == "xenon":  # a hot arc behind an air-mass filter
         continuum = _planck(5800) * expit((NM - 375) / 22) * (1 - 0.75 * expit((NM - 1500) / 200))
         lines = _XENON_LINES
@@ -43,23 +46,29 @@ def lamp_spectrum(kind: str, blue_loss: float) -> Floats:
 
 
 def device_responsivity(nm: Floats) -> Floats:
-    """A textured silicon cell, in A/W."""
+    """Return the responsivity of a textured silicon cell, in A/W."""
     return _junction(nm, peak=0.93, blue_edge=345, red_edge=1085, red_width=36)
 
 
 def reference_responsivity(nm: Floats) -> Floats:
-    """An older silicon cell, weaker at both ends, in A/W."""
+    """Return the responsivity of an older silicon cell, weaker at both ends, in A/W."""
     return _junction(nm, peak=0.86, blue_edge=395, red_edge=965, red_width=55)
 
 
 def silicon_per_kelvin(nm: Floats) -> Floats:
-    """The relative change of responsivity, which is mostly the band edge moving to the red."""
+    """Return silicon's relative change of responsivity per kelvin.
+
+    It comes mostly from the band edge moving to the red.
+    """
     change: Floats = 5e-5 + 6e-3 * expit((nm - 1080) / 45)
     return change
 
 
 def white_led(blue_share: float) -> Floats:
-    """Per nm on NM, with a total of one: a blue die, and a phosphor that is wider to the red."""
+    """Return a white LED's spectrum per nm on NM, with a total of one.
+
+    It is that of a blue die, plus a phosphor that is wider to the red.
+    """
     blue = np.exp(-0.5 * ((NM - 450) / 10) ** 2)
     peak = 612 - 175 * blue_share  # a cooler LED has a greener phosphor too
     phosphor = np.exp(-0.5 * ((NM - peak) / np.where(peak > NM, 56, 54 + 40 * blue_share)) ** 2)
@@ -77,7 +86,9 @@ INDOOR_RESPONSIVITIES: dict[str, Callable[[Floats], Floats]] = {
 
 
 def photodiode_responsivity(nm: Floats) -> Floats:
-    """A relative S140C: Carballar's five correction factors are proportional to it.
+    """Return the relative responsivity of an S140C power sensor.
+
+    Carballar's five correction factors are proportional to it.
 
     The end points are guesses; the paper gives only the range, 350-1100 nm.
     """
@@ -87,7 +98,7 @@ def photodiode_responsivity(nm: Floats) -> Floats:
 
 
 def spectrometer_efficiency(nm: Floats) -> Floats:
-    """Counts per second for 1 W/m²/nm."""
+    """Return the spectrometer's counts per second for 1 W/m²/nm."""
     return 6e5 * (0.12 + np.exp(-(((nm - 620) / 380) ** 2)))
 
 

@@ -31,7 +31,7 @@ class _Described(Settings):
 
 
 class TextSettings(_Described):
-    """What a meter and a switch share."""
+    """The settings that a described meter and a described switch share."""
 
     identity: _Line
     query: _Line

@@ -11,7 +11,7 @@ _STC_KELVIN = 298.15
 
 @dataclass(frozen=True)
 class Diode:
-    """Per m² of one cell."""
+    """The single-diode model, with its parameters per m² of one cell."""
 
     saturation_amps: float
     series_ohms: float
@@ -20,7 +20,10 @@ class Diode:
     gap_volts: float = 1.2
 
     def density(self, volts: float, light: float, celsius: float, more_ohms: float = 0) -> float:
-        """In A/m², positive when generating. `light` is the photocurrent density."""
+        """Return the current density at a voltage, in A/m² and positive when generating.
+
+        `light` is the photocurrent density.
+        """
         kelvin = celsius + 273.15
         activation = self.gap_volts / (self.ideality * _VOLTS_PER_KELVIN)
         saturation = self.saturation_amps * (kelvin / _STC_KELVIN) ** 3

@@ -77,7 +77,7 @@ class Indoor:
         return float(amps * _REFERENCE_SHUNT_OHMS)
 
     def device_amps(self, volts: float, lead_ohms: float, aperture: float) -> float:
-        """Of the cells that the selector connects, in parallel."""
+        """Return the current of the cells that the selector connects, which are in parallel."""
         return _AREA_M2 * sum(
             diode.density(
                 volts,

@@ -35,7 +35,10 @@ class LampBank:
             self.struck_at.pop(relay, None)
 
     def light(self, share: float) -> None:
-        """All at once, as a supply or an LED engine does; 0 is off."""
+        """Set all lamps at once to a share of full output, as a supply or an LED engine does.
+
+        A share of 0 switches them off.
+        """
         self._dimmed = share or 1
         for relay in range(len(self._shares)):
             self.switch(relay, share > 0)

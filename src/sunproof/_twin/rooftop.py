@@ -69,7 +69,10 @@ class Rooftop:
         return float(self._air + _SUN_WARMING_K * self.dni(self._now)[0] / 1000)
 
     def indicated_watts(self, set_nm: float) -> float:
-        """The meter divides the photocurrent by the responsivity at its one set wavelength."""
+        """Return the power that the fiber's meter shows.
+
+        The meter divides the photocurrent by the responsivity at its one set wavelength.
+        """
         now, edge = self._now, self._fiber_degrees
         zenith = self.axes.sun(now)[1]
         detected = np.interp(zenith, ZENITHS, self._detected, right=0) * self.sky.in_cone(
@@ -91,7 +94,7 @@ class Rooftop:
         return float(_PYRANOMETER_VOLTS_PER_W_M2 * np.trapezoid(light, NM))
 
     def cell(self) -> tuple[float, float]:
-        """A silicon cell behind glass: its reading in W/m², and its temperature."""
+        """Return the reading in W/m² and the temperature of a silicon cell behind glass."""
         celsius = self._air + _CELL_WARMING_K * float(np.trapezoid(self._facing(), NM)) / 1000
         response = curves.device_responsivity(NM) * (
             1 + curves.silicon_per_kelvin(NM) * (celsius - 25)
@@ -101,7 +104,7 @@ class Rooftop:
         return float(amps / curves.DEVICE_A_W_IN_SUNLIGHT * (1 - soiling)), celsius
 
     def channel_volts(self, index: int) -> float:
-        """One of the multispectral radiometer's filtered photodiodes."""
+        """Return the voltage of one of the multispectral radiometer's filtered photodiodes."""
         centre, width = self.settings.filters_nm[index]
         centre += magnitude(self.settings.filter_shift, "nm")
         passed = np.exp(-4 * math.log(2) * ((NM - centre) / width) ** 2) * (

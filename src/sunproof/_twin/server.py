@@ -18,7 +18,9 @@ class WireInstrument(Protocol):
 
 
 class Server:
-    """One thread serves all its instruments. Servers that share a world share a lock.
+    """Serves instruments on loopback ports, all from one thread.
+
+    Servers that share a world share a lock.
 
     Each instrument has a port and one client: a new connection drops the old one.
     """

@@ -10,7 +10,10 @@ from sunproof._numerics.floats import Floats
 
 
 class Shutters:
-    """Keep the `remembered` last moves of each shutter, which a thermopile still feels."""
+    """Tracks the shutters' states.
+
+    It keeps the last `remembered` moves of each, since a thermopile lags behind the light.
+    """
 
     def __init__(self, clock: Clock, remembered: int = 256) -> None:
         self._clock = clock

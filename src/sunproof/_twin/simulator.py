@@ -23,7 +23,10 @@ _STAGE_MARGIN_MM = 50
 
 
 class Field:
-    """Relative irradiance. The stage's coordinates are negative, with a margin round the plane."""
+    """The relative irradiance over the test plane.
+
+    Positions are the stage's coordinates, which are negative and leave a margin round the plane.
+    """
 
     def __init__(self, settings: FieldSettings) -> None:
         self._size = np.array([magnitude(settings.width, "mm"), magnitude(settings.height, "mm")])
@@ -35,7 +38,7 @@ class Field:
         self._cells = (1 - deviation) / (1 + deviation)
 
     def outwards(self, x: float, y: float) -> float:
-        """0 at the centre and 1 at a corner."""
+        """Return the squared distance from the centre, scaled to be 1 at a corner."""
         return 2 * float(np.sum(((np.array([x, y]) - self.centre) / self._size) ** 2))
 
     def at(self, x: Floats, y: Floats) -> Floats:
@@ -97,7 +100,7 @@ class Simulator:
         return relative
 
     def monitor_volts(self, _aperture: float) -> float:
-        """A second pyranometer of the same type, which stays where it is."""
+        """Return the voltage of the monitor, a second, fixed pyranometer of the same type."""
         output = lagged(self._passed, self._clock.seconds(), self._time_constant)
         return float(self._sensitivity * self._full * output)
 

@@ -27,7 +27,10 @@ _WEATHERS = {
 
 
 class Sky:
-    """Spectra are in W/m²/nm on NM. Tables have a row for each of ZENITHS."""
+    """The direct and diffuse light of a modelled sky.
+
+    Spectra are in W/m²/nm on NM. Tables have a row for each of ZENITHS.
+    """
 
     def __init__(
         self, settings: RooftopSettings, day: datetime, noise: np.random.Generator
@@ -108,7 +111,7 @@ def _views(behind_glass: bool) -> Floats:
 
 
 def _through_glass(cosine: Floats, index: float = 1.5) -> Floats:
-    """Fresnel's transmission, over that at normal incidence."""
+    """Return the Fresnel transmission of glass, relative to that at normal incidence."""
     inside = np.sqrt(1 - (1 - cosine**2) / index**2)
     reflected = ((cosine - index * inside) / (cosine + index * inside)) ** 2 + (
         (inside - index * cosine) / (inside + index * cosine)

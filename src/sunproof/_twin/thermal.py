@@ -19,7 +19,7 @@ def lagged(irradiance: Callable[[Floats], Floats], now: float, time_constant: fl
 
 
 def thermistor_ohms(celsius: float) -> float:
-    """A 10 kΩ thermistor, interpolated in Kipp & Zonen's table."""
+    """Return the resistance of a 10 kΩ thermistor, interpolated in Kipp & Zonen's table."""
     table = {59: 2854, 40: 5592, 25: 10000, 0: 29490, -30: 135200}
     inverse_kelvin = [1 / (t + 273.15) for t in table]
     return math.exp(np.interp(1 / (celsius + 273.15), inverse_kelvin, np.log([*table.values()])))

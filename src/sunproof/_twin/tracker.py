@@ -35,7 +35,10 @@ class Axes:
         self._slew_from, self._slew_began = PARKED, 0.0
 
     def sun(self, times: Floats, site: tuple[float, float] | None = None) -> tuple[Floats, Floats]:
-        """Azimuth and apparent zenith in degrees, by the Astronomical Almanac's short formulae."""
+        """Return the sun's azimuth and apparent zenith in degrees.
+
+        They come from the Astronomical Almanac's short formulae.
+        """
         north_of, east_of = site or self._site
         days = self._days_at_zero + times / 86400
         anomaly = np.radians(357.528 + 0.9856003 * days)
@@ -61,7 +64,7 @@ class Axes:
         self._slew_from, self._slew_began, self.target = (azimuth[0], zenith[0]), now, target
 
     def at(self, times: Floats) -> tuple[Floats, Floats]:
-        """Where the controller believes it points."""
+        """Return the azimuth and zenith at which the controller believes that it points."""
         reach = _SLEW_DEGREES_S * np.maximum(times - self._slew_began, 0)
         goal = self.target or self.sun(times + self.clock_error, self.site)
         azimuth, zenith = (

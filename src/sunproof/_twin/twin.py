@@ -19,7 +19,10 @@ from .worlds import Worlds
 
 
 class _RealTime(WallClock):
-    """An instrument that is busy lets go of the world, so that the others can answer."""
+    """A twin's clock that really waits.
+
+    It releases the world's lock while it does, so that a busy instrument lets the others answer.
+    """
 
     def __init__(self, world: threading.Lock) -> None:
         self._world = world

@@ -14,7 +14,10 @@ _WORLD_STREAM = 0
 
 
 class Worlds:
-    """Has the attribute `simulator`, `indoor` or `rooftop`, whichever its settings describe."""
+    """Builds the simulated world that a twin's settings describe.
+
+    It has the attribute `simulator`, `indoor` or `rooftop`, accordingly.
+    """
 
     def __init__(self, settings: TwinSettings, clock: Clock) -> None:
         self.clock = clock
@@ -33,7 +36,7 @@ class Worlds:
         self.shutters = self.scene.shutters
 
     def stream(self, key: int | str) -> np.random.Generator:
-        """Return the random numbers that belong to a number or a name, and to no other."""
+        """Return a random generator for a number or a name. Each key has a stream of its own."""
         # A name's key is longer than a number's, so that the two never coincide.
         spawn_key = (key,) if isinstance(key, int) else (len(key), *key.encode())
         seeds = np.random.SeedSequence(self.settings.seed, spawn_key=spawn_key)

@@ -13,7 +13,10 @@ Answers = Callable[[], Iterator[Answer]]
 
 
 def compare(source: str, answers: Answers) -> list[KnownAnswer]:
-    """A calculation that refuses its input is a disagreement, and ends that source's answers."""
+    """Compute a source's answers, and compare each with the expected value.
+
+    A calculation that refuses its input is a disagreement, and ends that source's answers.
+    """
     rows: list[tuple[str, float | None, float, float, str]] = []
     try:
         for name, value, expected, tolerance, unit in answers():

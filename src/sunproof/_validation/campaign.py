@@ -38,7 +38,7 @@ class Campaign:
             )
 
     def run(self, jobs: int, progress: Callable[[int, int], None]) -> Validation:
-        """`progress` is told how many runs are done, and of how many."""
+        """Run the whole validation. `progress` is told how many runs are done, and of how many."""
         started = datetime.now(UTC)
         answers = [it for source in self._sources.items() for it in compare(*source)]
         faults = [fault_trial(it, self._seeds) for it in self._faults]

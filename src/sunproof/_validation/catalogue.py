@@ -28,11 +28,11 @@ class Check:
     truth: Callable[[DescribedRig], ArrayLike]
 
     def true_value(self, rig: DescribedRig) -> float:
-        """Of several, the one nearest to a limit or furthest beyond it."""
+        """Return the true value: of several, the one nearest to a limit or furthest beyond it."""
         return float(max(np.ravel(self.truth(rig)), key=self.excess))
 
     def excess(self, value: float) -> float:
-        """How far outside the limit; negative inside."""
+        """Return how far a value is outside the limit. It is negative inside."""
         return max(self.lowest - value, value - self.highest)
 
 

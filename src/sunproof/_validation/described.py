@@ -32,7 +32,7 @@ def as_toml(keys: Keys) -> str:
 
 
 def scaled(value: Any, factor: float) -> Any:
-    """A number, a written quantity, or a list of either."""
+    """Multiply a number, a written quantity, or a list of either by `factor`."""
     if isinstance(value, list):
         return [scaled(it, factor) for it in value]
     if isinstance(value, str):
@@ -59,7 +59,7 @@ class DescribedRig:
         return float(magnitude(parse_quantity(self[key]), unit))
 
     def curve(self, key: str, nm: Floats) -> Floats:
-        """A curve that the laboratory believes in, at these wavelengths."""
+        """Return a curve that the rig file states, interpolated at these wavelengths."""
         return np.asarray(np.interp(nm, self[f"{key}.nm"], self[f"{key}.values"], 0, 0))
 
     @cached_property
@@ -74,7 +74,7 @@ class DescribedRig:
         return TwinSettings.model_validate(tables["twin"])
 
     def world(self) -> Twin:
-        """A new one each time, since reading true values moves its clock."""
+        """Build the rig's twin. It is new each time, since reading true values moves its clock."""
         return Twin(self.settings)
 
     @cached_property

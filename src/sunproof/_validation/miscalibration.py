@@ -65,7 +65,10 @@ def _error(rig: DescribedRig, statement: str, random: np.random.Generator) -> fl
 
 
 def _bent(rig: DescribedRig, statement: str, keys: list[str], random: np.random.Generator) -> Keys:
-    """The curves times one sum of random waves, whose correlation is Gaussian."""
+    """Return changes that give the curves one smooth random error.
+
+    The error is a sum of random waves, whose correlation is Gaussian.
+    """
     stated = f"uncertainty.{statement.partition('.')[0]}.correlation_length"
     length = rig.number(stated, "nm") if stated in rig else _UNSTATED_CORRELATION_NM
     rates, phases = random.normal(0, 1 / length, _WAVES), random.uniform(0, 2 * np.pi, _WAVES)

@@ -99,7 +99,10 @@ def _fibers() -> Iterator[Answer]:
 
 
 def _indoor_cells() -> Iterator[Answer]:
-    """The table's Jm has four digits and its Pm three, which sets the tolerances."""
+    """Yield the worst errors in the published fill factors and efficiencies of indoor cells.
+
+    The table's Jm has four digits and its Pm three, which sets the tolerances.
+    """
     for cell, rows in read("published")["indoor_cells"].items():
         misses = []
         for irradiance, *points, fill_factor, efficiency in rows:
@@ -116,7 +119,10 @@ def _indoor_cells() -> Iterator[Answer]:
 
 
 def _curve_through(voc: float, jsc: float, vm: float, jm: float) -> IVCurve:
-    """j = 1 - (1 - g) v - g v^m, in shares of Jsc and Voc, with its peak at the table's."""
+    """Return an I-V curve with the given Voc, Jsc and maximum power point.
+
+    Its form is j = 1 - (1 - g) v - g v^m, where j and v are shares of Jsc and Voc.
+    """
     v, j = vm / voc, jm / jsc
 
     def weight(power: float) -> float:

@@ -22,7 +22,10 @@ class KnownAnswer(BaseModel):
 
 
 class Reading(BaseModel):
-    """What one run came to. `verdict` is the rig's; the rest is of its one limited measurement."""
+    """The result of one run.
+
+    `verdict` is the rig's. The rest describes its one limited measurement.
+    """
 
     verdict: Verdict
     value: float | None
@@ -52,7 +55,10 @@ class Tally(BaseModel):
 
 
 class Size(BaseModel):
-    """A fault at one setting. `share` is of the way from the healthy setting to the limit's."""
+    """The runs of a fault at one setting.
+
+    `share` is how far that setting lies along the way from the healthy one to the one at the limit.
+    """
 
     setting: float | None
     share: float | None

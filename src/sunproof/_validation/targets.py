@@ -31,7 +31,7 @@ def beyond_chance(wrong: int, runs: int, *, one_of_many: bool = False) -> bool:
 
 
 def upper_bound(count: int, runs: int) -> float:
-    """Clopper and Pearson's one-sided bound on the rate."""
+    """Return Clopper and Pearson's one-sided upper bound on the rate of `count` in `runs`."""
     return 1.0 if count == runs else float(beta.ppf(_CONFIDENCE, count + 1, runs - count))
 
 
@@ -42,7 +42,7 @@ def targets(
     instruments: Sequence[InstrumentResult],
     blind_spots: Sequence[BlindSpotResult],
 ) -> Iterator[Target]:
-    """Those that the selection has anything to say about."""
+    """Yield each target that the selected trials bear on, with whether it is met."""
     if answers:
         wrong = [it.name for it in answers if not it.agrees]
         yield _none_of("Every known answer is reproduced", wrong, len(answers))

@@ -107,7 +107,10 @@ def blind_spot_trial(spot: BlindSpot) -> Trial[BlindSpotResult]:
 
 
 def _miscalibrated(rig: DescribedRig, check: Check, label: str, count: int) -> list[Case]:
-    """Each run has its own noise and errors, which do not depend on what else is selected."""
+    """Return `count` cases of the rig, each with its own noise and calibration errors.
+
+    Those do not depend on what else is selected.
+    """
     cases = []
     for seed in range(count):
         random = np.random.default_rng([zlib.crc32(label.encode()), seed])
@@ -145,7 +148,10 @@ def _fault_result(fault: Fault, critical: float | None, sizes: list[Size]) -> Fa
 
 
 def _is_misread(reading: Reading, truth: float | None) -> bool:
-    """Off by the interval's whole width. Verdicts alone would let "always inconclusive" through."""
+    """Whether a value is off the truth by more than its interval's whole width.
+
+    A check of verdicts alone would let "always inconclusive" through.
+    """
     if reading.value is None or reading.interval is None or truth is None:
         return False
     low, high = reading.interval

@@ -28,7 +28,7 @@ _Curve = Callable[[float], float]
 
 @cache
 def g173(column: str) -> tuple[Floats, Floats]:
-    """Wavelengths and spectral irradiance."""
+    """Return the wavelengths and the spectral irradiance of one ASTM G173 spectrum."""
     from pvlib.spectrum import get_reference_spectra
 
     spectrum = get_reference_spectra()[column]
@@ -36,7 +36,7 @@ def g173(column: str) -> tuple[Floats, Floats]:
 
 
 def jsc(rig: DescribedRig) -> float:
-    """As the stated area, shunt and reference current make it."""
+    """Return the Jsc, scaled by any error in the stated area, shunt and reference current."""
     cell, true = "calibration.reference_cell", "twin.simulator.cells"
     reference_amps = _REFERENCE_CELL_M2 * _in_sunlight(curves.reference_responsivity)
     misstated = (
@@ -81,7 +81,10 @@ def efficiency(rig: DescribedRig) -> float:
 
 
 def hysteresis(rig: DescribedRig) -> float:
-    """In a steady staircase, the cell's remembered voltage trails by a constant amount."""
+    """Return the hysteresis: how far the peak powers of the two sweep directions differ, in %.
+
+    In a steady staircase, the cell's remembered voltage trails by a constant amount.
+    """
     assert rig.settings.simulator
     assert rig.settings.simulator.cells
     step = 1.05 * rig.number("device.max_voltage", "V") / _SWEEP_STEPS
@@ -91,7 +94,10 @@ def hysteresis(rig: DescribedRig) -> float:
 
 
 def outdoor_pmax_deviation(rig: DescribedRig) -> float:
-    """The module as it is, under the light and at the temperature of its outdoor curve."""
+    """Return how far the module's Pmax is from that of its outdoor curve, in %.
+
+    The module is taken as it is now, under the light and at the temperature of that curve.
+    """
     celsius = rig.number("device.outdoor.temperature", "°C")
     suns = rig.number("device.outdoor.irradiance", "W/m2") / 1000
     amps = suns * rig.number("twin.simulator.module.isc", "A") * _warming(celsius)
@@ -105,7 +111,10 @@ def outdoor_pmax_deviation(rig: DescribedRig) -> float:
 
 
 def jsc_agreement(rig: DescribedRig) -> float:
-    """Of GaInP: under each lamp, its true current over what its stated responsivity gives."""
+    """Return the spread of the GaInP cell's Jsc between the lamps, in %.
+
+    Under each lamp, its true current is divided by what its stated responsivity gives.
+    """
     world, ratios = _lit_box(rig), []
     true = curves.INDOOR_RESPONSIVITIES["GaInP"](curves.NM)
     stated = rig.curve("devices.GaInP.responsivity", curves.NM)
@@ -145,7 +154,11 @@ def _warming(celsius: float) -> float:
 
 
 def _cell(rig: DescribedRig, collected: float = 1) -> _Curve:
-    """Under AM1.5G, at its own temperature, and through its leads if they are not sensed past."""
+    """Return the cell's current density as a function of voltage, under AM1.5G.
+
+    The cell is at its own temperature, and the leads' resistance counts unless it is sensed with
+    four wires.
+    """
     world, settings = rig.world(), rig.settings.simulator
     assert settings
     assert settings.cells
@@ -174,7 +187,7 @@ def _lit_box(rig: DescribedRig) -> Indoor:
 
 
 def _coloured(rig: DescribedRig) -> tuple[Any, Any]:
-    """colour-science, and the box's light as its spectral distribution."""
+    """Return the colour-science module, and the box's light as a SpectralDistribution."""
     from sunproof._numerics.colour import colour_science
 
     world, nm = _lit_box(rig), np.arange(360.0, 781)

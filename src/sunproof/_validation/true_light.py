@@ -22,14 +22,14 @@ def nonuniformity(rig: DescribedRig) -> float:
 
 
 def nonuniformity_everywhere(rig: DescribedRig) -> float:
-    """Between the cells' centres too."""
+    """Return the non-uniformity on a fine grid, which covers the light between cell centres too."""
     world = _lit(rig)
     x, y = (np.linspace(it.min(), it.max(), 141) for it in _cell_centres(rig, world))
     return _spread(world.field.at(*(it.ravel() for it in np.meshgrid(x, y))))
 
 
 def irradiance(rig: DescribedRig) -> float:
-    """As the detector's stated sensitivity makes it."""
+    """Return the mean irradiance, scaled by any error in the detector's stated sensitivity."""
     world = _lit(rig)
     level = world.lamps.output(np.array([_SOAK_SECONDS], dtype=float))[0]
     level *= rig.number("twin.simulator.lamp.irradiance", "W/m2")

@@ -25,7 +25,7 @@ _FIBER = "calibration.fiber_radiometer"
 
 
 def dni_bias(rig: DescribedRig) -> float:
-    """Of the fiber, by Carballar's equations with what the rig states."""
+    """Return the fiber's DNI bias in %, by Carballar's equations with what the rig file states."""
     (nm, sun), setting = g173("direct"), rig.number(f"{_FIBER}.wavelength", "nm")
     decibels = float(rig[f"{_FIBER}.attenuation"].split()[0]) * rig.number(f"{_FIBER}.length", "km")
     detected = np.trapezoid(sun * rig.curve(f"{_FIBER}.responsivity", nm), nm)
@@ -76,7 +76,10 @@ def tracker_site_error(rig: DescribedRig) -> float:
 
 
 def tracker_pointing_error(rig: DescribedRig) -> float:
-    """Its axes, from pvlib's sun: the twin's own is good to only 0.01°, a tenth of the limit."""
+    """Return the angle between the tracker's axes and the sun, in degrees.
+
+    The sun's position is pvlib's, since the twin's own is good to only 0.01°, a tenth of the limit.
+    """
     from pvlib.solarposition import get_solarposition
 
     (world,) = _tracking(rig, np.array([_TRACKER_CHECK_SECONDS]))
@@ -95,7 +98,7 @@ def sensors_off_the_sun(rig: DescribedRig) -> float:
 
 
 def clear_k_stability(rig: DescribedRig) -> float:
-    """Two standard deviations of the cell's reading over that of a clean one."""
+    """Return twice the relative standard deviation, in %, of the cell's ratio to a clean one."""
     clean = rig.changed({"twin.rooftop.cell_soiling_per_hour": "0 %"})
     soiled, unsoiled = (
         np.array([world.cell()[0] for world in _tracking(it, _SKY_SECONDS)]) for it in (rig, clean)
@@ -134,7 +137,7 @@ def _reference(rig: DescribedRig, world: Rooftop) -> float:
 
 
 def _multispectral(rig: DescribedRig) -> tuple[Floats, Floats, Floats]:
-    """Wavelengths, and the estimated and the true spectra."""
+    """Return the wavelengths, the radiometer's estimated spectra and the true spectra."""
     design = json.loads((builtin_folder("rigs") / "rooftop-sensors.json").read_text("utf-8"))
     nm, signals, true = np.array(design["wavelengths_nm"]), [], []
     volts = [1e-6 * float(it.split()[0]) for it in rig["calibration.multispectral.sensitivities"]]

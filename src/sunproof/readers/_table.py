@@ -91,7 +91,7 @@ class Table:
         return found[0]
 
     def axis(self, candidates: Sequence[Column], values: Column, option: str) -> Column:
-        """Return the axis column of `values`. With curves side by side, it is the next left."""
+        """Return the axis column of `values`: with curves side by side, the nearest to its left."""
         left = [c for c in candidates if c.number < values.number]
         side_by_side = len(left) > 1 and any(
             left[-2].number < c.number < left[-1].number for c in self.numeric

@@ -39,7 +39,10 @@ def about_the_mean(highest: Floats, lowest: Floats) -> Floats:
 def map_budget(
     field: IrradianceMap, part: IrradianceMap, stated: UncertaintyInputs, figure: _Figure
 ) -> MonteCarloBudget:
-    """Of `part`, an area of `field`; the field gives the slope at the area's edge."""
+    """Return the budget of a max-min figure of `part`, an area of `field`.
+
+    The whole field is needed for the slope at the area's edge.
+    """
     method, level = field.method, part.values.mean()
     noise = stated.share("detector.noise", level)
     if method.noise is not None:
@@ -61,7 +64,11 @@ def map_budget(
 def trace_budget(
     trace: Trace, role: str, stated: UncertaintyInputs, figure: _Figure, whole: Trace | None = None
 ) -> MonteCarloBudget:
-    """`whole` is the trace of which this one is the worst window; it shows the noise better."""
+    """Return the budget of a max-min figure of a trace.
+
+    If the trace is the worst window of a longer one, `whole` is that one, which shows the noise
+    better.
+    """
     noise = stated.share(f"{role}.noise", trace.values.mean())
     weights: Weights = {noise.name: 1.0}
     readings = np.asarray((whole or trace).values.magnitude, dtype=float)
@@ -79,7 +86,7 @@ def trace_budget(
 
 
 def level_budget(field: IrradianceMap, stated: UncertaintyInputs) -> Budget:
-    """Of the mean irradiance. Noise is averaged over the cells."""
+    """Return the budget of a map's mean irradiance. Noise is averaged over the cells."""
     level = field.values.mean()
     names = ("calibration", "offset", "linearity", "temperature")
     terms = [stated.share(f"detector.{name}", level) for name in names]
@@ -101,7 +108,10 @@ def temperature_budget(readings: Quantity, role: str, stated: UncertaintyInputs)
 
 
 def noise_floor(readings: Floats) -> float:
-    """White noise's size, from the periodogram's median, which ripple and drift do not move."""
+    """Estimate the standard deviation of the white noise in the readings.
+
+    It comes from the periodogram's median, which ripple and drift do not move.
+    """
     readings = readings[: 2**16]
     window = np.hanning(readings.size)
     power = np.abs(np.fft.rfft((readings - readings.mean()) * window)) ** 2 / np.sum(window**2)
@@ -117,7 +127,11 @@ def _budget(
     slow: list[str],
     figure: _Figure,
 ) -> MonteCarloBudget:
-    """`slow` terms differ between the highest and the lowest reading, but do not pick them."""
+    """Return the budget of a max-min figure, adding the detector's own terms to `terms`.
+
+    The `slow` terms differ between the highest and the lowest reading, but do not decide which
+    readings those are.
+    """
     offset, linearity, temperature = (
         stated.share(f"{role}.{name}", values.mean())
         for name in ("offset", "linearity", "temperature")

@@ -22,7 +22,10 @@ Weights = Mapping[str, Floats | Callable[[ErrorDraws], Floats] | float]
 
 
 def true_extremes(readings: Floats, weights: Weights, errors: ErrorDraws) -> tuple[Floats, Floats]:
-    """Draws of the true highest and lowest, each a column. The terms are in the readings' unit."""
+    """Draw the true highest and lowest values behind noisy readings, each as a column.
+
+    The terms are in the readings' unit.
+    """
     return _true_top(readings, weights, errors, "top"), -_true_top(
         -readings, weights, errors, "low"
     )
@@ -58,7 +61,10 @@ def spread_budget(
     weights: Weights,
     figure: Callable[[Floats, Floats, ErrorDraws], Floats],
 ) -> MonteCarloBudget:
-    """`figure` makes a max-min figure of the true highest and lowest, as shares of the mean."""
+    """Return the Monte Carlo budget of a max-min figure, with its bias from noise.
+
+    `figure` computes it from the true highest and lowest values, given as shares of the mean.
+    """
     relative = readings.ravel() / readings.mean()
 
     def model(errors: ErrorDraws) -> Floats:

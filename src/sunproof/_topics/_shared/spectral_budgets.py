@@ -41,7 +41,10 @@ _Lengths = dict[str, float]
 
 @lru_cache(maxsize=16)
 def _modes(length: float) -> tuple[Floats, Floats]:
-    """Wavelengths, and shapes whose random sum has the correlation exp(-Δλ²/2L²) and size one."""
+    """Return wavelengths and basis shapes for drawing a smooth error over a spectrum.
+
+    The shapes' random sum has the correlation exp(-Δλ²/2L²) and a standard deviation of one.
+    """
     step = length / _NODES_PER_LENGTH
     nodes = np.arange(_SPAN_NM[0], _SPAN_NM[1] + step, step)
     centres = np.arange(nodes[0] - 3 * length, nodes[-1] + 3 * length, length / 2)
@@ -52,7 +55,10 @@ def _modes(length: float) -> tuple[Floats, Floats]:
 def _smooth_errors(
     errors: ErrorDraws, name: str, length: float, nm: Floats, weights: Floats
 ) -> Floats:
-    """The error of each weighted sum (a column of `weights`) when the curve errs smoothly."""
+    """Draw the error that a smooth error of the curve causes in each weighted sum.
+
+    Each column of `weights` defines one sum.
+    """
     if not errors.size(name):
         return np.zeros((errors.count, weights.shape[1]))
     nodes, shapes = _modes(length)
@@ -64,7 +70,7 @@ def _smooth_errors(
 
 
 class _Spectrum:
-    """A measured spectrum with its terms. It draws weighted sums of the true one."""
+    """A measured spectrum with its uncertainty terms, for drawing weighted sums of the true one."""
 
     def __init__(self, spectrum: SpectralCurve, stated: UncertaintyInputs) -> None:
         self.nm, self.values = arrays(spectrum, "spectrum")
@@ -96,7 +102,7 @@ class _Spectrum:
         return drawn
 
     def _noise(self, errors: ErrorDraws, weights: Floats) -> Floats:
-        """Sums that share pixels share their noise."""
+        """Draw the noise of each weighted sum. Sums that share pixels share their noise."""
         if not errors.size(_NOISE):
             return np.zeros((errors.count, 1))
         sizes, directions = np.linalg.eigh(weights.T @ weights)
@@ -112,7 +118,10 @@ def band_budget(
     ratios: Floats,
     stated: UncertaintyInputs,
 ) -> MonteCarloBudget:
-    """Of `ratios`, a row for each spectrum, flattened. One spectrometer measured them all."""
+    """Return the budget of the band ratios of spectra that one spectrometer measured.
+
+    `ratios` has a row for each spectrum, and the budget has them flattened.
+    """
     measured = [_Spectrum(spectrum, stated) for spectrum in spectra]
     bands = [
         np.array([widths(it.nm.clip(low, high)) for low, high in pairwise(edges)]).T
@@ -132,7 +141,7 @@ def band_budget(
 
 
 def coverage_budget(spectrum: SpectralCurve, stated: UncertaintyInputs) -> MonteCarloBudget:
-    """Of SPC and SPD, at the spectrometer's own resolution and with its noise left in."""
+    """Return the budget of SPC and SPD, at the spectrometer's resolution and with its noise in."""
     measured, grid = _Spectrum(spectrum, stated), COVERAGE_GRID_NM
     values = np.interp(grid, measured.nm, measured.values)
     slope = np.gradient(values)
@@ -157,7 +166,10 @@ def sums_budget(
     value: float,
     stated: UncertaintyInputs,
 ) -> MonteCarloBudget:
-    """Of a figure proportional to a product of powers of weighted integrals of the spectrum."""
+    """Return the budget of a figure made from weighted integrals of the spectrum.
+
+    The figure is proportional to the product of the integrals, each raised to its power.
+    """
     measured = _Spectrum(spectrum, stated)
     weights = weights * widths(measured.nm)[:, None]
 
@@ -172,7 +184,7 @@ def sums_budget(
 def response_budget(
     responsivity: SpectralCurve, reference: SpectralCurve, value: float, stated: UncertaintyInputs
 ) -> MonteCarloBudget:
-    """Of a responsivity's integral over a reference spectrum."""
+    """Return the budget of a responsivity's integral over a reference spectrum."""
     nm, parts = _parts(reference, responsivity)
     term = stated.share("device.responsivity")
 
@@ -195,7 +207,10 @@ def mismatch_budget(
     both_measured: bool = False,
     exact: Sequence[str] = (),
 ) -> MonteCarloBudget:
-    """A responsivity's error is the same under both spectra, and the spectrum's for both cells.
+    """Return the budget of the spectral mismatch factor.
+
+    A responsivity's error is the same under both spectra, and the spectrum's error is the same for
+    both cells.
 
     With `both_measured`, the reference is another lamp, seen by the same spectrometer. The
     responsivities named in `exact` are definitions.
@@ -245,7 +260,7 @@ def _with_lengths(
     model: Callable[[ErrorDraws, _Lengths], Floats],
     *count: int,
 ) -> MonteCarloBudget:
-    """Run the model with each table's stated correlation length, or else its worst."""
+    """Run the model with each table's stated correlation length, or else the worst-case one."""
     by_name = {term.name: term for term in terms}
     lengths = {table: _correlation_nm(table, stated) or _LENGTHS_NM[-1] for table in tables}
     for table, name in tables.items():

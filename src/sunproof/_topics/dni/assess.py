@@ -142,7 +142,7 @@ def _assess_by_sky(pairs: Pairs, judge: Judge) -> None:
 
 
 def _assess_series(pairs: Pairs, log: DniLog, judge: Judge) -> None:
-    """series_ratio, and the sensitivity or core diameter that would make it 1."""
+    """Enter series_ratio, and the sensitivity or core diameter that would make it 1."""
     names, clear = ("series_ratio", "test_sensitivity", "effective_core_diameter"), pairs.clear
     if not judge.requires(*names):
         return

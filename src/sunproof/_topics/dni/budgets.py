@@ -21,7 +21,7 @@ from sunproof.units import quantity
 
 
 def dni_budgets(reference: Floats, test: Floats, stated: UncertaintyInputs) -> dict[str, Budget]:
-    """By measurement name. The readings are paired, in W/m²."""
+    """Return the budget of each DNI figure, by name. The readings are paired, in W/m²."""
     level, ratios = float(reference.mean()), test / reference
     terms = reference_terms(reference, stated)
     noise = Term("noise", basis="not stated: it needs three or more readings")

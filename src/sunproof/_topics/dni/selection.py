@@ -61,7 +61,10 @@ def on_one_clock(log: DniLog, judge: Judge) -> tuple[TimeSeries, TimeSeries]:
 
 
 def select(log: DniLog, judge: Judge) -> Pairs:
-    """Only the reference and the rig select, so a test instrument cannot hide its low readings."""
+    """Choose the pairs of readings to compare, and count those left out for each reason.
+
+    Only the reference and the rig decide, so a test instrument cannot hide its low readings.
+    """
     plan, (first, second) = judge.procedure.dni, on_one_clock(log, judge)
     reference, test = magnitude(first.values, "W/m2"), magnitude(second.values, "W/m2")
     seconds = (first.time - first.time[0]) / np.timedelta64(1, "s")
@@ -96,7 +99,10 @@ def select(log: DniLog, judge: Judge) -> Pairs:
 
 
 def _change_per_minute(seconds: Floats, values: Floats) -> Floats:
-    """The larger of the changes over the minute before and the minute after, as a share."""
+    """Return the relative change per minute at each reading.
+
+    It is the larger of the changes over the minute before and the minute after.
+    """
     values = np.nan_to_num(values)
     steps = max(1, round(60 / usual_step(seconds)))
     steps = min(steps, values.size - 1)

@@ -236,7 +236,7 @@ def assess_cell_temperature(readings: Quantity, judge: Judge) -> None:
 def effective_irradiance(
     seen: Quantity, calibrated: Quantity, mismatch: Mismatch, judge: Judge
 ) -> tuple[Quantity, list[Term]]:
-    """F from the reference cell's mean current, and the terms that make it uncertain."""
+    """Return F from the reference cell's mean current, and the terms of its uncertainty."""
     mean = quantity(float(np.mean(magnitude(seen, "mA"))), "mA")
     of_mismatch = relative_terms(mismatch._budget, magnitude(mismatch.factor, ""))
     terms = [*_reference_terms(mean, calibrated, judge.uncertainty), *of_mismatch]

@@ -61,7 +61,7 @@ class CellCurrents:
 
 
 def stated_responsivities(bench: Bench) -> Responsivities:
-    """Return the two curves as the rig file gives them."""
+    """Return the device's and the reference cell's responsivities as the rig file gives them."""
     device, cell = bench.device, bench.calibration("reference_cell")
     if device.junctions:
         raise MeasurementError(
@@ -75,7 +75,7 @@ def stated_responsivities(bench: Bench) -> Responsivities:
 
 @once
 def responsivities(bench: Bench) -> Responsivities:
-    """Return the two curves, and keep their picture and the reference spectrum as evidence."""
+    """Return both responsivities, and keep their plot and the reference spectrum as evidence."""
     cells = stated_responsivities(bench)
     curves = {"device": cells.device, "reference cell": cells.reference_cell}
     bench.plot("responsivities", draw_responsivities, curves)
@@ -85,7 +85,7 @@ def responsivities(bench: Bench) -> Responsivities:
 
 
 def device_responsivity(bench: Bench) -> SpectralCurve:
-    """Return the device's curve. That needs no reference cell, but one is shown beside it."""
+    """Return the device's responsivity, and plot it beside the reference cell's if there is one."""
     if bench.calibration("reference_cell") or bench.device.junctions:
         return responsivities(bench).device
     if bench.device.responsivity is None:
@@ -189,7 +189,10 @@ def set_current(bench: Bench, lamp: DimmableLamp, current: Quantity) -> None:
 
 @once
 def position_factors(bench: Bench) -> Quantity | None:
-    """Measure S of eq. 7 several times: the reference cell in its place, over the device's."""
+    """Measure the position factor S of eq. 7 several times, if the device has an offset.
+
+    S is the reference cell's current in its own place over its current in the device's place.
+    """
     if bench.device.offset is None:
         return None
 

@@ -10,7 +10,10 @@ _DARK = 1e-3
 
 
 def tune(effective_at: Callable[[int], float], start: int, limit: int, tolerance: float) -> None:
-    """Jump in proportion until near, then step by 1 mA for as long as that helps."""
+    """Set the lamp to the current, in mA, at which the effective irradiance F is nearest 1.
+
+    It jumps in proportion until it is near, then steps by 1 mA for as long as that helps.
+    """
     current = min(max(start, 1), limit)
     effective = effective_at(current)
     for _ in range(_MOST_JUMPS):

@@ -19,7 +19,10 @@ _READINGS_PER_WINDOW = 30
 
 @once
 def warm_up(bench: Bench) -> None:
-    """Light the lamp and wait until it is steady. Ask for roles first, or it may be lit in vain."""
+    """Light the lamp and wait until it is steady.
+
+    Ask for the roles you need first, or the lamp may be lit in vain.
+    """
     if not bench.is_live:
         return
     read = None if bench.procedure.flash else _light_meter(bench)
@@ -35,7 +38,7 @@ def warm_up(bench: Bench) -> None:
 
 @contextmanager
 def at_level(bench: Bench, level: str) -> Iterator[None]:
-    """Light another of the lamp's levels until it is steady, and afterwards the usual one."""
+    """Switch the lamp to another level for the block, waiting until it is steady each way."""
     warm_up(bench)
     _change_level(bench, level)
     try:
@@ -51,7 +54,10 @@ def go_to(bench: Bench, position: str | None) -> None:
 
 
 def require_lit(bench: Bench, irradiance: float) -> None:
-    """Refuse an irradiance, in W/m², that is dark. A dark sensor is uniform and stable."""
+    """Refuse an irradiance, in W/m², that is too low to come from a lit lamp.
+
+    A dark sensor would pass as uniform and stable.
+    """
     least = magnitude(bench.procedure.warm_up.min_irradiance, "W/m2")
     if irradiance < least:
         raise MeasurementError(
@@ -88,7 +94,10 @@ def _light_meter(bench: Bench) -> Callable[[], float] | None:
 
 
 def _wait(bench: Bench, read: Callable[[], float] | None) -> None:
-    """Wait until a line fitted to the readings is flat, so that noise does not hold the run up."""
+    """Wait until the lamp is steady.
+
+    Drift is judged by a line fitted to the readings, so that noise does not hold the run up.
+    """
     plan: WarmUp = bench.procedure.warm_up
     if read is None:
         bench.warn("no detector watched the warm-up, so the lamp may not have been steady")

@@ -32,7 +32,7 @@ class ModuleSweep:
 
 @once
 def sweep_module(bench: Bench) -> ModuleSweep:
-    """Return the module's curve. Its irradiance is the detector's, times the mismatch to that."""
+    """Return the module's curve, with the detector's irradiance corrected for spectral mismatch."""
     mismatch = bench.device.mismatch_to_detector
     found = _as_sweep(bench.recorded.module) if bench.recorded.module else _sweep(bench)
     if mismatch is None:

@@ -173,7 +173,7 @@ def assess_multispectral(
 
 
 def _rms_budget(percent: Floats, terms: list[Term]) -> Budget:
-    """The reference's error shifts every sample alike."""
+    """Return the budget of an RMS deviation. The reference's error shifts every sample alike."""
 
     def rms(errors: ErrorDraws) -> Floats:
         shift = 100 * errors.total(terms)

@@ -47,7 +47,10 @@ def measure_spectra(bench: Bench) -> dict[str, SpectralCurve]:
 
 
 def spectrum_at(bench: Bench, point: str | None, level: str | None = None) -> SpectralCurve:
-    """Measure the spectrum at a position. `level` names its tables, at another lamp level."""
+    """Measure the spectrum at a position.
+
+    At another lamp level, `level` is added to the names of its tables.
+    """
     darks, parts = dark_spectra(bench), []
     place = "-".join(filter(None, [point or "centre", level]))
     warm_up(bench)

@@ -101,7 +101,10 @@ def _part(field: IrradianceMap, area: str | None) -> IrradianceMap:
 def _area_budget(
     field: IrradianceMap, best: IrradianceMap, allowed: Quantity, judge: Judge
 ) -> Budget:
-    """An error in the non-uniformity acts on the area as a change of the class limit would."""
+    """Return the budget of the number of cells in the largest area of a class.
+
+    An error in the non-uniformity acts on the area as a change of the class limit would.
+    """
     budget = map_budget(field, best, judge.uncertainty, spread)
     errors = budget.draws[:, 0] - magnitude(metrology.nonuniformity(best), "%")
 

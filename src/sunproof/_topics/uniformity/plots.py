@@ -17,7 +17,7 @@ _OUTLINE_COLOURS = ("#d62728", "#ff7f0e", "#17becf", "#e377c2", "#000000", "#946
 
 
 def draw_map(field: IrradianceMap, limits: Limits) -> "Figure":
-    """Draw the map, the largest rectangle of each class, and dashed, the areas that are limited."""
+    """Draw the map, with each class's largest rectangle solid and the areas with limits dashed."""
     figure, (axes,) = new_figure("Test plane", height=6.5)
     image = axes.imshow(field.values.magnitude, origin="lower", cmap="cividis")
     figure.colorbar(image, ax=axes, label=unit_label(field.values))

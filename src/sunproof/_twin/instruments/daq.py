@@ -91,7 +91,7 @@ class Daq(ScpiInstrument):
 
 
 def _split(text: str) -> tuple[str, list[int]]:
-    """The first parameter and the channels, in ascending order, of "0.1,(@102,104:106)"."""
+    """Split text such as "0.1,(@102,104:106)" into its first parameter and its sorted channels."""
     found = re.fullmatch(r"(.*?),?\s*\(@(\d{3}(?:[,:]\d{3})*)\)", text)
     if not found:
         raise RefusedError(-104)

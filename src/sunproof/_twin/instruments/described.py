@@ -61,7 +61,7 @@ class DescribedMeter(_Literal):
 
 
 class DescribedSwitch(_Literal):
-    """While it travels, it reports the state that it is leaving."""
+    """A switch that a rig file describes. While it travels, it reports the state it is leaving."""
 
     def __init__(self, settings: SwitchSettings, world: World) -> None:
         self._settings = settings

@@ -72,8 +72,10 @@ class Pico:
 
 
 class Sinus:
-    """The name of the reply's inner element and the error codes are not the vendor's: none is
-    known.
+    """Simulates the control program of a Wavelabs SINUS.
+
+    The name of the reply's inner element and the error codes are made up, since the vendor's are
+    not known.
     """
 
     def __init__(self, lamps: LampBank) -> None:

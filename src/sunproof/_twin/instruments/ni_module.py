@@ -20,7 +20,7 @@ class DaqError(Exception):
 
 
 class NiModule:
-    """It is the package, its Task, and the task's channels and timing, all in one."""
+    """Stands in for the nidaqmx package, its Task, and the task's channels and timing at once."""
 
     errors = SimpleNamespace(Error=DaqError)
     constants = SimpleNamespace(TerminalConfiguration={it: it for it in ("DIFF", "RSE", "NRSE")})

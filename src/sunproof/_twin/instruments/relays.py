@@ -11,7 +11,11 @@ _ON, _OFF, _TOGGLE = 0xFF00, 0x0000, 0x5500
 
 
 class RelayBoard:
-    """`closed` is shared with whatever the relays switch, which `on_switch` may be told too."""
+    """Simulates a Modbus relay board.
+
+    The set `closed` is shared with whatever the relays switch. `on_switch`, if given, is also told
+    of each relay that is set.
+    """
 
     def __init__(self, closed: set[int], on_switch: Callable[[int, bool], None] | None = None):
         self._closed = closed
