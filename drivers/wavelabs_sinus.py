@@ -71,7 +71,9 @@ class WavelabsSinus(LevelledLamp[Level], Driver[Options]):
         ElementTree.SubElement(request, command, {"iSeq": str(next(self._sequence)), **attributes})
         text = self._link.ask(ElementTree.tostring(request, encoding="unicode"))
         try:
-            reply = {k: v for it in ElementTree.fromstring(text).iter() for k, v in it.items()}
+            reply = {
+                k: v for element in ElementTree.fromstring(text).iter() for k, v in element.items()
+            }
         except ElementTree.ParseError:
             reply = {}
         if not re.fullmatch("-?[0-9]+", reply.get("iEC", "")):

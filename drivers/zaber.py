@@ -98,7 +98,7 @@ class ZaberStage(VisaDriver[Options], Stage):
         line = self.link.query("/{} {} {} {}".format(*asked, command).rstrip())
         for _ in range(_MOST_LINES):
             if (reply := _REPLY.fullmatch(line)) and [
-                int(it) for it in reply.groups()[:3]
+                int(number) for number in reply.groups()[:3]
             ] == asked:
                 if reply[8] and (sum(line[1:-3].encode()) + int(reply[8], 16)) % 256:
                     break

@@ -42,8 +42,8 @@ def load_sensors(path: Path) -> SensorSet:
     except json.JSONDecodeError as error:
         raise InputError(f"{path}: not valid JSON: {error}") from error
     centres, widths, nm = (
-        quantity(np.array(it), "nm")
-        for it in (file.centres_nm, file.widths_nm, file.wavelengths_nm)
+        quantity(np.array(values), "nm")
+        for values in (file.centres_nm, file.widths_nm, file.wavelengths_nm)
     )
     return SensorSet(centres, widths, nm, np.array(file.estimator))
 

@@ -141,7 +141,7 @@ class ReferenceCellCalibration(Settings):
         if self.calibrated_current is not None and (reference is sun or not absolute):
             relative = SpectralCurve(curve.wavelength, quantity(curve.values.magnitude, "A/W"))
             there, certified = (
-                metrology.integrated_current(relative, it) for it in (reference, sun)
+                metrology.integrated_current(relative, spectrum) for spectrum in (reference, sun)
             )
             current: Quantity = self.calibrated_current * magnitude(there / certified, "")
             return current

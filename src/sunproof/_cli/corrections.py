@@ -64,6 +64,6 @@ def _as_json(correction: Correction) -> dict[str, object]:
         key: getattr(correction, key) for key in ("largest_change", "largest_interval_change")
     }
     return correction.model_dump(exclude=set(shares)) | {
-        f"{key}_percent": None if it is None else float(magnitude(it, "%"))
-        for key, it in shares.items()
+        f"{key}_percent": None if share is None else float(magnitude(share, "%"))
+        for key, share in shares.items()
     }

@@ -47,8 +47,8 @@ def twin(name: str, as_json: bool, write_rig: Path | None) -> int:
         if write_rig:
             _write_rig(rig, addresses, write_rig)
         roles = {
-            role: {"driver": it.table.driver, "address": addresses[role]}
-            for role, it in wired.items()
+            role: {"driver": binding.table.driver, "address": addresses[role]}
+            for role, binding in wired.items()
         }
         lines = [f"{role:<28}{it['driver']:<20}{it['address']}" for role, it in roles.items()]
         click.echo(json.dumps(roles) if as_json else "\n".join(lines))

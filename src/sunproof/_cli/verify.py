@@ -106,7 +106,7 @@ def _show_review(review: Review, record: Record | None) -> None:
     for fault in review.faults:
         click.secho(fault, fg="red")
     if record and review.recomputed and not review.faults:
-        entries = [it for rig in record.rigs for it in rig.measurements]
+        entries = [measurement for rig in record.rigs for measurement in rig.measurements]
         count = sum(it.value is not None or bool(it.grade) for it in entries)
         count -= sum(it.today is None for it in review.changes)
         click.echo(f"{count} results were recomputed from the raw data")
@@ -140,15 +140,17 @@ def _as_json(
 
     changes = [
         {
-            "rig": it.rig,
-            "name": it.name,
-            "recorded": entry(it.recorded),
-            "today": entry(it.today),
-            "refusal": it.refusal,
-            "supersedes": it.supersedes,
-            "corrections": [{"revision": one.revision, "why": one.why} for one in it.corrections],
+            "rig": change.rig,
+            "name": change.name,
+            "recorded": entry(change.recorded),
+            "today": entry(change.today),
+            "refusal": change.refusal,
+            "supersedes": change.supersedes,
+            "corrections": [
+                {"revision": one.revision, "why": one.why} for one in change.corrections
+            ],
         }
-        for it in review.changes
+        for change in review.changes
     ]
     return {
         "outcome": outcome,

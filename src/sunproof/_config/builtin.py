@@ -22,8 +22,8 @@ def locate(name: str, folder: str, beside: Path = Path()) -> Path:
     """The file for a path, or for a name like twin:xenon among the built-in rigs or limits."""
     if folder == "limits" and name.startswith(_TEMPLATE_PREFIX):
         known = {
-            _TEMPLATE_PREFIX + it.stem: it
-            for it in (builtin_folder(folder) / "templates").glob("*.toml")
+            _TEMPLATE_PREFIX + path.stem: path
+            for path in (builtin_folder(folder) / "templates").glob("*.toml")
         }
         if name not in known:
             raise InputError(f"there is no '{name}'; {suggest(name, known)}")

@@ -40,7 +40,7 @@ def is_explained(
     old: Measurement, new: Measurement, corrections: Sequence[Correction], decision_rule: str
 ) -> bool:
     """Whether these corrections account for every difference between the two."""
-    allowed = {aspect for it in corrections for aspect in it.changes}
+    allowed = {aspect for correction in corrections for aspect in correction.changes}
     if old.unit != new.unit or _is_a_false_pass(old, decision_rule):
         return False
     if old.limit != new.limit and Aspect.LIMIT not in allowed:
@@ -52,7 +52,7 @@ def is_explained(
     if bool(old.withheld) != bool(new.withheld) and Aspect.FITNESS not in allowed:
         return False
     if old.verdict != new.verdict and not any(
-        it.may_overturn(old, decision_rule) for it in corrections
+        correction.may_overturn(old, decision_rule) for correction in corrections
     ):
         return False
     is_reversed = {old.verdict, new.verdict} == {Verdict.PASS, Verdict.FAIL}

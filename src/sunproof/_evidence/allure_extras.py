@@ -112,12 +112,12 @@ def _earlier_runs(record: Record, results: Path) -> Iterator[tuple[Record, list[
 def _write_history(results: Path, runs: list[tuple[Record, list[Any]]]) -> None:
     items: dict[str, list[Any]] = {}
     for _, outcomes in runs:
-        for it in outcomes:
-            start, stop = it.get("start", 0), it.get("stop", 0)
-            items.setdefault(it.get("historyId", ""), []).append(
+        for outcome in outcomes:
+            start, stop = outcome.get("start", 0), outcome.get("stop", 0)
+            items.setdefault(outcome.get("historyId", ""), []).append(
                 {
-                    "uid": it.get("uuid"),
-                    "status": it.get("status"),
+                    "uid": outcome.get("uuid"),
+                    "status": outcome.get("status"),
                     "time": {"start": start, "stop": stop, "duration": stop - start},
                 }
             )

@@ -181,9 +181,9 @@ class _RigComparison:
         if not tests:  # its scenario may have been renamed: look among the new ones that read data
             known = {it.function for it in self._old.tests}
             tests = [
-                it
-                for it in self._new.tests
-                if it.function not in known and any(step.files for step in it.steps)
+                test
+                for test in self._new.tests
+                if test.function not in known and any(step.files for step in test.steps)
             ]
         refusal = next((it.message for it in tests if it.verdict not in _FINISHED), "")
         if tests and (reasons := changing(Aspect.FITNESS, self._corrections(entry))):
@@ -229,7 +229,7 @@ def _pair(
     may have been renamed since, so next it is looked for among those that only one side has.
     """
     recorded, recomputed = (
-        [it for it in rig.measurements if it.verdict is not Verdict.NOT_MEASURED]
+        [entry for entry in rig.measurements if entry.verdict is not Verdict.NOT_MEASURED]
         for rig in (old, new)
     )
     shared = {it.function for it in old.tests} & {it.function for it in new.tests}
@@ -244,7 +244,9 @@ def _pair(
         return [
             entry
             for entry in left
-            if not any(it.name == entry.name and agree(entry, it) for it in others.values())
+            if not any(
+                other.name == entry.name and agree(entry, other) for other in others.values()
+            )
         ]
 
     only_recorded, only_recomputed = without_a_match(ours, theirs), without_a_match(theirs, ours)

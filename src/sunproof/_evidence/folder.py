@@ -135,8 +135,8 @@ def set_aside(folder: Path) -> Path:
         patiently(partial(moving.rename, place))
     except OSError as error:
         with writing(moving):
-            for it in reversed(moved):
-                patiently(partial((moving / it.name).rename, it))
+            for original in reversed(moved):
+                patiently(partial((moving / original.name).rename, original))
             moving.rmdir()
         raise EvidenceError(
             f"{path}: cannot be moved: {error.strerror}; close whatever has it open, and resume "

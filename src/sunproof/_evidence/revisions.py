@@ -73,15 +73,19 @@ class Analysis(Settings):
 
     def corrections_to(self, record: Record) -> list[Correction]:
         """Return the corrections made since a run that touch anything it measured or planned."""
-        names = (it.name for rig in record.rigs for it in rig.measurements)
+        names = (measurement.name for rig in record.rigs for measurement in rig.measurements)
         return self.corrections_since(record.analysis_revision, names)
 
     def overturning(self, revision: int, rig: RigRecord) -> dict[Correction, list[str]]:
         """Return each later correction that can change a rig's results, with their names."""
         found = {
-            it: [one.name for one in rig.measurements if it.may_overturn(one, rig.decision_rule)]
-            for it in self.corrections
-            if it.revision > revision
+            correction: [
+                one.name
+                for one in rig.measurements
+                if correction.may_overturn(one, rig.decision_rule)
+            ]
+            for correction in self.corrections
+            if correction.revision > revision
         }
         return {it: names for it, names in found.items() if names}
 

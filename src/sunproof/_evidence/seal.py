@@ -56,10 +56,10 @@ def check_seal(folder: Path, key: Ed25519PublicKey | None = None) -> SealCheck:
     if (folder / SIGNATURE_NAME).is_file():
         found.signature = _signature(folder, key) if key else "not checked"
     if key and found.signature != "valid":
-        found.faults.append(
-            "the folder is not signed"
-            + " with this key, or its manifest was changed" * (found.signature != "none")
-        )
+        fault = "the folder is not signed"
+        if found.signature != "none":
+            fault += " with this key, or its manifest was changed"
+        found.faults.append(fault)
     try:
         sealed = validate(_Manifest, json.loads(read_text(path)), MANIFEST_NAME).sha256
     except ValueError as error:

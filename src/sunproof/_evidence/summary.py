@@ -50,7 +50,12 @@ def table(measurements: Sequence[Measurement]) -> Iterator[Line]:
     for line, measurement in zip(lines[1:], measurements, strict=True):
         yield f"{line}  {remarks_on(measurement)}".rstrip(), colour_of(measurement.verdict)
     shown = [it.uncertainty for it in measurements if it.uncertainty and it.uncertainty.interval]
-    lacking = [part.name for it in shown for part in it.components if part.standard is None]
+    lacking = [
+        part.name
+        for uncertainty in shown
+        for part in uncertainty.components
+        if part.standard is None
+    ]
     if lacking:
         yield f"* leaves out what was not stated: {', '.join(dict.fromkeys(lacking))}", None
 
@@ -89,7 +94,9 @@ def origin_label(origin: Origin) -> str:
 
 def rig_summary(rig: RigRecord) -> Iterator[Line]:
     classed = any(measurement.standard for measurement in rig.measurements)
-    about = [f"{name} {value}" for name, value in rig.condition.items()] + [rig.standard] * classed
+    about = [f"{name} {value}" for name, value in rig.condition.items()]
+    if classed:
+        about.append(rig.standard)
     title = ", ".join([rig_title(rig.name, rig.origin), *about, f"{rig.decision_rule} rule"])
     yield f"{title}: {label(rig.verdict)}", colour_of(rig.verdict)
     for text, colour in table(rig.measurements):

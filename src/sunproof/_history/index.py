@@ -111,5 +111,13 @@ def _rows(series: Sequence[Series]) -> Iterator[tuple[object, ...]]:
     for one in series:
         for run in one.runs:
             of = (one.name, one.origin, run.started.isoformat(), run.rig.lamp_id, run.id)
-            for name, it in run.measurements.items():
-                yield *of, run.folder, name, run.value(name), it.unit, it.grade, it.verdict
+            for name, measurement in run.measurements.items():
+                yield (
+                    *of,
+                    run.folder,
+                    name,
+                    run.value(name),
+                    measurement.unit,
+                    measurement.grade,
+                    measurement.verdict,
+                )

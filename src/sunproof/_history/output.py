@@ -19,7 +19,9 @@ _LEVEL_COLOURS = {Level.WARNING: "yellow", Level.FAILURE: "red"}
 def overall_status(states: Sequence[RigState], of_folders: Sequence[Finding]) -> str:
     if not states:
         return "fail"
-    return status_of([*of_folders, *(it for one in states for it in one.comparison.findings)])
+    return status_of(
+        [*of_folders, *(finding for one in states for finding in one.comparison.findings)]
+    )
 
 
 def lines(
@@ -41,7 +43,8 @@ def lines(
     yield from _finding_lines(of_folders, "")
     status = overall_status(states, of_folders)
     simulated = any(it.comparison.series.origin is Origin.SIMULATED for it in states)
-    yield f"sunproof history: {status.upper()}{' (SIMULATED)' * simulated}", _COLOURS[status]
+    mark = " (SIMULATED)" if simulated else ""
+    yield f"sunproof history: {status.upper()}{mark}", _COLOURS[status]
 
 
 def about(it: Comparison) -> Iterator[str]:
@@ -49,7 +52,7 @@ def about(it: Comparison) -> Iterator[str]:
     of = f"{it.series.runs.index(it.run) + 1} of {count}"
     yield f"run {of}: {_describe(it.run)}" + (f", lamp {lamp}" if lamp else "")
     baseline = "this run" if it.baseline is it.run else it.baseline and _describe(it.baseline)
-    yield f"{'pinned ' * it.pinned}baseline: {baseline or 'none'}"
+    yield f"{'pinned ' if it.pinned else ''}baseline: {baseline or 'none'}"
 
 
 def is_limited(run: RigRun, change: Change) -> bool:
@@ -94,8 +97,8 @@ def _table(changes: Sequence[Change]) -> Iterator[Line]:
 
 
 def _finding_lines(findings: Sequence[Finding], indent: str) -> Iterator[Line]:
-    for it in findings:
-        yield f"{indent}{it.level}: {it.text}", _LEVEL_COLOURS.get(it.level)
+    for finding in findings:
+        yield f"{indent}{finding.level}: {finding.text}", _LEVEL_COLOURS.get(finding.level)
 
 
 def _rig_json(state: RigState) -> dict[str, object]:

@@ -45,8 +45,10 @@ class RigRun:
         Of several with one name the worst is kept, just as a record keeps the worst of a series.
         """
         worst: dict[str, Measurement] = {}
-        for it in self.rig.measurements:
-            worst[it.name] = max(worst.get(it.name, it), it, key=_badness)
+        for measurement in self.rig.measurements:
+            worst[measurement.name] = max(
+                worst.get(measurement.name, measurement), measurement, key=_badness
+            )
         return worst
 
     def value(self, name: str, like: "RigRun | None" = None) -> float | None:
@@ -77,7 +79,9 @@ class RigRun:
             return self
         recomputed = self.review().recomputed
         rigs = [it for it in recomputed.rigs if it.name == self.rig.name] if recomputed else []
-        today = [it for rig in rigs for it in rig.measurements if it.name not in self.unchecked]
+        today = [
+            entry for rig in rigs for entry in rig.measurements if entry.name not in self.unchecked
+        ]
         rig = self.rig.model_copy(update={"measurements": today})
         return replace(self, rig=rig, revision=analysis().revision)
 

@@ -19,7 +19,7 @@ def select_rigs(series: Sequence[Series], names: Sequence[str]) -> list[Series]:
 
     A name without a condition stands for every condition.
     """
-    known = {name for it in series for name in _names(it)}
+    known = {name for rig_series in series for name in _names(rig_series)}
     for name in names:
         if name not in known:
             advice = f"; {suggest(name, known)}" if known else ""
@@ -33,14 +33,16 @@ def select_run(root: Path, series: Sequence[Series], wanted: str) -> list[tuple[
         found = [(it, it.runs[-1]) for it in series]
     else:
         folders = [it for it in (root / wanted, Path(wanted)) if (it / RECORD_NAME).is_file()]
-        ids = {run.id for it in series for run in it.runs}
+        ids = {run.id for rig_series in series for run in rig_series.runs}
         if folders:
             ids = {load(folders[0]).id}
         else:
             ids = {it for it in ids if len(wanted) >= _SHORTEST_ID and it.startswith(wanted)}
         if len(ids) > 1:
             raise InputError(f"'{wanted}' is the start of {len(ids)} ids; give more of it")
-        found = [(it, run) for it in series for run in it.runs if run.id in ids]
+        found = [
+            (rig_series, run) for rig_series in series for run in rig_series.runs if run.id in ids
+        ]
     if not found:
         raise InputError(
             f"'{wanted}' is not a run that counts for these rigs in {root}; give its folder, "

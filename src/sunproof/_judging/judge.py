@@ -310,6 +310,6 @@ def _uncertainty(budget: Budget, value: float) -> Uncertainty:
         method=budget.method,
         noise_bias=budget.noise_bias if isinstance(budget, MonteCarloBudget) else None,
         components=[
-            Component(name=it.name, standard=it.size, basis=it.basis) for it in budget.terms
+            Component(name=term.name, standard=term.size, basis=term.basis) for term in budget.terms
         ],
     )

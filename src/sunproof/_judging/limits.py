@@ -154,7 +154,7 @@ def parse_limits(
         changes = {"reference": condition.reference} if condition.reference else {}
         procedure = limits.procedure.model_copy(update=changes)
         conditions[name] = (condition, replace(limits, by_name=by_name, procedure=procedure))
-    if not all(it.by_name for it in [it for _, it in conditions.values()] or [limits]):
+    if not all(each.by_name for each in [under for _, under in conditions.values()] or [limits]):
         raise InputError(f"{path}: names no measurement; add a table such as [nonuniformity]")
     return _with_drift(replace(limits, conditions=conditions), drift_table, own_drift)
 

@@ -54,7 +54,9 @@ class Result:
             raise InputError("results can be joined only with Monte Carlo budgets, and in one unit")
         names = {name for budget in budgets for name in budget.alone}
         alone = {
-            name: np.hstack([it.alone.get(name, np.zeros(it.draws.shape[1])) for it in budgets])
+            name: np.hstack(
+                [budget.alone.get(name, np.zeros(budget.draws.shape[1])) for budget in budgets]
+            )
             for name in names
         }
         unstated = max(budgets, key=lambda budget: len(budget.not_stated))

@@ -51,6 +51,9 @@ def compose(
 ) -> Document:
     """Build the report's document from a record. `digest` is the SHA-256 of the record's file."""
     laboratory = details.laboratory
+    watermarks = ["SIMULATED"] if is_simulated(record) else []
+    if reasons:
+        watermarks.append("DRAFT")
     document = Document(
         title="Draft test report" if reasons else "Test report",
         id=details.number or f"{record.id[:8]}-{issued:%Y%m%d-%H%M%S}",
@@ -59,7 +62,7 @@ def compose(
             "strong" if laboratory.name else "absent",
             laboratory.address or f"Address {NOT_STATED}",
         ),
-        watermarks=["SIMULATED"] * is_simulated(record) + ["DRAFT"] * bool(reasons),
+        watermarks=watermarks,
         headline=headline(record, details),
         front=list(front(record, details, issued)),
         reasons=reasons,

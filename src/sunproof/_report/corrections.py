@@ -41,7 +41,7 @@ def _without_green(block: Block) -> Block:
     if not isinstance(block, Table):
         return block
     rows = [
-        [replace(it, tone="plain") if it.tone == "green" else it for it in row]
+        [replace(cell, tone="plain") if cell.tone == "green" else cell for cell in row]
         for row in block.rows
     ]
     return replace(block, rows=rows)
@@ -64,7 +64,9 @@ def section(record: Record, review: Review) -> Iterator[Block]:
         [("Quantity", 30), ("As recorded", 35), ("As corrected", 35)],
         [_row(it, with_rig=several) for it in changes],
     )
-    reasons = (f"Revision {one.revision}: {one.why}" for it in changes for one in it.corrections)
+    reasons = (
+        f"Revision {one.revision}: {one.why}" for change in changes for one in change.corrections
+    )
     yield Bullets(list(dict.fromkeys(reasons)))
 
 

@@ -52,7 +52,8 @@ def _compile(template: Path, content: object) -> bytes:
 def _spell_out(content: object, lacking: set[str]) -> object:
     if isinstance(content, dict):
         return {
-            key: it if key == "file" else _spell_out(it, lacking) for key, it in content.items()
+            key: value if key == "file" else _spell_out(value, lacking)
+            for key, value in content.items()
         }
     if isinstance(content, list | tuple):
         return [_spell_out(it, lacking) for it in content]

@@ -16,7 +16,7 @@ def refusals(record: Record, details: Details) -> list[str]:
         reasons.append(f"the run's verdict is '{record.verdict}'")
     elif record.finished is None:
         reasons.append("the run did not finish")
-    if not any(_was_made(it) for rig in record.rigs for it in rig.measurements):
+    if not any(_was_made(measurement) for rig in record.rigs for measurement in rig.measurements):
         reasons.append("nothing was measured")
     for rig in record.rigs:
         reasons += [f"{rig.name}: {gap}" for gap in _gaps(rig, record)]

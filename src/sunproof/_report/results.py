@@ -44,7 +44,12 @@ def budgets(rig: RigRecord) -> Iterator[Block]:
 
 
 def _lacking(uncertainties: Iterable[Uncertainty]) -> str:
-    names = [part.name for it in uncertainties for part in it.components if part.standard is None]
+    names = [
+        part.name
+        for uncertainty in uncertainties
+        for part in uncertainty.components
+        if part.standard is None
+    ]
     return f"not stated: {listed(*names)}"
 
 

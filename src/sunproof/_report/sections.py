@@ -40,8 +40,8 @@ def traceability(rig: RigRecord, record: Record) -> Iterator[Block]:
         yield Bullets(faults)
     if rig.inputs:
         rows = [
-            [Cell(it.name, note="; ".join(it.understood)), Cell(it.sha256, "code")]
-            for it in {it.copy_at: it for it in rig.inputs.values()}.values()
+            [Cell(file.name, note="; ".join(file.understood)), Cell(file.sha256, "code")]
+            for file in {entry.copy_at: entry for entry in rig.inputs.values()}.values()
         ]
         yield Table([("Input file", 40), ("SHA-256", 60)], rows)
 
@@ -49,9 +49,9 @@ def traceability(rig: RigRecord, record: Record) -> Iterator[Block]:
 def departures(rig: RigRecord) -> Iterator[Block]:
     lines = [*rig.problems, *rig.warnings]
     lines += [
-        f"{it.name}: class withheld: {'; '.join(it.withheld)}"
-        for it in rig.measurements
-        if it.withheld and withheld_warning(it) not in rig.warnings
+        f"{measurement.name}: class withheld: {'; '.join(measurement.withheld)}"
+        for measurement in rig.measurements
+        if measurement.withheld and withheld_warning(measurement) not in rig.warnings
     ]
     if absent := not_measured(rig):
         lines.append(absent)

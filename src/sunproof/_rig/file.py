@@ -112,7 +112,7 @@ def _calibrations(
     return {
         role: validate(model, written.get(role, {}), path, "calibration", role, folder=beside)
         for role, model in known.items()
-        if role in written or not any(it.is_required() for it in model.model_fields.values())
+        if role in written or not any(field.is_required() for field in model.model_fields.values())
     }
 
 

@@ -68,7 +68,8 @@ class Rig:
         if self._is_real:
             bindings = self.file.bindings.values()
             addresses = [
-                f"{it.address}:{self.file.name}" if it.is_manual else it.address for it in bindings
+                f"{binding.address}:{self.file.name}" if binding.is_manual else binding.address
+                for binding in bindings
             ]
             self._lock = RigLock(addresses, purpose, wait_seconds)
 
@@ -91,7 +92,7 @@ class Rig:
         except InstrumentError as error:
             self._stopped_by = error
             raise
-        problems = [problem for it in acting for problem in self._recover(it)]
+        problems = [problem for binding in acting for problem in self._recover(binding)]
         for binding in bindings:
             if binding.is_manual or binding.table.serial is not None:
                 try:

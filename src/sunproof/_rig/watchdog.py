@@ -77,7 +77,10 @@ class Watchdog:
         self._process.stdin.close()
         self._process.wait()
         done = self._log.read_text(encoding="utf-8").splitlines() if self._log.exists() else []
-        return [f"watchdog: {line}" for line in done] + ["the watchdog died during the run"] * died
+        problems = [f"watchdog: {line}" for line in done]
+        if died:
+            problems.append("the watchdog died during the run")
+        return problems
 
     def _send(self, message: bytes) -> None:
         assert self._process.stdin is not None
@@ -127,7 +130,10 @@ def watch() -> None:
         orders = json.loads(sys.stdin.buffer.readline())
         bindings = [bind(role, RoleTable(**it), Path()) for role, it in orders["roles"].items()]
         # The last run's watchdog may still be at work, and must not switch this run's lamp off.
-        guards = [file_lock(it, "guard") for it in sorted({it.address for it in bindings})]
+        guards = [
+            file_lock(address, "guard")
+            for address in sorted({binding.address for binding in bindings})
+        ]
         for lock in {it.lock_file: it for it in guards}.values():
             lock.acquire(2 * _PERSISTENCE_SECONDS)
     except Exception as error:
@@ -140,9 +146,10 @@ def watch() -> None:
         _note(log, "the run ended without making the rig safe")
         threads = [
             threading.Thread(
-                target=_make_safe, args=([it for it in bindings if it.address == address], log)
+                target=_make_safe,
+                args=([binding for binding in bindings if binding.address == address], log),
             )
-            for address in dict.fromkeys(it.address for it in bindings)
+            for address in dict.fromkeys(binding.address for binding in bindings)
         ]
         for thread in threads:
             thread.start()

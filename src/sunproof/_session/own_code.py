@@ -154,7 +154,9 @@ def _describe(error: BaseException, file: Path) -> str:
     """Say what went wrong, and at which line of the laboratory's code."""
     frames = traceback.extract_tb(error.__traceback__)
     lines = [
-        f"{it.filename}:{it.lineno}" for it in frames if Path(it.filename).parent == file.parent
+        f"{frame.filename}:{frame.lineno}"
+        for frame in frames
+        if Path(frame.filename).parent == file.parent
     ]
     cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
     return f"{lines[-1] if lines else file}: {cause}"

@@ -52,10 +52,10 @@ def _gaps(folder: Path, record: Record) -> Iterator[str]:
 
 
 def _holds_its_inputs(folder: Path, record: Record) -> bool:
-    inputs = [it for rig in record.rigs for it in rig.inputs.values()]
+    inputs = [file for rig in record.rigs for file in rig.inputs.values()]
     try:
         return all(rig.inputs for rig in record.rigs) and all(
-            evidence.digest(evidence.inside(folder, it.copy_at)) == it.sha256 for it in inputs
+            evidence.digest(evidence.inside(folder, file.copy_at)) == file.sha256 for file in inputs
         )
     except (InputError, OSError):
         return False

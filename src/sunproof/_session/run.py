@@ -54,8 +54,10 @@ class Run:
         evidence.claim(folder)
         inputs = {name: self._keep_inputs(plan) for name, plan in firsts.items()}
         self.stations = {
-            it: Station(it, rigs[it.rig.name], inputs[it.rig.name], folder, listener, options)
-            for it in plans
+            plan: Station(
+                plan, rigs[plan.rig.name], inputs[plan.rig.name], folder, listener, options
+            )
+            for plan in plans
         }
         self.record = Record(
             analysis_revision=analysis().revision,

@@ -110,9 +110,9 @@ class Station:
     def _start(self) -> None:
         rig, record = self.rig, self.record
         record.started = rig.clock.clock.now()
-        for role, it in record.certificates.items():
-            if it and it.has_lapsed(record.started.date()):
-                self.judge.warn(f"the {role}'s calibration lapsed on {it.due}")
+        for role, certificate in record.certificates.items():
+            if certificate and certificate.has_lapsed(record.started.date()):
+                self.judge.warn(f"the {role}'s calibration lapsed on {certificate.due}")
         for instrument in rig.instruments.values():
             self._check_identity(instrument.identity)
         if not rig.is_started:
@@ -141,9 +141,11 @@ class Station:
                 self.judge.warn(
                     f"in the original run: {remark.removeprefix('in the original run: ')}"
                 )
-            for it, names in analysis().overturning(source.record.analysis_revision, entry).items():
+            for correction, names in (
+                analysis().overturning(source.record.analysis_revision, entry).items()
+            ):
                 touched = ", ".join(dict.fromkeys(map(family, names)))
-                self.judge.warn(f"{touched} may differ from the original run's; {it}")
+                self.judge.warn(f"{touched} may differ from the original run's; {correction}")
         return EarlierTables(source.folder, entry, source.relation == "resumes")
 
     def _list_inputs(self, inputs: Inputs) -> None:

@@ -33,7 +33,7 @@ class Topics:
     @cached_property
     def catalogue(self) -> Catalogue:
         """What the limits file may name and set."""
-        fields = {key: _field(it) for topic in self for key, it in topic.settings.items()}
+        fields = {key: _field(setting) for topic in self for key, setting in topic.settings.items()}
         return Catalogue(
             _measurands(self.built_in),
             _measurands(self.own),
@@ -88,7 +88,9 @@ def built_in_measurand(name: str) -> Measurand | None:
 @lru_cache(maxsize=16)
 def _joined(built_in: tuple[Topic, ...], own: tuple[Topic, ...]) -> Topics:
     claims = [claim for topic in own for claim in _claims(topic)]
-    names = [f"the measurement '{it.name}'" for topic in own for it in topic.measurands]
+    names = [
+        f"the measurement '{measurand.name}'" for topic in own for measurand in topic.measurands
+    ]
     for claim in (*claims, *names):
         if (*claims, *names).count(claim) > 1:
             raise InputError(f"two topics declare {claim}; rename one")

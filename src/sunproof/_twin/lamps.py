@@ -61,7 +61,7 @@ class LampBank:
             level *= 1 + ripple * np.sin(2 * np.pi * _RIPPLE_HZ * times)
         if self._flash:
             period, length = (
-                magnitude(it, "s") for it in (self._flash.period, self._flash.duration)
+                magnitude(span, "s") for span in (self._flash.period, self._flash.duration)
             )
             phase = times % period / length
             pulse = (phase < 1) * (1 - magnitude(self._flash.droop, "") * phase)

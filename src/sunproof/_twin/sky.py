@@ -70,7 +70,7 @@ class Sky:
 
     def facing_the_sun(self, time: float, zenith: float, *, behind_glass: bool) -> Floats:
         clear, overcast, ground = (
-            np.interp(zenith, ZENITHS[::10], it) for it in _views(behind_glass)
+            np.interp(zenith, ZENITHS[::10], view) for view in _views(behind_glass)
         )
         sky = clear * _row(self._diffuse[0], zenith) + overcast * _row(self._diffuse[1], zenith)
         light: Floats = (
@@ -137,6 +137,8 @@ def _clear_sky(settings: RooftopSettings, day: datetime) -> list[Floats]:
         dayofyear=day.timetuple().tm_yday,
     )
     return [
-        np.array([np.interp(NM, model["wavelength"], it, left=0) for it in model[name].T])
+        np.array(
+            [np.interp(NM, model["wavelength"], spectrum, left=0) for spectrum in model[name].T]
+        )
         for name in ("dni", "dhi")
     ]

@@ -53,8 +53,8 @@ class Twin(Worlds):
         self._servers: list[Server] = []
         self._served: dict[str, str] = {}
         self._schedules = {
-            address: Schedule([it for it in settings.faults if it.instrument == address])
-            for address in {it.instrument for it in settings.faults}
+            address: Schedule([fault for fault in settings.faults if fault.instrument == address])
+            for address in {fault.instrument for fault in settings.faults}
         }
         self.instruments: dict[str, WireInstrument] = {}
         # Objects that take the place of a vendor's library.

@@ -40,7 +40,8 @@ def scatter_term(name: str, readings: Floats) -> Term:
 def relative_terms(budget: Budget, value: float) -> list[Term]:
     """Return the terms of a `budget` as fractions of its `value`, for use in another budget."""
     return [
-        replace(it, size=it.size and it.size / value, freedom=math.inf) for it in budget.of(0).terms
+        replace(term, size=term.size and term.size / value, freedom=math.inf)
+        for term in budget.of(0).terms
     ]
 
 

@@ -38,8 +38,8 @@ def _closed_forms() -> Iterator[Answer]:
     yield "DNI is P / (π a²) CF", found, 800, 1e-9, "W/m²"
     time = np.arange(3).astype("datetime64[m]")
     reference, test = (
-        TimeSeries(time, quantity(np.array(it), "W/m2"))
-        for it in ([600.0, 800, 1000], [0.0, 770, 1010])
+        TimeSeries(time, quantity(np.array(readings), "W/m2"))
+        for readings in ([600.0, 800, 1000], [0.0, 770, 1010])
     )
     compared = metrology.compare_dni(reference, test, quantity(700, "W/m2"))
     yield "DNI bias of two readings above 700 W/m²", compared.bias, -10 / 9, 1e-9, "%"

@@ -40,20 +40,22 @@ class Campaign:
     def run(self, jobs: int, progress: Callable[[int, int], None]) -> Validation:
         """Run the whole validation. `progress` is told how many runs are done, and of how many."""
         started = datetime.now(UTC)
-        answers = [it for source in self._sources.items() for it in compare(*source)]
+        answers = [answer for source in self._sources.items() for answer in compare(*source)]
         faults = [fault_trial(it, self._seeds) for it in self._faults]
         checks = {it.check.name: it.check for it in self._faults}
         healthy = [healthy_trial(it, self._seeds) for it in checks.values()]
         disturbances = [disturbance_trial(it) for it in self._disturbances]
         blind_spots = [blind_spot_trial(it) for it in self._blind_spots]
         trials: list[Trial[Any]] = [*faults, *healthy, *disturbances, *blind_spots]
-        readings = iter(run_cases([case for it in trials for case in it.cases], jobs, progress))
+        readings = iter(
+            run_cases([case for trial in trials for case in trial.cases], jobs, progress)
+        )
 
         def scored(group: list[Trial[_Result]]) -> list[_Result]:
             return [it.score(list(islice(readings, len(it.cases)))) for it in group]
 
         of_faults, of_healthy = scored(faults), scored(healthy)
-        of_instruments = [it for results in scored(disturbances) for it in results]
+        of_instruments = [result for results in scored(disturbances) for result in results]
         of_blind_spots = scored(blind_spots)
         found = list(targets(answers, of_faults, of_healthy, of_instruments, of_blind_spots))
         return Validation(

@@ -24,8 +24,8 @@ def write(validation: Validation, folder: Path) -> None:
 def summary(validation: Validation, folder: Path) -> list[str]:
     return [
         *(
-            f"{'met    ' if it.met else 'NOT MET'}  {it.name}: {it.found}"
-            for it in validation.targets
+            f"{'met    ' if target.met else 'NOT MET'}  {target.name}: {target.found}"
+            for target in validation.targets
         ),
         f"report: {folder / REPORT_NAME}",
         f"sunproof validate: {_headline(validation)}",

@@ -48,11 +48,11 @@ def targets(
         yield _none_of("Every known answer is reproduced", wrong, len(answers))
     near = Tally.of(
         [
-            it
+            reading
             for f in faults
             for size in f.sizes
             if size.share == JUST_OUTSIDE
-            for it in size.readings
+            for reading in size.readings
         ]
     )
     if near.runs:
@@ -69,7 +69,7 @@ def targets(
         wrong = [it.name for it in faults if it.misread_beyond_chance]
         yield _none_of("None is misread by twice its expanded uncertainty", wrong, len(faults))
     if healthy:
-        tally = Tally.of([it for result in healthy for it in result.readings])
+        tally = Tally.of([reading for result in healthy for reading in result.readings])
         alarms = tally.runs - tally.passed
         yield Target(
             name="False alarms on healthy rigs are under 1 %",

@@ -121,11 +121,11 @@ def _miscalibrated(rig: DescribedRig, check: Check, label: str, count: int) -> l
 
 def _fault_result(fault: Fault, critical: float | None, sizes: list[Size]) -> FaultResult:
     outside, inside = (
-        Tally.of([it for size in sizes if size.outside is side for it in size.readings])
+        Tally.of([reading for size in sizes if size.outside is side for reading in size.readings])
         for side in (True, False)
     )
     near = sum(len(it.readings) for it in sizes if it.share == JUST_OUTSIDE)
-    misread = [_is_misread(it, size.true_value) for size in sizes for it in size.readings]
+    misread = [_is_misread(reading, size.true_value) for size in sizes for reading in size.readings]
     return FaultResult(
         name=fault.name,
         check=fault.check.name,

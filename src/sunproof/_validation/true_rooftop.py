@@ -36,8 +36,8 @@ def dni_bias(rig: DescribedRig) -> float:
     dark = rig.number("twin.rooftop.dark_power", "W")
     test, reference = np.sum(
         [
-            ((it.indicated_watts(setting) - dark) / core * correction, _reference(rig, it))
-            for it in _tracking(rig, _DNI_SECONDS)
+            ((world.indicated_watts(setting) - dark) / core * correction, _reference(rig, world))
+            for world in _tracking(rig, _DNI_SECONDS)
         ],
         axis=0,
     )
@@ -101,7 +101,8 @@ def clear_k_stability(rig: DescribedRig) -> float:
     """Return twice the relative standard deviation, in %, of the cell's ratio to a clean one."""
     clean = rig.changed({"twin.rooftop.cell_soiling_per_hour": "0 %"})
     soiled, unsoiled = (
-        np.array([world.cell()[0] for world in _tracking(it, _SKY_SECONDS)]) for it in (rig, clean)
+        np.array([world.cell()[0] for world in _tracking(variant, _SKY_SECONDS)])
+        for variant in (rig, clean)
     )
     return float(200 * np.std(soiled / unsoiled, ddof=1) / np.mean(soiled / unsoiled))
 

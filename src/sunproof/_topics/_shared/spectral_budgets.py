@@ -124,8 +124,8 @@ def band_budget(
     """
     measured = [_Spectrum(spectrum, stated) for spectrum in spectra]
     bands = [
-        np.array([widths(it.nm.clip(low, high)) for low, high in pairwise(edges)]).T
-        for it in measured
+        np.array([widths(spectrum.nm.clip(low, high)) for low, high in pairwise(edges)]).T
+        for spectrum in measured
     ]
 
     def model(errors: ErrorDraws, lengths: _Lengths) -> Floats:
@@ -219,20 +219,21 @@ def mismatch_budget(
     lamps = [_Spectrum(it, stated) for it in (spectrum, reference)[: 1 + both_measured]]
     responses = [arrays(curve, name) for name, (curve, _) in cells.items()]
     weights = [
-        np.column_stack([weighted((it.nm, widths(it.nm)), r) for r in responses]) for it in lamps
+        np.column_stack([weighted((lamp.nm, widths(lamp.nm)), r) for r in responses])
+        for lamp in lamps
     ]
     shifts = {}
     for table in cells.keys() - exact:
         (lamp_nm, lit), (sun_nm, sunlit) = (
-            _parts(it, cells[table][0]) for it in (spectrum, cells[table][1])
+            _parts(light, cells[table][0]) for light in (spectrum, cells[table][1])
         )
         shifts[table] = np.concatenate([lamp_nm, sun_nm]), np.concatenate([lit, -sunlit])[:, None]
     nominal = magnitude(mismatch_factor(spectrum, device, reference_cell, reference), "")
 
     def model(errors: ErrorDraws, lengths: _Lengths) -> Floats:
         first, *second = (
-            it.sums(errors, lengths, w) / (it.values @ w)
-            for it, w in zip(lamps, weights, strict=True)
+            lamp.sums(errors, lengths, w) / (lamp.values @ w)
+            for lamp, w in zip(lamps, weights, strict=True)
         )
         gains = first / (second[0] if second else 1)
         for table, (nm, parts) in shifts.items():

@@ -88,8 +88,8 @@ def assess_dni(log: DniLog, judge: Judge) -> None:
 
 def _compare(pairs: Pairs, chosen: slice | NDArray[np.bool_]) -> metrology.DniComparison:
     reference, test = (
-        TimeSeries(pairs.time[chosen], quantity(it[chosen], "W/m2"))
-        for it in (pairs.reference, pairs.test)
+        TimeSeries(pairs.time[chosen], quantity(readings[chosen], "W/m2"))
+        for readings in (pairs.reference, pairs.test)
     )
     return metrology.compare_dni(reference, test, quantity(0, "W/m2"))
 

@@ -80,8 +80,8 @@ def select(log: DniLog, judge: Judge) -> Pairs:
             raise DataError("selecting by elevation needs the site, and times with a zone")
         elevation = 90 - magnitude(metrology.sun_position(first.time, log.site)[1], "deg")
         low, high = (
-            default if it is None else magnitude(it, "deg")
-            for it, default in ((plan.min_elevation, 0), (plan.max_elevation, 90))
+            default if angle is None else magnitude(angle, "deg")
+            for angle, default in ((plan.min_elevation, 0), (plan.max_elevation, 90))
         )
         reasons["elevation"] = (elevation < low) | (elevation > high)
     if plan.max_change is not None:

@@ -114,12 +114,13 @@ def assess_lamp_agreement(comparisons: Sequence[LampComparison], judge: Judge) -
             raise DataError("jsc_agreement needs two or more lamps in procedure.iv.lamps")
         mismatches = [mismatch_of(it.spectrum, it.cells, it.reference, judge) for it in group]
         results = [
-            corrected_jsc(it.currents, m, judge) for it, m in zip(group, mismatches, strict=True)
+            corrected_jsc(comparison.currents, m, judge)
+            for comparison, m in zip(group, mismatches, strict=True)
         ]
-        for it, mismatch, (jsc, terms) in zip(group, mismatches, results, strict=True):
+        for comparison, mismatch, (jsc, terms) in zip(group, mismatches, results, strict=True):
             note = f"M = {magnitude(mismatch.factor, ''):.4f}"
             judge.enter(
-                f"jsc.{it.lamp}, {reference}",
+                f"jsc.{comparison.lamp}, {reference}",
                 Result(jsc, note, product_budget(jsc.magnitude, terms)),
             )
         values = np.array([jsc.magnitude for jsc, _ in results])
@@ -176,8 +177,10 @@ def assess_linearity(log: LinearityLog, judge: Judge) -> None:
 def _assess_lux_meter(comparisons: Sequence[LampComparison], judge: Judge) -> None:
     eye = metrology.photopic_response()
     errors = {
-        it: metrology.mismatch_factor(it.spectrum, it.cells.device, eye, it.reference)
-        for it in comparisons
+        comparison: metrology.mismatch_factor(
+            comparison.spectrum, comparison.cells.device, eye, comparison.reference
+        )
+        for comparison in comparisons
     }
     worst = max(errors, key=lambda it: abs(errors[it].magnitude - 1))
     curves = (worst.spectrum, worst.cells.device, eye, worst.reference)

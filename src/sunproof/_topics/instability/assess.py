@@ -110,8 +110,8 @@ def long_term(traces: Mapping[str, Trace], judge: Judge) -> dict[str, Result]:
     procedure = judge.procedure
     if procedure.flash:
         return {
-            place: _figure(_in_flash(it, judge), "fast_detector", judge)
-            for place, it in traces.items()
+            place: _figure(_in_flash(trace, judge), "fast_detector", judge)
+            for place, trace in traces.items()
         }
     plan, figures = procedure.lti, {}
     if absent := [point for point in plan.points if point not in traces]:

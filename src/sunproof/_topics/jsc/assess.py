@@ -135,7 +135,8 @@ def assess_junctions(
         If the spectrum does not cover what either cell responds to.
     """
     figures = {
-        name: _figure(find_mismatch(spectrum, it, judge), judge) for name, it in junctions.items()
+        name: _figure(find_mismatch(spectrum, cells, judge), judge)
+        for name, cells in junctions.items()
     }
     for name, figure in figures.items():
         judge.enter(f"mismatch_factor.{name}", figure)
@@ -277,8 +278,8 @@ def compare_with_eqe(
     assert isinstance(expected.budget, MonteCarloBudget)
     ratio = float(magnitude(jsc / expected.value, ""))
     of_expected = [
-        replace(it, name=f"{it.name}.level")
-        for it in relative_terms(expected.budget, expected.value.magnitude)
+        replace(term, name=f"{term.name}.level")
+        for term in relative_terms(expected.budget, expected.value.magnitude)
     ]
     budget = product_budget(100 * ratio, [*terms, *of_expected])
     judge.enter(

@@ -37,7 +37,8 @@ def assess_tracker(log: TrackerLog, judge: Judge) -> None:
         Result(log.clock_error, "", sum_budget(of_clock, interval_term("whole seconds", 1))),
     )
     places = [
-        (it.longitude, quantity(90, "deg") - it.latitude) for it in (log.tracker_site, log.site)
+        (site.longitude, quantity(90, "deg") - site.latitude)
+        for site in (log.tracker_site, log.site)
     ]
     apart = quantity(_EARTH_KM_PER_DEGREE * separation(*places), "km")
     rounding = interval_term("four decimals of a degree", _EARTH_KM_PER_DEGREE * 1e-4)

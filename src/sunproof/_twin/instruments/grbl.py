@@ -51,7 +51,9 @@ class Grbl:
         self._carriage.stop()
         self._locked |= lost
         self._line, self._awaiting_reset, self._held, self._relative = "", False, False, False
-        return ["ALARM:3"] * lost + _BANNER + ["[MSG:'$H'|'$X' to unlock]"] * self._locked
+        alarm = ["ALARM:3"] if lost else []
+        advice = ["[MSG:'$H'|'$X' to unlock]"] if self._locked else []
+        return alarm + _BANNER + advice
 
     def _is_moving(self) -> bool:
         return self._clock.seconds() < self._carriage.arrival
