@@ -84,7 +84,7 @@ def test_a_measurement_of_the_wrong_kind_is_an_error(judged, value):
         ('[jsc]\nclass = "A"', "has no classes"),
         ('standard = "iec60904-9:2007"\n[lti]\nclass = "A+"', "no class 'A"),
         ('standard = "iec60904-9:2021"\n[lti]\nclass = "A"', "unknown standard"),
-        ('[simulator_class]\nclass = "AA"', "three classes"),
+        ('[simulator_class]\nclass = "AA"', "a class for each letter"),
         ('[nonuniformity]\nclass = "A"\narea = "B2:B2"', "one cell"),
         ("[lti]", "sets no limit"),
         ("", "names no measurement"),

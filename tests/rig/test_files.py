@@ -4,6 +4,7 @@ import pytest
 
 from sunproof._config.builtin import builtin_folder
 from sunproof._rig.file import load_rig
+from sunproof._session.plan import load_whole_rig
 from sunproof.errors import InputError
 
 XENON = 'extends = "twin:xenon"\n'
@@ -40,7 +41,7 @@ LAMP = '[roles.lamp]\ndriver = "modbus-relay"\naddress = "socket://127.0.0.1:1"\
 def test_a_wrong_rig_file_is_refused_by_key(write, text, message):
     write("map.csv", "1000,1001\n1002,1003\n")
     with pytest.raises(InputError, match=f"rig.toml: .*{message}"):
-        load_rig(str(write("rig.toml", text)))
+        load_whole_rig(str(write("rig.toml", text)))
 
 
 def test_bad_limits_stop_the_run_before_it_starts(run):
