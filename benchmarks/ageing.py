@@ -17,7 +17,9 @@ import numpy as np
 from _station import SILENT
 
 from sunproof import procedures
+from sunproof._evidence.comparing import Review
 from sunproof._evidence.record import Measurement, Origin, Outcome, RigRecord, StatedLimit, Verdict
+from sunproof._evidence.revisions import analysis
 from sunproof._history.index import update_index
 from sunproof._history.runs import RigRun, Series
 from sunproof._history.state import assess
@@ -85,7 +87,8 @@ def made_up_states(values):
             decision_rule="simple",
             measurements=[result],
         )
-        runs.append(RigRun(str(night), str(night), FIRST + timedelta(days=night), verdict, rig))
+        started, revision = FIRST + timedelta(days=night), analysis().revision
+        runs.append(RigRun(str(night), str(night), started, verdict, rig, revision, Review))
         yield assess(Path(), Series(rig.name, rig.origin, runs[:]), {}, FIRST)
 
 
