@@ -165,6 +165,13 @@ def test_a_broken_instrument_is_never_green(run, project, fault):
     assert (result.status, "pass" in verdicts) == (3, False)
 
 
+@pytest.mark.parametrize(("safe", "status"), [("on", 0), ("off", 3)])
+def test_built_in_scenarios_find_its_shutter_in_the_safe_state(run, project, safe, status):
+    edit(project / "rig.toml", 'safe = "off"', f'safe = "{safe}"')
+    limits = 'scenarios = ["project/test_light_soak.py"]\nsti.class = "A"'
+    assert run(project / "rig.toml", limits).status == status
+
+
 def test_a_resumed_run_keeps_the_finished_soak(cli, evidence, project, tmp_path):
     scenario = project / "test_light_soak.py"
     line = "    soak.require_whole(table, plan)\n"

@@ -82,8 +82,9 @@ class Rig:
         self.is_started = True
         self.clock.now()  # begins the wire log
         bindings = [self.file.bindings[role] for role in in_safe_order(self.file.kinds)]
-        # A twin is safe when it is made.
-        acting = [it for it in bindings if it.has_safe_state and not (it.is_manual or self.twin)]
+        acting = [it for it in bindings if it.has_safe_state and not it.is_manual]
+        if self.twin:  # it is made safe, but cannot know which state of a switch is the safe one
+            acting = [binding for binding in acting if binding.kind == "switch"]
         try:
             self.lock(purpose, wait_seconds)
             if self._is_real and acting:
