@@ -25,6 +25,14 @@ def test_a_rig_or_limits_file_names_its_scenarios(run, write, tmp_path, named_in
     assert (result.status, result.value("level")) == (0, 2)
 
 
+@pytest.mark.parametrize("more", [[], ["--parallel"]], ids=str)
+def test_the_conftest_at_the_top_of_a_laboratorys_repository_applies(run, write, tmp_path, more):
+    (tmp_path / "own").mkdir()
+    write("conftest.py", 'pytest_plugins = ["pytester"]')
+    write("own/test_level.py", SCENARIO.format("", 2).replace("(judge)", "(judge, linecomp)"))
+    assert run("twin:xenon", f'{LIMITS}\nscenarios = ["own"]', *more).status == 0
+
+
 def test_each_rig_runs_only_its_own(run, write):
     for name, volts in (("a", 1), ("b", 2)):
         write(f"test_{name}.py", SCENARIO.format("", volts))
