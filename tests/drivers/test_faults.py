@@ -90,9 +90,9 @@ def healthy():
 
 @pytest.mark.parametrize(("name", "kind"), CASES)
 def test_a_fault_ends_in_the_right_value_or_in_none(on_twin, healthy, name, kind):
-    def attempt(after, count):
+    def attempt(after, count, timeout="0.08 s"):
         fault = f'[[twin.faults]]\ninstrument = "HERE"\nkind = "{kind}"\nafter = {after}\n{count}'
-        rig, role, address = on_twin(name, fault, timeout="0.08 s")
+        rig, role, address = on_twin(name, fault, timeout)
         notes = []
         rig.wiring.note = lambda *note: notes.append(note)
         try:
@@ -104,7 +104,7 @@ def test_a_fault_ends_in_the_right_value_or_in_none(on_twin, healthy, name, kind
             rig._drivers.clear()
 
     if name not in healthy:
-        healthy[name] = attempt(10**9, "")
+        healthy[name] = attempt(10**9, "", "2 s")  # so that a busy computer is no fault
     right, _, replies = healthy[name]
     passing = kind in PASSING and name not in ("seabreeze", "ni-9205")
     for after in {replies * 2 // 3, replies - 1 - (not passing)}:

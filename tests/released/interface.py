@@ -114,7 +114,8 @@ def of_class(name, cls):
     ours = [it for it in cls.__mro__ if it.__module__.startswith(("sunproof.", cls.__module__))]
     members = {key: it for base in reversed(ours) for key, it in vars(base).items()}
     attributes = [key for base in ours for key in inspect.get_annotations(base)]
-    if "__init__" in members and not dataclasses.is_dataclass(cls):
+    is_written = "__init__" in members and cls.__init__.__module__ != "typing"  # not a Protocol's
+    if is_written and not dataclasses.is_dataclass(cls):
         attributes += re.findall(r"self\.(\w+) = ", inspect.getsource(cls.__init__))
     methods = {}
     for key, member in members.items():
