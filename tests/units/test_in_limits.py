@@ -2,6 +2,9 @@
 
 import pytest
 
+from sunproof._evidence.agreement import agree
+from sunproof._evidence.record import Measurement
+
 SCENARIO = """
 from sunproof.units import quantity
 
@@ -57,3 +60,9 @@ def test_a_wrong_unit_stops_the_run(run, table, message):
 def test_a_temperature_and_a_difference_are_not_confused(run, table, message):
     result = run("twin:xenon", f"[chuck]\n{table}")
     assert (result.status, message in result.err) == (4, True), result.err
+
+
+@pytest.mark.parametrize(("unit", "agrees"), [("\N{GREEK SMALL LETTER MU}A", True), ("mA", False)])
+def test_a_record_may_have_either_character_for_micro(unit, agrees):
+    recorded, today = (Measurement(name="leak", value=1, unit=it) for it in (unit, "µA"))
+    assert agree(recorded, today) == agrees

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from unicodedata import normalize
 
 from sunproof.units import Quantity, magnitude
 
@@ -19,7 +20,8 @@ _CLEARLY = 1e-6
 def agree(old: Measurement, new: Measurement) -> bool:
     """Whether the two say the same, apart from their wording and the scenario that made them."""
     return (
-        (old.unit, old.standard, old.limit) == (new.unit, new.standard, new.limit)
+        _units_agree(old, new)
+        and (old.standard, old.limit) == (new.standard, new.limit)
         and conclusion(old) == conclusion(new)
         and _values_agree(old, new)
         and _uncertainties_agree(old, new)
@@ -41,7 +43,7 @@ def is_explained(
 ) -> bool:
     """Whether these corrections account for every difference between the two."""
     allowed = {aspect for correction in corrections for aspect in correction.changes}
-    if old.unit != new.unit or _is_a_false_pass(old, decision_rule):
+    if not _units_agree(old, new) or _is_a_false_pass(old, decision_rule):
         return False
     if old.limit != new.limit and Aspect.LIMIT not in allowed:
         return False
@@ -105,6 +107,11 @@ def _share_of(size: float, shares: Sequence[Quantity | None]) -> float:
 def _width(measurement: Measurement) -> float:
     interval = measurement.uncertainty and measurement.uncertainty.interval
     return interval[1] - interval[0] if interval else 0.0
+
+
+def _units_agree(old: Measurement, new: Measurement) -> bool:
+    """Whether the units are the same. A record may have either character for micro."""
+    return normalize("NFKC", old.unit) == normalize("NFKC", new.unit)
 
 
 def _is_a_false_pass(it: Measurement, decision_rule: str) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import cache, cached_property, partial
 from itertools import groupby
+from unicodedata import normalize
 
 from sunproof._evidence.comparing import Review
 from sunproof._evidence.record import (
@@ -89,7 +90,8 @@ class RigRun:
         measurement = self.measurements[name]
         bands = self.rig.standard if family(name) == "spectral_match" else None
         area = measurement.limit.area if measurement.limit else None
-        return measurement.unit, area, bands, self.rig.condition
+        unit = normalize("NFKC", measurement.unit)  # a record may have either character for micro
+        return unit, area, bands, self.rig.condition
 
 
 @dataclass(frozen=True)

@@ -182,7 +182,8 @@ def _symbol(factors: Factors) -> str:
 def _readable_symbol(name: str) -> str:
     """Return pint's symbol for one unit, or its name if the symbol would not be read back."""
     try:
-        symbol = f"{registry.Unit(name):~P}"
+        # pint writes micro with a Greek mu from 0.26 on, and a record must not depend on that.
+        symbol = f"{registry.Unit(name):~P}".replace("\N{GREEK SMALL LETTER MU}", "\N{MICRO SIGN}")
         if is_logarithmic(name):
             return symbol
     except pint.UndefinedUnitError:  # of another registry than the application's
