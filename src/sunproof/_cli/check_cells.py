@@ -11,7 +11,7 @@ from sunproof._calibration.tables import ReferenceCellCalibration
 from sunproof._config.settings import read_quantity, validate
 from sunproof._judging.reference import find_reference
 from sunproof._rig.devices import Coefficients, Device, Junction
-from sunproof._topics.indoor.assess import assess_light
+from sunproof._topics.indoor.light import assess_light
 from sunproof._topics.iv import RecordedConditions
 from sunproof._topics.iv.assess import assess_curves
 from sunproof._topics.iv.procedure import (

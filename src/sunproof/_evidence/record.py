@@ -122,6 +122,8 @@ class Measurement(_Entry):
     uncertainty: Uncertainty | None = None
     # Why the procedure cannot support a claim to the class that the value falls in.
     withheld: list[str] = Field(default_factory=list)
+    # Why the data that it rests on are not fit to use. With any, it cannot pass.
+    unfit: list[str] = Field(default_factory=list)
     details: dict[str, float] = Field(default_factory=dict)
     note: str = ""
     # What a report calls it, if a laboratory's own topic says.

@@ -131,7 +131,8 @@ def remarks_on(measurement: Measurement) -> str:
     chance = ""
     if measurement.conformance is not None and 0.001 <= measurement.conformance <= 0.999:
         chance = f"{100 * measurement.conformance:.1f} % likely to conform"
-    return "; ".join(filter(None, [measurement.reason, chance, measurement.note]))
+    reason = measurement.reason or "; ".join(measurement.unfit)
+    return "; ".join(filter(None, [reason, chance, measurement.note]))
 
 
 def _interval(measurement: Measurement) -> str:

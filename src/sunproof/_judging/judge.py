@@ -1,7 +1,9 @@
 """Compares measurements with their limits and keeps the results."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +13,8 @@ from numpy.typing import ArrayLike
 from sunproof._evidence.record import Component, Uncertainty, Verdict, family, overall
 from sunproof._evidence.summary import withheld_warning
 from sunproof._numerics.floats import Floats, is_reading
-from sunproof._uncertainty.budget import NORMAL_95, Budget, LinearBudget, MonteCarloBudget, Term
+from sunproof._uncertainty.budget import Budget, MonteCarloBudget
+from sunproof._uncertainty.given import EachBudget, stated_budget
 from sunproof._uncertainty.inputs import UncertaintyInputs
 from sunproof.errors import UnitError
 from sunproof.units import Quantity, magnitude, parse_unit, unit_symbol
@@ -42,6 +45,8 @@ class Judge:
     built_in : bool
         Whether it serves sunproof's own scenarios, whose results never stand in for a laboratory's
         measurement of the same name. Only sunproof gives this.
+    flaws : list of str, optional
+        Those of the raw tables that the running test has read so far. Only sunproof gives this.
 
     Attributes
     ----------
@@ -56,11 +61,14 @@ class Judge:
         *,
         sheet: Sheet | None = None,
         built_in: bool = False,
+        flaws: Sequence[str] = (),
     ) -> None:
         self.limits = limits
         self.uncertainty = stated or UncertaintyInputs()
         self._sheet = sheet or LooseSheet()
         self._is_built_in = built_in
+        self._flaws_of_tables = flaws
+        self._flaws: list[str] = []
 
     def __call__(
         self,
@@ -82,8 +90,8 @@ class Judge:
         note : str
             A few words that are shown beside it.
         standard_uncertainty : Quantity, optional
-            Its uncertainty at k = 1, in any unit of the value. The guarded rule needs this or a
-            `budget`.
+            Its uncertainty at k = 1, in any unit of the value: one for all, or one for each.
+            The guarded rule needs this or a `budget`.
         budget : Budget, optional
             Its itemised uncertainty. The budget and `value` must both be in the unit that the
             measurement is reported in.
@@ -94,8 +102,9 @@ class Judge:
             For a bare number, a quantity of another kind than the measurement's, or an uncertainty
             that is negative, not finite or given twice.
         """
+        unfit = list(self._flaws_of_tables)
         if standard_uncertainty is None:
-            self.enter(name, Result(value, note, budget))
+            self.enter(name, Result(value, note, budget, unfit=unfit))
             return
         if budget is not None:
             raise UnitError(f"{name}: give a standard_uncertainty or a budget, not both")
@@ -104,11 +113,12 @@ class Judge:
         if not isinstance(spread, pint.Quantity):
             raise UnitError(f"{name}: the uncertainty has no unit; give it one with quantity()")
         ends = [_numbers(name, type(spread)(it * spread.m, spread.units), unit) for it in (0, 1)]
-        size = float(ends[1][0] - ends[0][0])  # a difference, so right for temperatures too
-        if not (is_reading(size) and size >= 0):
+        sizes = ends[1] - ends[0]  # a difference, so right for temperatures too
+        if not (sizes.size and _are_readings(sizes) and sizes.min() >= 0):
             raise UnitError(f"{name}: an uncertainty must be finite and not negative")
-        budget = LinearBudget((Term("scenario", size, "k=1"),), size, math.inf, NORMAL_95)
-        self._enter(name, Result(value, note, budget))
+        if sizes.size not in (1, np.size(value.magnitude)):
+            raise UnitError(f"{name}: give one uncertainty, or one for each of the values")
+        self._enter(name, Result(value, note, stated_budget(sizes), unfit=unfit))
 
     @property
     def procedure(self) -> Any:
@@ -127,6 +137,19 @@ class Judge:
         """Put a warning, `text`, in the record and the summary. It does not change the verdict."""
         if text not in self._sheet.warnings:
             self._sheet.warnings.append(text)
+
+    @contextmanager
+    def resting_on(self, flaws: Iterable[str]) -> Iterator[None]:
+        """Mark all that is entered in the block as resting on data with these `flaws`, if any.
+
+        `find_flaws` gives them. Such a result is shown, but has no class and cannot pass.
+        """
+        before = self._flaws
+        self._flaws = [*before, *flaws]
+        try:
+            yield
+        finally:
+            self._flaws = before
 
     def enter(self, name: str, result: Result) -> None:
         """Record a `result` under a `name`, class it if it has classes, and judge it if limited.
@@ -166,22 +189,25 @@ class Judge:
         """
         standard, limit = self.limits.standard, self.limits.by_name.get(name)
         required = split_classes(limit.grade or "") if limit else []
-        grades, notes, decisions, withheld = [], [], [], []
+        grades, notes, decisions, withheld, unfit = [], [], [], [], []
         for index, results in enumerate(letters):
             found = {}
             for kind, result in results.items():
                 values = _numbers(kind, result.value, self.limits.catalogue.built_in[kind].unit)
                 found[kind] = standard.classify(kind, values)
-                withheld += result.withheld
-                if required:
-                    bounds = standard.bounds(kind, required[index])
-                    decisions.append(self._decide(values, result, bounds, claims_class=True))
+                bounds = standard.bounds(kind, required[index]) if required else None
+                flawed = replace(result, unfit=self._unfit(name, kind, values, result, bounds))
+                withheld += [*flawed.unfit, *result.withheld]
+                unfit += flawed.unfit
+                if bounds:
+                    decisions.append(self._decide(values, flawed, bounds, claims_class=True))
             grades.append(max(found.values(), key=standard.rank))
             deciding = " and ".join(kind for kind, grade in found.items() if grade == grades[-1])
             areas = [result.area for result in results.values() if result.area]
             notes.append(" ".join([deciding, *areas, grades[-1] or "none"]))
         entry = add_entry(self._sheet, self.limits, name, "", ", ".join(notes))
         entry.standard, entry.withheld = standard.name, list(dict.fromkeys(withheld))
+        entry.unfit = list(dict.fromkeys(unfit))
         entry.grade = None if None in grades or withheld else "".join(map(str, grades))
         if withheld:
             self.warn(withheld_warning(entry))
@@ -216,15 +242,21 @@ class Judge:
         if classed_as:
             entry.standard = self.limits.standard.name
             entry.grade = self.limits.standard.classify(classed_as, values)
-        worst = self._worst(name, classed_as, values)
+        bounds = limit.bounds if limit else None
+        result = replace(result, unfit=self._unfit(name, classed_as, values, result, bounds))
+        entry.unfit = result.unfit
+        worst = self._worst(name, classed_as, values, result.budget)
         entry.value = float(values.mean() if worst is None else values[worst])
         entry.details = result.details
         if result.budget:
             entry.uncertainty = _uncertainty(result.budget.of(worst or 0), entry.value)
-        if entry.grade and result.withheld:
-            entry.withheld = list(result.withheld)
+        if entry.grade and (result.unfit or result.withheld):
+            entry.withheld = [*result.unfit, *result.withheld]
             if family(name) == name or limit:
                 self.warn(withheld_warning(entry))
+        else:
+            for flaw in result.unfit:
+                self.warn(f"not fit to use: {flaw}")
         if limit:
             decision = self._decide(values, result, limit.bounds, claims_class=bool(limit.grade))
             entry.verdict, entry.conformance = decision.verdict, decision.conformance
@@ -241,12 +273,36 @@ class Judge:
                 "that is meant"
             )
 
+    def _unfit(
+        self, name: str, kind: str | None, values: Floats, result: Result, bounds: Bounds | None
+    ) -> list[str]:
+        """Return all the flaws that a result rests on. `kind` names its table of classes."""
+        flaws = [
+            *result.unfit,
+            *self._flaws,
+            *(self._flaws_of_tables if self._is_own(name) else ()),
+        ]
+        if result.rounding:
+            ends = np.append(values - result.rounding, values + result.rounding)
+            if bounds:
+                matters = bounds.hold_all(values) and not bounds.hold_all(ends)
+            else:
+                classify = self.limits.standard.classify
+                matters = bool(kind and classify(kind, ends) != classify(kind, values))
+            if matters:
+                flaws.append(
+                    f"the readings are too coarse: rounding may hide {result.rounding:.2g} "
+                    f"{self._unit(kind or name, result.value)}".rstrip()
+                )
+        return list(dict.fromkeys(flaws))
+
     def _decide(
         self, values: Floats, result: Result, bounds: Bounds, *, claims_class: bool
     ) -> Decision:
         decision = decide(values, result.budget, bounds, self.limits.decision_rule)
-        if claims_class and result.withheld and decision.verdict is not Verdict.FAIL:
-            return Decision(Verdict.INCONCLUSIVE, None, "; ".join(result.withheld))
+        reasons = [*result.unfit, *(result.withheld if claims_class else ())]
+        if reasons and decision.verdict is not Verdict.FAIL:
+            return Decision(Verdict.INCONCLUSIVE, None, "; ".join(reasons))
         return decision
 
     def _unit(self, name: str, value: Quantity) -> str:
@@ -258,7 +314,9 @@ class Judge:
         measurand = self.limits.catalogue.find(name, is_own=self._is_own(name))
         return measurand.unit if measurand else unit_symbol(value)
 
-    def _worst(self, name: str, classed_as: str | None, values: Floats) -> int | None:
+    def _worst(
+        self, name: str, classed_as: str | None, values: Floats, budget: Budget | None
+    ) -> int | None:
         """Return which element stands for a series, or None if none is worse than another."""
         if values.size == 1:
             return 0
@@ -272,6 +330,8 @@ class Judge:
                     abs(values[i] - ideal),
                 ),
             )
+        if limit and isinstance(budget, EachBudget) and limit.bounds.hold_all(values):
+            return int(np.maximum(*map(limit.bounds.excess, budget.interval(values))).argmax())
         if limit:
             return int(limit.bounds.excess(values).argmax())
         measurand = self.limits.catalogue.find(name, is_own=self._is_own(name))
@@ -284,6 +344,8 @@ def _numbers(name: str, value: Quantity, unit: str) -> Floats:
         numbers = value.magnitude if unit == unit_symbol(value) else magnitude(value, unit)
     except UnitError as error:
         raise UnitError(f"{name}: {error}") from error
+    if np.iscomplexobj(numbers) or np.iscomplexobj(value.magnitude):
+        raise UnitError(f"{name}: is a complex number; judge its size, or one of its parts")
     if isinstance(numbers, float | int):
         return np.array([numbers], dtype=float)
     # A masked reading is a missing one, whatever number lies under the mask.

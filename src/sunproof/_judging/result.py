@@ -33,6 +33,12 @@ class Result:
         Further numbers for the record, by name.
     area : str
         The part of the test plane that it is of, such as "E17:H10".
+    unfit : list of str
+        Why the data that it rests on are not fit to use, as `find_flaws` gives them. With any, it
+        is shown, but has no class and cannot pass.
+    rounding : float
+        How far a coarse meter's rounding alone may have moved the value, in its reported unit. If
+        that could change the verdict or the class, the data are too coarse.
     """
 
     value: Quantity
@@ -41,6 +47,8 @@ class Result:
     withheld: list[str] = field(default_factory=list)
     details: dict[str, float] = field(default_factory=dict)
     area: str = ""
+    unfit: list[str] = field(default_factory=list)
+    rounding: float = 0
 
     @staticmethod
     def together(results: Mapping[str, "Result"]) -> "Result":
@@ -62,8 +70,14 @@ class Result:
         unstated = max(budgets, key=lambda budget: len(budget.not_stated))
         budget = replace(unstated, draws=np.hstack([it.draws for it in budgets]), alone=alone)
         values, first = np.hstack([part.value.magnitude for part in parts]), parts[0]
-        withheld = list(dict.fromkeys(reason for part in parts for reason in part.withheld))
-        return Result(type(first.value)(values, first.value.units), first.note, budget, withheld)
+        return Result(
+            type(first.value)(values, first.value.units),
+            first.note,
+            budget,
+            withheld=list(dict.fromkeys(reason for part in parts for reason in part.withheld)),
+            unfit=list(dict.fromkeys(reason for part in parts for reason in part.unfit)),
+            rounding=max(part.rounding for part in parts),
+        )
 
 
 @dataclass(frozen=True)

@@ -43,7 +43,8 @@ class Station:
         stated = plan.rig.tables.uncertainty
         self.judge = Judge(plan.limits, stated, sheet=self.record, built_in=True)
         # For a laboratory's scenarios, which may mean something of their own by one of our names.
-        self.own_judge = Judge(plan.limits, stated, sheet=self.record)
+        self._flaws: list[str] = []
+        self.own_judge = Judge(plan.limits, stated, sheet=self.record, flaws=self._flaws)
         self.record.instruments = rig.instruments
         self._folder = folder
         self._options = options
@@ -52,7 +53,12 @@ class Station:
         self._journal = Journal(folder, self.record, rig.clock.clock, listener, self._earlier())
         self._journal.before_closing_table = rig.confirm_readings
         self.bench = Bench(
-            rig, self.judge, self._journal, plan.recorded, plan.condition or Condition()
+            rig,
+            self.judge,
+            self._journal,
+            plan.recorded,
+            plan.condition or Condition(),
+            self._flaws,
         )
         self._list_inputs(inputs)
         if plan.limits.drift:
@@ -61,6 +67,7 @@ class Station:
     def begin(self) -> None:
         """Take over the rig before a test, and set it to this station's condition."""
         rig, condition = self.rig, self.plan.condition
+        self._flaws.clear()
         if not self._journal.is_live:
             return
         rig.wiring.note, rig.on_identity = self._note, self._check_identity

@@ -2,7 +2,8 @@
 
 from .dni.assess import assess_dni
 from .dni.take import DniLog, fiber_error_budget, log_dni
-from .indoor.assess import assess_lamp_agreement, assess_light, assess_linearity
+from .indoor.assess import assess_lamp_agreement, assess_linearity
+from .indoor.light import assess_light
 from .indoor.take import LampComparison, LinearityLog, compare_lamps, log_linearity
 from .instability.assess import assess_long_term_instability, assess_short_term_instability
 from .instability.take import log_irradiance, sample_ripple

@@ -125,6 +125,23 @@ class BlindSpotResult(BaseModel):
     demonstrated: bool
 
 
+class Coverage(BaseModel):
+    """Where the truth of one figure lay, over the samples of one generator of foreign data."""
+
+    generator: str
+    measurement: str
+    # Within the 95 % interval, above it and below it.
+    held: int = 0
+    above: int = 0
+    below: int = 0
+    # Of those, how often the value itself was under the truth.
+    read_low: int = 0
+    # Samples that were refused or found unfit, and so have no say.
+    turned_away: int = 0
+    errs_wide: str = ""
+    may_be_unfit: str = ""
+
+
 class Target(BaseModel):
     name: str
     found: str

@@ -32,6 +32,7 @@ from sunproof._uncertainty.relative import product_budget, relative_terms, scatt
 
 from . import _released
 from ._bench import Bench
+from ._gate import find_flaws
 from ._once import once
 from ._raw_table import RawTable, Row
 from ._setup import Setup
@@ -149,6 +150,7 @@ __all__ = [
     "assess_sweeps",
     "assess_tracker",
     "assess_uniformity",
+    "find_flaws",
     "find_mismatch",
     "linear_budget",
     "monte_carlo_budget",

@@ -16,7 +16,7 @@ from sunproof.errors import InputError, MeasurementError, NeedsInstrumentError
 from sunproof.procedures import Judge, Recording, Table
 from sunproof.units import Quantity, magnitude, quantity
 
-from ._raw_table import RawTable, Row, headings_of, lines_of
+from ._raw_table import RawTable, Row, flaws_of, headings_of, lines_of
 from ._released import ReleasedSteps
 from ._setup import Setup
 
@@ -36,12 +36,18 @@ class Bench(Setup, ReleasedSteps):
     is the same on instruments, on a twin and on recorded files, and when a run is resumed, verified
     or judged anew.
 
-    Only sunproof makes one, from the `rig`, the `judge`, the `journal`, what is `recorded` and the
-    `condition`. It has all the attributes of a Setup.
+    Only sunproof makes one, from the `rig`, the `judge`, the `journal`, what is `recorded`, the
+    `condition` and a list to note the `flaws` of raw tables in. It has a Setup's attributes.
     """
 
     def __init__(
-        self, rig: Rig, judge: Judge, journal: Journal, recorded: Any, condition: Condition
+        self,
+        rig: Rig,
+        judge: Judge,
+        journal: Journal,
+        recorded: Any,
+        condition: Condition,
+        flaws: list[str] | None = None,
     ) -> None:
         super().__init__(rig.file.tables, judge.limits, recorded, condition)
         self._rig = rig
@@ -49,6 +55,7 @@ class Bench(Setup, ReleasedSteps):
         self._journal = journal
         self._declared: dict[str, RawTable] = {}
         self._failures: dict[str, MeasurementError] = {}
+        self._flaws = [] if flaws is None else flaws
         self._remembered: dict[object, Any] = {}
 
     def take(
@@ -63,6 +70,9 @@ class Bench(Setup, ReleasedSteps):
 
         `measure` is not called if the rig file gives the table as `recorded.NAME`, or the evidence
         already holds it. So ask for roles, wait and switch things only inside `measure`.
+
+        Every column passes through `find_flaws`. If one is unfit, nothing that the test judges
+        afterwards can pass.
 
         Parameters
         ----------
@@ -93,7 +103,7 @@ class Bench(Setup, ReleasedSteps):
         """
         self._declare(table)
         if given := self._recorded_table(table):
-            return given
+            return self._gated(table, given)
         if table.name in self._failures:
             raise self._failures[table.name]
         if self.must_measure(table, keep_on_resume=keep_on_resume):
@@ -124,7 +134,7 @@ class Bench(Setup, ReleasedSteps):
 
     def read(self, table: RawTable) -> Table:
         """Read a finished `table` from the evidence. Raises MeasurementError if it is not there."""
-        return self._journal.read(_file_of(table))
+        return self._gated(table, self._journal.read(_file_of(table)))
 
     def holds(self, table: RawTable) -> bool:
         """Return whether a `table` can be read.
@@ -273,6 +283,12 @@ class Bench(Setup, ReleasedSteps):
         first = self._declared.setdefault(file_name(_file_of(table)).lower(), table)
         if (first.name, first.columns) != (table.name, table.columns):
             raise MeasurementError(f"two raw tables are called '{table.name}'; rename one")
+
+    def _gated(self, declared: RawTable, table: Table) -> Table:
+        """Note a table's flaws for a laboratory's scenarios. Ours gate their own data."""
+        if self._rig.serves_own_scenarios:
+            self._flaws += flaws_of(declared, table)
+        return table
 
     def _recorded_table(self, table: RawTable) -> Table | None:
         recording = dict(self.recorded).get(table.name)

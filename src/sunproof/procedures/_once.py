@@ -22,12 +22,15 @@ def once(function: _Function) -> _Function:
     def remembered(bench: Bench, *args: Any, **kwargs: Any) -> Any:
         memory = bench._remembered
         if function not in memory:
+            known = len(bench._flaws)
             try:
-                memory[function] = function(bench, *args, **kwargs)
+                memory[function] = function(bench, *args, **kwargs), bench._flaws[known:]
             except MeasurementError as error:
-                memory[function] = error
-        if isinstance(memory[function], MeasurementError):
-            raise memory[function]
-        return memory[function]
+                memory[function] = error, []
+        result, flaws = memory[function]
+        if isinstance(result, MeasurementError):
+            raise result
+        bench._flaws += flaws  # a later test rests on the same tables
+        return result
 
     return cast(_Function, remembered)

@@ -8,9 +8,11 @@ from typing import Any, TypeAlias
 import numpy as np
 import pint
 
-from sunproof._evidence.table import RELATIVE
+from sunproof._evidence.table import RELATIVE, Table
 from sunproof.errors import DataError, InputError, UnitError
-from sunproof.units import magnitude, parse_unit
+from sunproof.units import magnitude, parse_unit, quantity, same_kind
+
+from ._gate import find_flaws
 
 Row: TypeAlias = Sequence[Any] | Mapping[str, Any]
 
@@ -48,10 +50,44 @@ class RawTable:
                 parse_unit(unit)
         self.name = name
         self.columns = columns
+        self._steady: tuple[str, ...] = ()
 
     def named(self, name: str) -> "RawTable":
         """Return a table with the same columns and another `name`, for a second place or pass."""
-        return RawTable(name, **self.columns)
+        return RawTable(name, **self.columns).allowing_constant(*self._steady)
+
+    def allowing_constant(self, *columns: str) -> "RawTable":
+        """Return this table with some `columns` that may rest at one value, such as a set level.
+
+        Otherwise an irradiance that does so counts as frozen or saturated. Raises InputError for a
+        column that the table lacks.
+        """
+        if absent := [name for name in columns if name not in self.columns]:
+            raise InputError(f"{self.name} has no column called '{absent[0]}'")
+        table = RawTable(self.name, **self.columns)
+        table._steady = (*self._steady, *columns)
+        return table
+
+
+def flaws_of(declared: RawTable, table: Table) -> list[str]:
+    """Return why a table's columns of readings are not fit to use, knowing only their units."""
+    columns = {
+        name: table[name]
+        for name, unit in declared.columns.items()
+        if unit is not None and name in table.names and name not in declared._steady
+    }
+    time = columns.pop("time") if same_kind(columns.get("time", quantity(1, "")), "s") else None
+    if time is not None and not (np.diff(time.magnitude) > 0).all():
+        time = None  # several series are in one table
+    lights = {name: values for name, values in columns.items() if same_kind(values, "W/m2")}
+    flaws = []
+    for name, values in columns.items():
+        what, is_light = f"'{name}' of {declared.name}", lights.pop(name, None) is not None
+        copied = {
+            f"'{it}'": lights[it] for it in lights if is_light and (lights[it] == values).all()
+        }
+        flaws += find_flaws(what, values, time=time, may_be_constant=not is_light, beside=copied)
+    return flaws
 
 
 def headings_of(table: RawTable) -> list[str]:

@@ -1,0 +1,45 @@
+"""The step of the meter behind some readings, as far as the readings show it."""
+
+import numpy as np
+
+from .floats import Floats, is_reading
+
+# A signal that is not rounded never gives one value this often.
+_REPEATED = 3
+_OFF_THE_LATTICE = 0.1
+_DIGITS = 9
+_MOST_READINGS = 200_000
+
+
+def resolution(values: Floats) -> float:
+    """Return the step that the readings were rounded to, or 0 if they show none.
+
+    A converter's step survives a calibration factor, so it need not be a round number.
+    """
+    readings = np.ravel(values)[:: np.size(values) // _MOST_READINGS + 1]
+    levels, counts = np.unique(readings[is_reading(readings)], return_counts=True)
+    if levels.size < 2:
+        return 0.0
+    written, gaps = _round_step(levels), np.diff(levels)
+    if levels.size == 2:
+        is_the_gap = counts.min() >= _REPEATED and gaps[0] > 20 * written
+        return float(gaps[0]) if is_the_gap else written
+    smallest = float(np.mean(gaps[gaps < 1.5 * gaps.min()]))
+    steps = gaps[gaps < 10 * smallest] / smallest
+    is_even = np.abs(steps - steps.round()).max() < _OFF_THE_LATTICE + written / smallest
+    is_shown = steps.size >= 2 and np.sort(counts)[-2] >= _REPEATED
+    return max(smallest, written) if is_even and is_shown else written
+
+
+def _round_step(levels: Floats) -> float:
+    """Return the largest of 1, 2 and 5 times a power of ten that divides every level."""
+    top = int(np.floor(np.log10(np.abs(levels).max())))
+    for power in range(top, top - _DIGITS, -1):
+        for step in (5 * 10.0**power, 2 * 10.0**power, 10.0**power):
+            # A few levels are all even by chance.
+            if step != 10.0**power and levels.size < 8 and np.diff(levels).min() > 1.5 * step:
+                continue
+            multiples = levels / step
+            if np.abs(multiples - multiples.round()).max() < 1e-5:
+                return step
+    return 0.0

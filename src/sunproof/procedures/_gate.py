@@ -1,0 +1,186 @@
+"""The one gate that decides whether raw readings are fit to use."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sunproof._numerics.floats import Floats, is_reading
+from sunproof._numerics.resolution import resolution
+from sunproof._numerics.series import usual_step
+from sunproof.units import Quantity, magnitude, same_kind, unit_symbol
+
+# Timestamps are rounded and clocks jitter, so a record may fall this much short of its plan.
+_TIMING_ALLOWANCE = 0.99
+_LONGEST_GAP_IN_INTERVALS = 5
+_FEWEST_ALIKE = 5
+# A run of one value is called frozen if chance would give it less often than this.
+_CHANCE = 1e-6
+# No real light is steady to this share, so a meter this fine always shows it changing.
+_FINE = 2e-5
+_NEIGHBOURS = 20
+_LEVELS_COMPARED, _PILE_UP = 5, 4
+# An 8-bit converter's step, at two thirds of its range.
+_COARSEST_METER = 0.006
+
+
+def find_flaws(
+    what: str,
+    values: Quantity,
+    *,
+    time: Quantity | None = None,
+    least: Quantity | None = None,
+    fewest: int = 1,
+    duration: Quantity | None = None,
+    interval: Quantity | None = None,
+    may_be_constant: bool = False,
+    beside: Mapping[str, Quantity] | None = None,
+) -> list[str]:
+    """Return the reasons why a sensor's readings are not fit to use. For sound ones there are none.
+
+    Give the reasons to `Result(unfit=...)` or to `Judge.resting_on`. The value is then still shown,
+    but cannot pass.
+
+    Parameters
+    ----------
+    what : str
+        What the reasons call the readings, such as "the detector".
+    values : Quantity
+        The readings, in the order taken. A missing one is NaN.
+    time : Quantity, optional
+        The elapsed time of each. With it, a gap of over five usual steps is a flaw.
+    least : Quantity, optional
+        Readings whose mean is lower are dark. It does not apply to readings of another kind.
+    fewest : int
+        How many valid readings are needed.
+    duration, interval : Quantity, optional
+        How long the procedure says to log for, and the longest usual step that it allows.
+    may_be_constant : bool
+        Whether a sound signal may rest at one value, as a thermostat's temperature does. It is then
+        never called saturated, and is frozen only if it stops in the midst of noise.
+    beside : mapping of Quantity, optional
+        By name, what other sensors read in the same light at the same instants. The readings must
+        not be a copy of any, nor stand still while it moves.
+
+    Returns
+    -------
+    list of str
+
+    Notes
+    -----
+    The rules are our own. They allow for the meter's resolution, so a quiet signal on a coarse
+    meter is sound, unless it never changes at all.
+    """
+    numbers: Floats = np.ma.filled(np.ma.asarray(values.magnitude, dtype=float), np.nan).ravel()
+    valid = is_reading(numbers)
+    readings, flaws = numbers[valid], []
+    if readings.size < fewest or not readings.size:
+        flaws.append(f"gave {readings.size} readings, where {fewest} or more are needed")
+    elif 2 * readings.size < numbers.size:
+        flaws.append(f"gave only {readings.size} of its {numbers.size} readings")
+    if not readings.size:
+        return [f"{what} {flaws[0]}"]
+    if least is not None and same_kind(values, unit_symbol(least)):
+        unit = unit_symbol(least)
+        level = magnitude(type(values)(readings.mean(), values.units), unit)
+        if level < least.magnitude:
+            flaws.append(f"is dark: it reads {level:.3g} {unit}, under {least.magnitude:g} {unit}")
+    step = resolution(readings)
+    stuck = _frozen(readings, step, may_be_constant=may_be_constant)
+    if not (stuck or may_be_constant):
+        stuck = _saturated(readings, step)
+    for name, other in (beside or {}).items():
+        theirs = np.asarray(other.magnitude, dtype=float).ravel()[valid]
+        stuck = stuck or _against(readings, step, name, theirs)
+    flaws += stuck
+    if time is not None:
+        flaws += _badly_timed(np.ravel(magnitude(time, "s"))[valid], duration, interval)
+    elif duration is not None or interval is not None:
+        flaws.append("has no times, so how long and how often it was read is unknown")
+    return [f"{what} {flaw}" for flaw in flaws]
+
+
+def _runs(readings: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Return where each run of one value starts, and how long it is."""
+    starts = np.append(0, np.flatnonzero(readings[1:] != readings[:-1]) + 1)
+    return starts, np.diff(np.append(starts, readings.size))
+
+
+def _frozen(readings: Floats, step: float, *, may_be_constant: bool) -> list[str]:
+    """Find a run of one value that is too long for the noise on either side of it."""
+    starts, lengths = _runs(readings)
+    if starts.size == 1:
+        is_stuck = readings.size >= _FEWEST_ALIKE and not may_be_constant
+        return ["never changes, as if saturated or frozen"] * is_stuck
+    is_fine = step < _FINE * np.abs(readings).mean() and not may_be_constant
+    for longest in np.argsort(-lengths, kind="stable")[:_NEIGHBOURS]:
+        if lengths[longest] < _FEWEST_ALIKE:
+            break
+        sides = slice(max(longest - _NEIGHBOURS, 0), longest), slice(longest + 1, None)
+        around = np.hstack([lengths[side][:_NEIGHBOURS] for side in sides])
+        # Rounding alone bends a smooth signal by at most two steps.
+        bends = np.hstack([np.diff(readings[starts[side][:_NEIGHBOURS]], 2) for side in sides])
+        is_noisy = (np.abs(bends) > 2.5 * step).sum() >= max(3, 0.3 * bends.size)
+        # The median, so that one frozen run does not excuse the next.
+        repeats = 1 - 1 / (np.median(around) * (1 + 2 / around.size) + 0.5 * (not is_fine))
+        if (is_fine or is_noisy) and (lengths[longest] - 1) * math.log(repeats) < math.log(
+            _CHANCE / readings.size
+        ):
+            value = readings[starts[longest]]
+            how = "saturated or frozen" if value == readings.max() else "frozen"
+            return [f"stays at {value:g} for {lengths[longest]} readings, as if {how}"]
+    return []
+
+
+def _saturated(readings: Floats, step: float) -> list[str]:
+    """Find a pile of readings at the top that the meter's resolution does not explain."""
+    levels, counts = np.unique(readings, return_counts=True)
+    below = counts[-1 - _LEVELS_COMPARED : -1]
+    if not below.size or counts[-1] < max(_FEWEST_ALIKE, _PILE_UP * below.max()):
+        return []
+    gap = levels[-1] - levels[-2]
+    is_rounding = gap < 1.5 * step and gap < _COARSEST_METER * abs(levels[-1])
+    if is_rounding and below.size < _LEVELS_COMPARED:
+        return []
+    return [f"reads exactly {levels[-1]:g} {counts[-1]} times and never more, as if saturated"]
+
+
+def _against(readings: Floats, step: float, name: str, other: Floats) -> list[str]:
+    """Find readings that copy another sensor's, or stand still while it moves."""
+    known = is_reading(other)
+    readings, other = readings[known], other[known]
+    if readings.size < _FEWEST_ALIKE:
+        return []
+    starts, lengths = _runs(readings)
+    is_changing = np.append(True, np.diff(other) != 0) & (other != 0)
+    alike = (readings == other)[is_changing]
+    # Two coarse meters agree by chance, but not nearly always.
+    if alike.size >= _FEWEST_ALIKE and alike.mean() > 0.98:
+        return [f"is a copy of {name}"]
+    moved = np.maximum.reduceat(other, starts) - np.minimum.reduceat(other, starts)
+    level = np.abs(np.add.reduceat(other, starts)) / lengths
+    allowed = np.maximum(0.02, 4 * step / np.maximum(np.abs(readings[starts]), step or 1e-300))
+    still = np.flatnonzero((lengths >= 2 * _FEWEST_ALIKE) & (moved > allowed * level))
+    if still.size:
+        longest = still[lengths[still].argmax()]
+        value, count = readings[starts[longest]], lengths[longest]
+        return [f"stays at {value:g} for {count} readings while {name} moves, as if frozen"]
+    return []
+
+
+def _badly_timed(
+    seconds: Floats, duration: Quantity | None, interval: Quantity | None
+) -> list[str]:
+    steps, flaws = np.diff(seconds), []
+    if (steps <= 0).any():
+        return ["has times that do not rise"]
+    usual = usual_step(seconds) if steps.size else 0.0
+    covered = float(steps.sum()) + usual
+    if duration is not None and covered < _TIMING_ALLOWANCE * magnitude(duration, "s"):
+        flaws.append(f"covers {covered:.4g} s, where {magnitude(duration, 's'):g} s are needed")
+    if interval is not None and _TIMING_ALLOWANCE * usual > magnitude(interval, "s"):
+        flaws.append(f"was read every {usual:.4g} s, not every {magnitude(interval, 's'):g} s")
+    if steps.size and steps.max() > _LONGEST_GAP_IN_INTERVALS * usual:
+        flaws.append(f"has a gap of {steps.max():.4g} s")
+    return flaws
