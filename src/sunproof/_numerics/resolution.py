@@ -9,6 +9,8 @@ _REPEATED = 3
 _OFF_THE_LATTICE = 0.1
 _DIGITS = 9
 _MOST_READINGS = 200_000
+# An 8-bit converter's step, at two thirds of its range.
+COARSEST_METER = 0.006
 
 
 def resolution(values: Floats) -> float:
@@ -22,13 +24,30 @@ def resolution(values: Floats) -> float:
         return 0.0
     written, gaps = _round_step(levels), np.diff(levels)
     if levels.size == 2:
-        is_the_gap = counts.min() >= _REPEATED and gaps[0] > 20 * written
-        return float(gaps[0]) if is_the_gap else written
+        return _of_two_levels(levels, int(counts.min()), written)
     smallest = float(np.mean(gaps[gaps < 1.5 * gaps.min()]))
     steps = gaps[gaps < 10 * smallest] / smallest
     is_even = np.abs(steps - steps.round()).max() < _OFF_THE_LATTICE + written / smallest
     is_shown = steps.size >= 2 and np.sort(counts)[-2] >= _REPEATED
-    return max(smallest, written) if is_even and is_shown else written
+    if is_even and is_shown:
+        return max(smallest, written)
+    return written if gaps.min() < 1.5 * written else _at_most_fine(written, levels)
+
+
+def _of_two_levels(levels: Floats, rarer_count: int, written: float) -> float:
+    """Return the gap between two levels if they can be neighbouring steps of one meter."""
+    gap, top = float(levels[1] - levels[0]), float(np.abs(levels).max())
+    doubt = written * top / gap**2 + 1e-6
+    is_multiple = doubt < 0.25 and abs(top / gap - round(top / gap)) < doubt
+    is_flicker = rarer_count >= _REPEATED and gap < COARSEST_METER * top
+    return (
+        gap if gap < 1.5 * written or is_multiple or is_flicker else _at_most_fine(written, levels)
+    )
+
+
+def _at_most_fine(written: float, levels: Floats) -> float:
+    """Limit a step that only the roundness of a few numbers suggests, as in 980 and 1020."""
+    return min(written, float(10 ** np.ceil(np.log10(np.abs(levels).max()) - 4)))
 
 
 def _round_step(levels: Floats) -> float:

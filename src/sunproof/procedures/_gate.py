@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sunproof._numerics.floats import Floats, is_reading
-from sunproof._numerics.resolution import resolution
+from sunproof._numerics.resolution import COARSEST_METER, resolution
 from sunproof._numerics.series import usual_step
 from sunproof.units import Quantity, magnitude, same_kind, unit_symbol
 
@@ -21,8 +21,7 @@ _CHANCE = 1e-6
 _FINE = 2e-5
 _NEIGHBOURS = 20
 _LEVELS_COMPARED, _PILE_UP = 5, 4
-# An 8-bit converter's step, at two thirds of its range.
-_COARSEST_METER = 0.006
+_BLOCK, _SLOW_SECONDS, _MOST_SEARCHED = 12, 0.05, 100_000
 
 
 def find_flaws(
@@ -49,7 +48,8 @@ def find_flaws(
     values : Quantity
         The readings, in the order taken. A missing one is NaN.
     time : Quantity, optional
-        The elapsed time of each. With it, a gap of over five usual steps is a flaw.
+        The elapsed time of each. With it, a gap of over five usual steps is a flaw, and so is
+        a stretch of a slow log that comes twice.
     least : Quantity, optional
         Readings whose mean is lower are dark. It does not apply to readings of another kind.
     fewest : int
@@ -95,7 +95,11 @@ def find_flaws(
         stuck = stuck or _against(readings, step, name, theirs)
     flaws += stuck
     if time is not None:
-        flaws += _badly_timed(np.ravel(magnitude(time, "s"))[valid], duration, interval)
+        seconds = np.ravel(magnitude(time, "s"))[valid]
+        flaws += _badly_timed(seconds, duration, interval)
+        # Sampled fast, ripple repeats itself rightly.
+        if not stuck and seconds.size > 2 * _BLOCK and usual_step(seconds) > _SLOW_SECONDS:
+            flaws += _repeated(readings[:_MOST_SEARCHED], step)
     elif duration is not None or interval is not None:
         flaws.append("has no times, so how long and how often it was read is unknown")
     return [f"{what} {flaw}" for flaw in flaws]
@@ -117,6 +121,11 @@ def _frozen(readings: Floats, step: float, *, may_be_constant: bool) -> list[str
     for longest in np.argsort(-lengths, kind="stable")[:_NEIGHBOURS]:
         if lengths[longest] < _FEWEST_ALIKE:
             break
+        value = readings[starts[longest]]
+        # A square wave comes back to rest at its levels; a sensor does not freeze twice alike.
+        alike = np.sum((readings[starts] == value) & (3 * lengths >= lengths[longest]))
+        if alike > 2 and not is_fine:
+            continue
         sides = slice(max(longest - _NEIGHBOURS, 0), longest), slice(longest + 1, None)
         around = np.hstack([lengths[side][:_NEIGHBOURS] for side in sides])
         # Rounding alone bends a smooth signal by at most two steps.
@@ -127,7 +136,6 @@ def _frozen(readings: Floats, step: float, *, may_be_constant: bool) -> list[str
         if (is_fine or is_noisy) and (lengths[longest] - 1) * math.log(repeats) < math.log(
             _CHANCE / readings.size
         ):
-            value = readings[starts[longest]]
             how = "saturated or frozen" if value == readings.max() else "frozen"
             return [f"stays at {value:g} for {lengths[longest]} readings, as if {how}"]
     return []
@@ -139,11 +147,28 @@ def _saturated(readings: Floats, step: float) -> list[str]:
     below = counts[-1 - _LEVELS_COMPARED : -1]
     if not below.size or counts[-1] < max(_FEWEST_ALIKE, _PILE_UP * below.max()):
         return []
-    gap = levels[-1] - levels[-2]
-    is_rounding = gap < 1.5 * step and gap < _COARSEST_METER * abs(levels[-1])
-    if is_rounding and below.size < _LEVELS_COMPARED:
+    gap, changes = levels[-1] - levels[-2], np.abs(np.diff(readings))
+    is_next_step = gap < 1.5 * step and gap < 2 * COARSEST_METER * abs(levels[-1])
+    is_quiet = np.mean(changes[changes > 0] > 1.5 * step) < 0.1
+    # A lamp that settles stays longer at each step. One that runs into a ceiling does not.
+    is_settling = below.size < _LEVELS_COMPARED or below[-1] >= 1.5 * below[-3]
+    if is_next_step and is_quiet and is_settling:
         return []
     return [f"reads exactly {levels[-1]:g} {counts[-1]} times and never more, as if saturated"]
+
+
+def _repeated(readings: Floats, step: float) -> list[str]:
+    """Find a stretch of noise that comes twice, as when a logger gives an old buffer again."""
+    blocks = np.lib.stride_tricks.sliding_window_view(readings, _BLOCK)
+    prints = sum(blocks[:, at] * math.sqrt(2 + at) for at in range(_BLOCK))
+    _, firsts, counts = np.unique(prints, return_index=True, return_counts=True)
+    twice = blocks[firsts[counts > 1]]
+    is_varied = (np.diff(np.sort(twice)) > 0).sum(axis=1) >= _BLOCK - 2
+    # Each further difference makes noise larger, and a smooth signal smaller.
+    rough, rougher = (np.median(np.abs(np.diff(twice, order)), axis=1) for order in (2, 4))
+    if np.sum(is_varied & (rough > 5 * step) & (rougher > 2 * rough)) >= 3:
+        return ["gives the same stretch of noise more than once, as if copied"]
+    return []
 
 
 def _against(readings: Floats, step: float, name: str, other: Floats) -> list[str]:
