@@ -82,6 +82,16 @@ class ScpiOptions(ScpiMeterOptions, Scaled):
 class ScpiMeter(ScpiDriver[ScpiOptions], _Described):
     options_model = ScpiOptions
 
+    @classmethod
+    def inputs_read(cls, capability: type, options: Any) -> list[tuple[str, ...]]:
+        *setup, query = (
+            "".join(it.upper().split()).lstrip(":") for it in (*options.setup, options.query)
+        )
+        # Only the first number of a reply is read, so only the first channel of a list.
+        if listed := re.match(r"(.*?\?).*\(@(\d+)", query):
+            return [listed.groups()]
+        return [(*setup, query)]
+
     def connect(self) -> str:
         if not self.options.error_queue:
             self.error_query = None
@@ -121,6 +131,11 @@ class SensorOptions(ModbusOptions, Scaled):
 
 class ModbusSensor(ModbusDriver[SensorOptions], _Described):
     options_model = SensorOptions
+
+    @classmethod
+    def inputs_read(cls, capability: type, options: Any) -> list[tuple[str, int]]:
+        count = 1 + options.type.endswith("32")
+        return [(options.table, options.first_register + word) for word in range(count)]
 
     def connect(self) -> str:
         self._words(self.options.first_register, 1 + self.options.type.endswith("32"))

@@ -1,5 +1,7 @@
 """Keysight 34461A multimeter. It cannot pace its samples, so it gives single readings only."""
 
+from typing import Any
+
 from sunproof.driver import FrozenReadingCheck, ScpiDriver, ScpiMeterOptions, Voltage, repeatable
 from sunproof.roles import Voltmeter
 from sunproof.units import Quantity, magnitude, quantity
@@ -14,6 +16,10 @@ class Options(ScpiMeterOptions):
 class Keysight34461A(ScpiDriver[Options], Voltmeter):
     options_model = Options
     model = "34461A"
+
+    @classmethod
+    def inputs_read(cls, capability: type, options: Any) -> list[str]:
+        return ["its only one"]
 
     def prepare(self) -> None:
         self._frozen_check = FrozenReadingCheck(self, self.options.frozen_after)

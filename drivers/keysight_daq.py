@@ -1,7 +1,7 @@
 """Keysight DAQ970A and 34970A scanners. Each role has a channel, and they share the link."""
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field
@@ -28,9 +28,13 @@ class KeysightDAQ970A(ScpiDriver[Options], Voltmeter, Ohmmeter, Scanner):
     model = "DAQ970A"
     xon_xoff = True
 
+    @classmethod
+    def inputs_read(cls, capability: type, options: Any) -> range:
+        return range(options.channel, options.channel + options.count)
+
     def prepare(self) -> None:
         options = self.options
-        self._numbers = list(range(options.channel, options.channel + options.count))
+        self._numbers = list(self.inputs_read(Scanner, options))
         self._channels = channels = f"(@{','.join(map(str, self._numbers))})"
         self._for_volts = (
             f"CONF:VOLT:DC {magnitude(options.range, 'V'):g},{channels}",

@@ -36,6 +36,10 @@ class Options(DriverOptions):
 class Ni9205(Driver[Options], Voltmeter, Digitizer):
     options_model = Options
 
+    @classmethod
+    def inputs_read(cls, capability: type, options: Any) -> list[str]:
+        return ["the one in its address"]
+
     def connect(self) -> str:
         def identify() -> str:
             with self._task() as task:

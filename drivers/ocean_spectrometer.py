@@ -35,6 +35,10 @@ class OceanSpectrometer(Driver[Options], Spectrometer):
     options_model = Options
     _previous: Any = None
 
+    @classmethod
+    def inputs_read(cls, capability: type, options: Any) -> list[str]:
+        return ["its only one"]
+
     def connect(self) -> str:
         def identify() -> str:
             with self._calling_seabreeze():

@@ -21,6 +21,7 @@ from sunproof._judging.judge import Judge
 from sunproof._judging.limits import Limits, load_limits, scenarios_named_in
 from sunproof._judging.sheet import LooseSheet, enter_the_unmeasured
 from sunproof._judging.standards import DEFAULT_STANDARD, find_standard
+from sunproof._session.followed import DataSources, unchecked_settings
 from sunproof._session.own_code import OwnCode, resolve_scenarios
 from sunproof._session.topics import topics_with
 from sunproof._uncertainty.inputs import UncertaintyInputs
@@ -72,6 +73,9 @@ class Check:
 
     def bench(self, recorded: Mapping[str, Any], **tables: Any) -> Bench:
         """Return the bench of a rig with these [recorded] keys and other tables."""
+        sources = DataSources([key for key, given in recorded.items() if given is not None])
+        if warning := unchecked_settings(self.limits, sources, topics_with().recorded.model_fields):
+            self.judge.warn(warning)
         return bench_of_files(self.judge, self._journal, recorded, **tables)
 
     def save_plot(self, path: Path | None, *names: str) -> None:

@@ -9,6 +9,7 @@ from sunproof._evidence.revisions import analysis
 from sunproof.errors import InputError
 from sunproof.units import parse_unit
 
+from .demand import Demand
 from .procedure import Procedure
 
 PLAIN_NAME = re.compile(r"[\w+-]+( [\w+-]+)*")
@@ -41,6 +42,9 @@ class Measurand:
         For a combined class, such as AAA, how many letters it has. See `Judge.enter_classes`.
     for_class : str
         A class that the standard must have for it to be limited.
+    possible : tuple of two floats or None
+        The least and the most that it can be by its definition, in its unit, such as (0, None) for
+        a distance. A limit that allows all of that is refused, and a lower value is no measurement.
 
     Raises
     ------
@@ -58,6 +62,7 @@ class Measurand:
     needs: tuple[str, ...] = ()
     letters: int = 0
     for_class: str = ""
+    possible: tuple[float | None, float | None] = (None, None)
 
     def __post_init__(self) -> None:
         if not PLAIN_NAME.fullmatch(self.name):
@@ -73,6 +78,8 @@ class Catalogue:
     # Those that a laboratory or another package declares.
     own: Mapping[str, Measurand] = field(default_factory=dict)
     procedure: type[Procedure] = Procedure
+    # By setting, such as "sti" or "sti.point".
+    demands: Mapping[str, Demand] = field(default_factory=dict)
 
     def find(self, name: str, *, is_own: bool) -> Measurand | None:
         """Return the measurand that a measurement is of, or is an area or a part of."""

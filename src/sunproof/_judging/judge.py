@@ -17,7 +17,7 @@ from sunproof._uncertainty.budget import Budget, MonteCarloBudget
 from sunproof._uncertainty.given import EachBudget, stated_budget
 from sunproof._uncertainty.inputs import UncertaintyInputs
 from sunproof.errors import UnitError
-from sunproof.units import Quantity, magnitude, parse_unit, unit_symbol
+from sunproof.units import Quantity, magnitude, parse_unit, same_kind, unit_symbol
 
 from .bounds import Bounds
 from .catalogue import is_reserved
@@ -84,7 +84,8 @@ class Judge:
         Parameters
         ----------
         name : str
-            The measurement's name. "name.part" is a part of it, which is shown beside it.
+            The measurement's name. "name.part" is a part of it, which is shown beside it. A part
+            that is of the same kind of quantity is held to the measurement's limit.
         value : Quantity
             One value, or a series. Every element must be within the limits; the worst is recorded.
         note : str
@@ -102,14 +103,19 @@ class Judge:
             For a bare number, a quantity of another kind than the measurement's, or an uncertainty
             that is negative, not finite or given twice.
         """
+        with self._limiting_a_part(name, value):
+            self._judge(name, value, note, standard_uncertainty, budget)
+
+    def _judge(
+        self, name: str, value: Quantity, note: str, spread: Quantity | None, budget: Budget | None
+    ) -> None:
         unfit = list(self._flaws_of_tables)
-        if standard_uncertainty is None:
+        if spread is None:
             self.enter(name, Result(value, note, budget, unfit=unfit))
             return
         if budget is not None:
             raise UnitError(f"{name}: give a standard_uncertainty or a budget, not both")
         unit = self._unit(name, value)
-        spread = standard_uncertainty
         if not isinstance(spread, pint.Quantity):
             raise UnitError(f"{name}: the uncertainty has no unit; give it one with quantity()")
         ends = [_numbers(name, type(spread)(it * spread.m, spread.units), unit) for it in (0, 1)]
@@ -217,6 +223,18 @@ class Judge:
             chances = [it.conformance for it in decisions if it.conformance is not None]
             entry.conformance = math.prod(chances) if len(chances) == len(decisions) else None
 
+    @contextmanager
+    def _limiting_a_part(self, name: str, value: Quantity) -> Iterator[None]:
+        """Give a laboratory's "fan.rear" the limit of "fan" for the block, unless it has one."""
+        before, whole = self.limits, self.limits.by_name.get(family(name))
+        is_part = name not in before.by_name and isinstance(value, pint.Quantity)
+        if whole and is_part and not self._is_built_in and same_kind(value, whole.unit):
+            self.limits = replace(before, by_name=before.by_name | {name: whole})
+        try:
+            yield
+        finally:
+            self.limits = before
+
     def _is_own(self, name: str) -> bool:
         """Whether this name, as a scenario gives it, means a laboratory's own measurement."""
         if self._is_built_in:
@@ -237,6 +255,12 @@ class Judge:
             entry.note = (
                 "a reading is NaN, infinite or overflowed" if values.size else "no readings"
             )
+            return
+        measurand = self.limits.catalogue.find(name, is_own=is_own)
+        least = measurand.possible[0] if measurand and (limit or measurand.name == name) else None
+        if least is not None and not Bounds(least, zero=1).hold_all(values):
+            entry.verdict = Verdict.COULD_NOT_MEASURE
+            entry.note = f"it cannot be under {least:g}, yet is {values.min():g} {unit}".rstrip()
             return
         classed_as = family(name) if family(name) in CLASSED and not is_own else None
         if classed_as:

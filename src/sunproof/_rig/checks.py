@@ -12,6 +12,7 @@ from sunproof.units import same_kind
 
 from .binding import Binding
 from .roles import KINDS
+from .same_input import require_own_inputs
 from .tables import RigTables
 
 
@@ -22,6 +23,7 @@ def check_roles(tables: RigTables, bindings: dict[str, Binding], path: Path) -> 
         except (InputError, MeasurementError) as error:
             raise InputError(f"{path}: roles.{binding.role}: {error}") from error
     _check_across_tables(tables, bindings, path)
+    require_own_inputs(bindings.values(), tables, path)
     if tables.twin:
         try:
             tables.twin.check_faults()

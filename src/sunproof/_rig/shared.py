@@ -22,16 +22,21 @@ from .shared_folder import shared_folder
 _LIT = "lit"
 
 
+def plain_address(address: str) -> str:
+    """Return an address without what differs between the usual ways to spell it."""
+    plain = address.lower().replace("localhost", "127.0.0.1").replace("\\\\.\\", "")
+    if net := re.search(r"(?:://|tcpip\d*::)([^:]+)::?(\d+)", plain):
+        return f"{net[1]}:{net[2]}"
+    port = re.fullmatch(r"(?:asrl)?(?:com)?(.*?)(?:::instr)?", plain)
+    return port[1] if port else plain
+
+
 def shared_file(address: str, suffix: str) -> Path:
     """Return the path of an instrument's file in the shared folder.
 
     The path is the same however the address is spelt. Any user may write the file.
     """
-    plain = address.lower().replace("localhost", "127.0.0.1").replace("\\\\.\\", "")
-    if net := re.search(r"(?:://|tcpip\d*::)([^:]+)::?(\d+)", plain):
-        plain = f"{net[1]}:{net[2]}"
-    elif port := re.fullmatch(r"(?:asrl)?(?:com)?(.*?)(?:::instr)?", plain):
-        plain = port[1]
+    plain = plain_address(address)
     return shared_folder() / f"{hashlib.sha256(plain.encode()).hexdigest()[:24]}.{suffix}"
 
 

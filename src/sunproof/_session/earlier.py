@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
-from typing import Literal
+from typing import Any, Literal
 
 import tomli_w
 
@@ -27,6 +27,7 @@ from sunproof._rig.shared import RigLock
 from sunproof._session.plan import Plan, checked, plans_for
 from sunproof.errors import InputError
 
+from .followed import demand_of, require_followed
 from .own_code import OwnCode, resolve_scenarios
 from .plan import find_scenarios
 from .topics import Topics
@@ -59,7 +60,8 @@ class EarlierRun:
         The scenarios that those copies name are never looked for, since evidence may come from
         anyone. `named` has each rig's instead, and `secrets` the unmasked text of some rigs' files.
         """
-        plans = []
+        plans: list[Plan] = []
+        followed: dict[str, Limits] = {}
         new_limits = locate(limits_name, "limits") if limits_name else None
         by_limits = (
             resolve_scenarios(scenarios_named_in(new_limits), new_limits) if new_limits else []
@@ -71,9 +73,12 @@ class EarlierRun:
             plans += plans_for(
                 rig, _inheriting(limits, new_limits) if new_limits else limits, scenarios
             )
+            followed |= {plan.name: plan.limits for plan in plans_for(rig, limits, scenarios)}
         for plan in plans:
-            if not self.entry(plan.name):
+            if not (taken := self.entry(plan.name)):
                 raise InputError(f"{self.folder}: has no record of '{plan.name}'")
+            if new_limits and plan.name in followed:
+                require_followed(plan.limits, followed[plan.name], plan.sources, taken.tables)
         return checked(plans)
 
     def scenarios_to_resume(self, code: OwnCode) -> dict[str, list[Path]]:
@@ -166,6 +171,19 @@ def _texts(plan: Plan) -> list[object]:
     return [plan.name, texts, [evidence.digest(path) for path in named]]
 
 
+def _joined(old: dict[str, Any], new: dict[str, Any], catalogue: Catalogue) -> dict[str, Any]:
+    """Join two [procedure]s. A new table replaces the old, but for its keys on how to measure."""
+    joined = old | new
+    for name in old.keys() & new.keys():
+        if isinstance(old[name], dict) and isinstance(new[name], dict):
+            joined[name] = new[name] | {
+                key: value
+                for key, value in old[name].items()
+                if key not in new[name] and demand_of(f"{name}.{key}", catalogue).met_by != "any"
+            }
+    return joined
+
+
 def _inheriting(old: Limits, path: Path) -> Limits:
     """Read new limits, which take the old procedure and conditions where they state none.
 
@@ -180,7 +198,9 @@ def _inheriting(old: Limits, path: Path) -> Limits:
         for name, table in was.get("conditions", {}).items()
     }
     inherited = {
-        "procedure": was.get("procedure", {}) | document.get("procedure", {}),
+        "procedure": _joined(
+            was.get("procedure", {}), document.get("procedure", {}), old.catalogue
+        ),
         "conditions": document.get("conditions", settings),
     }
     whole = document | {key: table for key, table in inherited.items() if table}

@@ -16,6 +16,7 @@ from sunproof._rig.file import RigFile, load_rig, with_topics
 from sunproof.errors import InputError, MeasurementError
 from sunproof.procedures import Setup, Topic
 
+from .followed import DataSources
 from .own_code import OwnCode, resolve_scenarios
 from .topics import Topics, topics_with
 
@@ -55,6 +56,11 @@ class Plan:
         if not self.condition_name:
             return recorded
         return recorded.under.get(self.condition_name) or self.scenarios.topics.recorded()
+
+    @property
+    def sources(self) -> DataSources:
+        files = [key for key, given in self.recorded if given is not None and key != "under"]
+        return DataSources(files, has_instruments=bool(self.rig.tables.roles))
 
     @property
     def scenario_paths(self) -> list[Path]:

@@ -1,21 +1,25 @@
 """One rig under one condition, during a run."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from sunproof._evidence.endings import NOT_RUN
 from sunproof._evidence.inputs import Inputs
 from sunproof._evidence.journal import EarlierTables, Journal, ProgressListener
 from sunproof._evidence.record import Event, Origin, RigRecord, Verdict, family
 from sunproof._evidence.revisions import analysis
 from sunproof._judging.judge import Judge
 from sunproof._judging.limits import Condition
-from sunproof._judging.sheet import enter_the_unmeasured
+from sunproof._judging.sheet import add_entry, enter_the_unmeasured
 from sunproof._link.wiring import Operator
 from sunproof._rig.inputs import named_files
 from sunproof._rig.rig import Rig
 from sunproof._session.earlier import EarlierRun
+from sunproof._session.followed import unchecked_settings
 from sunproof._session.plan import Plan
+from sunproof.errors import MeasurementError
 from sunproof.procedures import Bench
 
 
@@ -61,6 +65,9 @@ class Station:
             self._flaws,
         )
         self._list_inputs(inputs)
+        recordable = plan.scenarios.topics.recorded.model_fields
+        if warning := unchecked_settings(plan.limits, plan.sources, recordable):
+            self.judge.warn(warning)
         if plan.limits.drift:
             self.judge.warn("the drift limits are judged by `sunproof history`, not by this run")
 
@@ -69,6 +76,7 @@ class Station:
         rig, condition = self.rig, self.plan.condition
         self._flaws.clear()
         if not self._journal.is_live:
+            self._keep_signs_of_the_procedure()
             return
         rig.wiring.note, rig.on_identity = self._note, self._check_identity
         if self.record.started is None:
@@ -106,6 +114,28 @@ class Station:
         advice = "" if self.record.has_own_scenarios else f"{advice}--scenarios"
         enter_the_unmeasured(self.record, self.plan.limits, advice)
 
+    def enter_the_skipped(self, measures: Mapping[str, Collection[str]]) -> None:
+        """Enter as NOT MEASURED what a skipped test was to measure, though others did so.
+
+        `measures` has the names in each test's marker. A case of a parametrized test was also to
+        measure what its other cases did.
+        """
+        record, limits = self.record, self.plan.limits
+        limited = [entry for entry in record.measurements if entry.limit and entry.test]
+        for outcome in record.tests:
+            has_measured = any(entry.test == outcome.test for entry in limited)
+            if outcome.verdict is not Verdict.SKIPPED or has_measured or NOT_RUN in outcome.message:
+                continue
+            cases = {it.test for it in record.tests if it.function == outcome.function}
+            marked = measures.get(outcome.test, ())
+            owed = {
+                family(it.name) for it in limited if it.test in cases or family(it.name) in marked
+            }
+            for name in (it for it in limits.by_name if family(it) in owed):
+                note = f"{outcome.test} was skipped"
+                entry = add_entry(record, limits, name, limits.by_name[name].unit, note)
+                entry.verdict = Verdict.NOT_MEASURED
+
     def finish(self, *, interrupted: bool) -> None:
         record = self.record
         self.add_problems(self.rig.close())
@@ -113,6 +143,13 @@ class Station:
         record.verdict = record.earned_verdict
         if interrupted and record.verdict is not Verdict.PASS:
             record.verdict = Verdict.INTERRUPTED
+
+    def _keep_signs_of_the_procedure(self) -> None:
+        """Take over the tables that show how the data were taken, for a later `rejudge`."""
+        for demand in self.plan.limits.catalogue.demands.values():
+            if demand.only_with and self._journal.holds(name := f"{demand.only_with}.csv"):
+                with suppress(MeasurementError):  # the seal tells of a lost table
+                    self._journal.read(name)
 
     def _start(self) -> None:
         rig, record = self.rig, self.record

@@ -38,6 +38,7 @@ class Topics:
             _measurands(self.built_in),
             _measurands(self.own),
             create_model("procedure", __base__=Procedure, **fields),
+            {key: demand for topic in self for key, demand in topic.demands.items()},
         )
 
     @cached_property

@@ -1,10 +1,11 @@
 """The base class of every driver."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Hashable
 from functools import wraps
 from typing import Any, ClassVar, Generic, TypeVar, cast
 
+import pint
 from pydantic import Field
 
 from sunproof._config.settings import Settings
@@ -13,6 +14,16 @@ from sunproof.errors import InstrumentError, LostReplyError
 from sunproof.units import Quantity
 
 _PAUSE_SECONDS = 0.2
+# These say how to reach an instrument, and not which of its inputs to read.
+_LINK_OPTIONS = (
+    "retries",
+    "terminator",
+    "baud_rate",
+    "visa_library",
+    "parity",
+    "device_id",
+    "frozen_after",
+)
 
 
 class DriverOptions(Settings):
@@ -135,6 +146,31 @@ class Driver(ABC, Generic[_Options]):
             Currents and voltages, in any order. Empty by default.
         """
         return []
+
+    @classmethod
+    def inputs_read(cls, capability: type, options: Any) -> Collection[Hashable]:
+        """Return a name for each of the instrument's inputs that a role with these options reads.
+
+        A rig file is refused if two measuring roles at one address and `device_id` have an input
+        in common. By default, roles differ if they have another `channel`, no common `channels`,
+        another capability, or another value of any option that is not a quantity or the link's.
+
+        Parameters
+        ----------
+        capability : type
+            The class of `sunproof.roles` that the role uses, such as `Voltmeter`.
+        options : DriverOptions
+            The role's options.
+        """
+        choices = {
+            key: value
+            for key, value in options
+            if key not in _LINK_OPTIONS and not isinstance(value, pint.Quantity)
+        }
+        channels = [choices.pop(key, None) for key in ("channel", "channels")]
+        named = [it if isinstance(it, tuple | list) else [it] for it in channels if it is not None]
+        numbers = [str(channel) for group in named for channel in group] or [""]
+        return [(capability, number, repr(choices)) for number in numbers]
 
     def exchange(self, sent: str, act: Callable[[], _Result]) -> _Result:
         """Touch the instrument, and put the request and its result in the wire log.

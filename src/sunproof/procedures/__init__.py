@@ -10,6 +10,7 @@ from sunproof._config.settings import Duration, Percentage, Settings, of_kind
 from sunproof._evidence.plots import new_figure
 from sunproof._evidence.table import Table
 from sunproof._judging.catalogue import Measurand
+from sunproof._judging.demand import Demand
 from sunproof._judging.judge import Judge
 from sunproof._judging.limits import Limits
 from sunproof._judging.procedure import LampLevel, LogSettings, Position
@@ -93,6 +94,7 @@ __all__ = [
     "Bench",
     "Budget",
     "CellCurrents",
+    "Demand",
     "DniLog",
     "Duration",
     "ErrorDraws",

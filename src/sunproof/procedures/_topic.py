@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from sunproof.errors import InputError
-from sunproof.procedures import Measurand, Settings, UncertaintyInputs
+from sunproof.procedures import Demand, Measurand, Settings, UncertaintyInputs
 
 from ._raw_table import RawTable
 from ._setup import Setup
@@ -43,6 +43,9 @@ class Topic:
         and the limits do not fit together.
     scenarios : sequence of Path
         For a package's topic: its scenario files, which run whenever its measurands are limited.
+    demands : mapping
+        The Demand of a table of its settings, or of one key, such as "soak.duration". Give one
+        where data that were taken with another value may be judged by it.
 
     Raises
     ------
@@ -57,6 +60,7 @@ class Topic:
     recorded: Mapping[str, Any] | None = None
     check: Callable[[Setup], None] | None = None
     scenarios: Sequence[Path] = ()
+    demands: Mapping[str, Demand] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for given, kind in ((self.measurands, Measurand), (self.tables, RawTable)):
@@ -68,6 +72,9 @@ class Topic:
             is_table = isinstance(setting, type) and issubclass(setting, Settings)
             if not (is_table or (isinstance(setting, tuple) and len(setting) == 2)):
                 raise InputError(f"the setting '{key}' needs a Settings class, or (type, default)")
+        for key, demand in self.demands.items():
+            if not (isinstance(demand, Demand) and self._has_setting(key)):
+                raise InputError(f"demands: '{key}' must be a setting of the topic, with a Demand")
         for key, units in self.uncertainty.items():
             if key.count(".") != 1 or isinstance(units, str | list) or units == ():
                 raise InputError(f'write the term \'{key}\' as in "chuck.calibration": ("K",)')
@@ -76,3 +83,10 @@ class Topic:
         for key in (*self.settings, *recorded, *terms):
             if not _KEY.fullmatch(key) or hasattr(UncertaintyInputs, key) or key == "under":
                 raise InputError(f"'{key}' cannot be a key of a rig or limits file; choose another")
+
+    def _has_setting(self, key: str) -> bool:
+        table, _, inner = key.partition(".")
+        if not inner:
+            return table in self.settings or table == "reference"
+        model = self.settings.get(table)
+        return inner in getattr(model[0] if isinstance(model, tuple) else model, "model_fields", ())

@@ -5,10 +5,12 @@ import io
 import re
 import zipfile
 from datetime import date, datetime, time
+from itertools import islice
 
 from sunproof._config.text import decode
 
 from ._notes import Notes, listed
+from ._twin_mark import has_twin_mark
 
 # A year at 1 Hz is 31.5 million rows, and 1.1 GB with a timestamp and two readings.
 MOST_BYTES = 4_000_000_000
@@ -75,16 +77,23 @@ def _sheet_text(content: bytes, notes: Notes) -> str:
     except BaseException as error:  # a panic in calamine is not an Exception
         raise notes.error(f"is not a workbook that can be read: {error}") from None
     wanted = notes.source.sheet
+    with_data = [name for name, text in sheets.items() if _has_numbers(text)]
     if wanted is None:
-        names = [name for name, text in sheets.items() if len(re.findall(r"\d\n|\d\t", text)) > 3]
-        names = names or list(sheets)[:1]
+        names = with_data or list(sheets)[:1]
     else:
         names = [name for name in sheets if name.casefold() == wanted.casefold()]
     if len(names) != 1:
         choices = listed([f"'{name}'" for name in names or sheets])
         raise notes.error(f"which sheet? Give {notes.option('sheet')}: {choices}")
     notes.say(f"sheet '{names[0]}'")
+    # A sheet of notes speaks for the whole workbook.
+    remarks = [text for name, text in sheets.items() if name not in with_data]
+    notes.simulated = any(map(has_twin_mark, [names[0], *remarks]))
     return sheets[names[0]]
+
+
+def _has_numbers(text: str) -> bool:
+    return len(list(islice(re.finditer(r"\d\n|\d\t", text), 4))) > 3
 
 
 def _sheets(content: bytes) -> dict[str, str]:

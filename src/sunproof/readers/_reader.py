@@ -15,10 +15,10 @@ from ._layout import Block, find_blocks
 from ._notes import Notes, listed, rows_at
 from ._source import DELIMITERS, OPTIONS, FileSource, Reading
 from ._table import Table
+from ._twin_mark import has_twin_mark
 from ._vendors import recognise
 
 _Data = TypeVar("_Data")
-_SIMULATED_MARK = "# SIMULATED"
 _DIALECT_LINES = 600
 
 
@@ -60,7 +60,7 @@ def reading(notes: Notes, kind: str) -> Iterator[None]:
 
 def open_table(notes: Notes, headed: str) -> Table:
     text, encoding = load_text(notes)
-    notes.simulated = _SIMULATED_MARK in text[:200]
+    notes.simulated |= has_twin_mark(text)
     vendor, text = recognise(text)
     if vendor.end_marker and vendor.end_marker not in text:
         raise notes.error(f"is cut off: it lacks the line '{vendor.end_marker}'")

@@ -7,6 +7,7 @@ from pydantic import Field
 from sunproof.datasets import TimeSeries
 from sunproof.errors import InputError
 from sunproof.procedures import (
+    Demand,
     Duration,
     LogSettings,
     Measurand,
@@ -68,26 +69,38 @@ def _check(setup: Setup) -> None:
 # These have no value without enough sun.
 UNDER_THE_SUN = [
     Measurand("dni_bias", "%", signed=True),
-    Measurand("dni_rmse", "%"),
+    Measurand("dni_rmse", "%", possible=(0, None)),
     Measurand("dni_deviation", "%", signed=True, worst_of_both_signs=True),
     Measurand("dni_ratio", ""),
-    Measurand("dni_points", "count"),
+    Measurand("dni_points", "count", possible=(0, None)),
     Measurand("dni_energy_deviation", "%", signed=True),
     Measurand("series_ratio", ""),
     Measurand("test_sensitivity", "µV/(W/m²)"),
     Measurand("effective_core_diameter", "µm"),
     *(
-        Measurand(f"{sky}_dni_{figure}", "%", signed=figure == "bias")
+        Measurand(f"{sky}_dni_{figure}", "%", signed=figure == "bias", possible=possible)
         for sky in ("clear", "cloudy")
-        for figure in ("bias", "rmse", "share")
+        for figure, possible in {"bias": (None, None), "rmse": (0, None), "share": (0, 100)}.items()
     ),
 ]
+_COMPARED = (*(it.name for it in UNDER_THE_SUN), "clock_offset")
+_OF_THE_ANALYSIS = (
+    "min_dni",
+    "min_points",
+    "min_elevation",
+    "max_elevation",
+    "max_change",
+    "clear_within",
+    "cloudy_within",
+    "clock_offset",
+    "averaged",
+)
 
 TOPIC = Topic(
     measurands=[
         *UNDER_THE_SUN,
         Measurand("clock_offset", "s", signed=True),
-        Measurand("fiber_error_budget", "%"),
+        Measurand("fiber_error_budget", "%", possible=(0, None)),
         Measurand("pyrheliometer_temperature", "°C"),
     ],
     settings={"dni": DniSettings},
@@ -100,4 +113,14 @@ TOPIC = Topic(
     },
     recorded={"dni": RecordedDni},
     check=_check,
+    demands={
+        "dni": Demand(only_for=(*_COMPARED, "pyrheliometer_temperature")),
+        "dni.duration": Demand("more"),
+        "dni.interval": Demand("less"),
+        "dni.averages": Demand("more"),
+        "dni.test": Demand(
+            only_for=(*_COMPARED, "response_time", "acceptance_angle", "alignment_error")
+        ),
+        **{f"dni.{key}": Demand("any") for key in _OF_THE_ANALYSIS},
+    },
 )

@@ -7,6 +7,7 @@ from pydantic import model_validator
 from sunproof._topics._shared.terms import detector_terms
 from sunproof.datasets import Trace
 from sunproof.procedures import (
+    Demand,
     Duration,
     LogSettings,
     Measurand,
@@ -59,8 +60,8 @@ _Trace = Annotated[Recording[Trace], read_with(read_trace)]
 
 TOPIC = Topic(
     measurands=[
-        Measurand("lti", "%", title="Long-term instability"),
-        Measurand("sti", "%", title="Short-term instability"),
+        Measurand("lti", "%", title="Long-term instability", possible=(0, 100)),
+        Measurand("sti", "%", title="Short-term instability", possible=(0, 100)),
         Measurand("irradiance_variation", "W/m²", signed=True, worst_of_both_signs=True),
     ],
     settings={"lti": LongTerm, "sti": ShortTerm, "flash": (Flash | None, None)},
@@ -71,5 +72,12 @@ TOPIC = Topic(
         "sti": _Trace,
         # Of a recorded sti, which has no [calibration] table to give it.
         "response_time": Duration,
+    },
+    demands={
+        "sti": Demand(only_for=("sti", "simulator_class", "procedure.flash")),
+        "flash": Demand("any"),
+        # The traces themselves are checked against these.
+        **dict.fromkeys(("lti.points", "lti.duration", "lti.interval"), Demand("any")),
+        **dict.fromkeys(("sti.duration", "sti.sample_rate"), Demand("any")),
     },
 )

@@ -6,6 +6,7 @@ from pydantic import Field, PlainValidator
 
 from sunproof.errors import InputError
 from sunproof.procedures import (
+    Demand,
     LampLevel,
     Measurand,
     NamedReference,
@@ -71,6 +72,11 @@ def _check(setup: Setup) -> None:
         )
 
 
+_OF_A_CURVE = ("voc", "fill_factor", "pmax", "pmax_density", "efficiency", "hysteresis")
+_OF_A_MODULE = tuple(
+    f"{against}_{of}_deviation" for against in ("outdoor", "model") for of in ("pmax", "curve")
+)
+
 TOPIC = Topic(
     measurands=[
         Measurand("voc", "V", title="Open-circuit voltage", needs=("spectrum",)),
@@ -89,4 +95,16 @@ TOPIC = Topic(
     },
     recorded={"iv": RecordedIV, "iv_conditions": RecordedConditions},
     check=_check,
+    demands={
+        "iv": Demand(only_for=(*_OF_A_CURVE, *_OF_A_MODULE)),
+        "iv.points": Demand("more"),
+        "iv.both_ways": Demand("more"),
+        "iv.translation": Demand("any"),
+        "iv.point": Demand(only_for=_OF_A_MODULE),
+        "iv.tolerance": Demand("less", only_for=("spectrum",), only_with="tuning"),
+        "iv.lamp_settling": Demand("more", only_for=("spectrum",), only_with="tuning"),
+        # Each has raw tables of its own name, which the evidence has or lacks.
+        "iv.lamps": Demand("any"),
+        "iv.references": Demand("any"),
+    },
 )

@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from sunproof._topics._shared.terms import CorrelationLength
-from sunproof.procedures import Measurand, Settings, Topic, of_kind
+from sunproof.procedures import Demand, Measurand, Settings, Topic, of_kind
 from sunproof.units import Quantity
 
 _Current = Annotated[Quantity, of_kind("mA")]
@@ -49,4 +49,11 @@ TOPIC = Topic(
         "cell_thermometer.calibration": ("K",),
     },
     recorded={"currents": RecordedCurrents},
+    demands={
+        "jsc": Demand(
+            only_for=("effective_irradiance", "isc", "jsc", "jsc_deviation", "jsc_agreement")
+        ),
+        "jsc.readings": Demand("more"),
+        "reference": Demand(only_for=("spectrum",), only_with="tuning"),
+    },
 )

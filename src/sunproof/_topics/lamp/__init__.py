@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from sunproof.procedures import Duration, Percentage, Settings, Topic, of_kind
+from sunproof.procedures import Demand, Duration, Percentage, Settings, Topic, of_kind
 from sunproof.units import Quantity, quantity
 
 
@@ -22,4 +22,13 @@ class WarmUp(Settings):
         return self
 
 
-TOPIC = Topic(settings={"warm_up": WarmUp})
+TOPIC = Topic(
+    settings={"warm_up": WarmUp},
+    demands={
+        "warm_up.minimum": Demand("more"),
+        "warm_up.window": Demand("more"),
+        "warm_up.max_drift": Demand("less"),
+        "warm_up.timeout": Demand("any"),
+        "warm_up.min_irradiance": Demand("any"),
+    },
+)

@@ -5,9 +5,9 @@ from sunproof.procedures import Measurand, MeasuredModule, Topic
 TOPIC = Topic(
     measurands=[
         Measurand("outdoor_pmax_deviation", "%", signed=True),
-        Measurand("outdoor_curve_deviation", "%"),
+        Measurand("outdoor_curve_deviation", "%", possible=(0, None)),
         Measurand("model_pmax_deviation", "%", signed=True),
-        Measurand("model_curve_deviation", "%"),
+        Measurand("model_curve_deviation", "%", possible=(0, None)),
     ],
     uncertainty={"device.spectral": ("%",), "device.outdoor": ("%",)},
     recorded={"module": MeasuredModule},

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import model_validator
 
 from sunproof.datasets import Trace
-from sunproof.procedures import Measurand, Recording, Settings, Topic, of_kind, read_with
+from sunproof.procedures import Demand, Measurand, Recording, Settings, Topic, of_kind, read_with
 from sunproof.readers import read_trace
 from sunproof.units import Quantity, quantity
 
@@ -30,12 +30,17 @@ class Acceptance(Settings):
 
 TOPIC = Topic(
     measurands=[
-        Measurand("response_time", "s"),
-        Measurand("acceptance_angle", "deg"),
+        Measurand("response_time", "s", possible=(0, None)),
+        Measurand("acceptance_angle", "deg", possible=(0, None)),
         Measurand("alignment_error", "deg", signed=True),
     ],
     settings={"acceptance": Acceptance},
     uncertainty={"site.shutter": ("s",)},
     # A radiometer's signal, from the last reading before it was uncovered.
     recorded={"step": Annotated[Recording[Trace], read_with(read_trace)]},
+    demands={
+        "acceptance": Demand(only_for=("acceptance_angle", "alignment_error")),
+        "acceptance.span": Demand("more"),
+        "acceptance.step": Demand("less"),
+    },
 )

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field
 
 from sunproof.datasets import Spectra, TimeSeries
 from sunproof.procedures import (
+    Demand,
     Duration,
     LogSettings,
     Measurand,
@@ -47,11 +48,27 @@ TOPIC = Topic(
     measurands=[
         Measurand("clear_k", ""),
         Measurand("cloudy_k", ""),
-        Measurand("clear_k_stability", "%"),
-        Measurand("cloudy_k_stability", "%"),
-        Measurand("ape_error", "%"),
-        Measurand("par_error", "%"),
+        Measurand("clear_k_stability", "%", possible=(0, None)),
+        Measurand("cloudy_k_stability", "%", possible=(0, None)),
+        Measurand("ape_error", "%", possible=(0, None)),
+        Measurand("par_error", "%", possible=(0, None)),
     ],
     settings={"sky": SkySettings},
     recorded={"sky": RecordedSky},
+    demands={
+        "sky": Demand(
+            only_for=(
+                "clear_k",
+                "cloudy_k",
+                "clear_k_stability",
+                "cloudy_k_stability",
+                "ape_error",
+                "par_error",
+            )
+        ),
+        "sky.duration": Demand("more"),
+        "sky.interval": Demand("less"),
+        "sky.min_points": Demand("any"),
+        "sky.albedo": Demand("any"),
+    },
 )

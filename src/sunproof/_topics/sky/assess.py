@@ -92,7 +92,9 @@ def assess_reference_cell(
         ]
         note = f"{count} samples, zenith {span.min():.0f}-{span.max():.0f}°"
         judge.enter(f"{sky}_k", Result(quantity(mean, ""), note, product_budget(mean, terms)))
-        judge(f"{sky}_k.simple", factors.simple[chosen].mean(), "without the angle term")
+        judge.enter(
+            f"{sky}_k.simple", Result(factors.simple[chosen].mean(), "without the angle term")
+        )
         spread = 200 * float(values.std(ddof=1)) / mean
         terms = [
             Term("samples", 1 / math.sqrt(2 * (count - 1)), FROM_DATA),

@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field
 
 from sunproof._topics._shared.terms import CorrelationLength
 from sunproof.datasets import SpectralCurve
-from sunproof.procedures import Measurand, Position, Recording, Settings, Topic, read_with
+from sunproof.procedures import Demand, Measurand, Position, Recording, Settings, Topic, read_with
 from sunproof.readers import read_spectrum
 
 
@@ -24,9 +24,9 @@ _Files = Annotated[
 
 TOPIC = Topic(
     measurands=[
-        Measurand("spectral_match", "", needs=("spectrum",)),
-        Measurand("spc", "%", title="Spectral coverage", needs=("spectrum",)),
-        Measurand("spd", "%", title="Spectral deviation", needs=("spectrum",)),
+        Measurand("spectral_match", "", needs=("spectrum",), possible=(0, None)),
+        Measurand("spc", "%", title="Spectral coverage", needs=("spectrum",), possible=(0, 100)),
+        Measurand("spd", "%", title="Spectral deviation", needs=("spectrum",), possible=(0, None)),
     ],
     settings={"spectrum": SpectrumSettings},
     uncertainty={
@@ -36,4 +36,9 @@ TOPIC = Topic(
         "spectrometer.wavelength": ("nm",),
     },
     recorded={"spectrum": _Files, "spectrum_at": dict[Position, _Files]},
+    demands={
+        "spectrum": Demand(only_for=("spectrum",)),
+        "spectrum.points": Demand("any"),
+        "spectrum.averages": Demand("more"),
+    },
 )

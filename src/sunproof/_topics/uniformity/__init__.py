@@ -34,7 +34,7 @@ def _check(setup: Setup) -> None:
 
 TOPIC = Topic(
     measurands=[
-        Measurand("nonuniformity", "%", title="Non-uniformity", per_area=True),
+        Measurand("nonuniformity", "%", title="Non-uniformity", per_area=True, possible=(0, 100)),
         Measurand("irradiance", "W/m²", per_area=True),
         Measurand(
             "irradiance_deviation", "%", signed=True, worst_of_both_signs=True, per_area=True
@@ -45,6 +45,7 @@ TOPIC = Topic(
                 "count",
                 title=f"Cells in largest class {grade} area",
                 for_class=grade,
+                possible=(0, None),
             )
             for grade in ("A+", "A", "B", "C")
         ),
