@@ -7,6 +7,7 @@ import numpy as np
 from sunproof.errors import DataError
 from sunproof.procedures import (
     FROM_DATA,
+    Demand,
     Duration,
     LogSettings,
     Measurand,
@@ -45,6 +46,7 @@ TOPIC = Topic(
         Measurand("coolant_flow", "L/min"),
     ],
     settings={"soak": SoakSettings},
+    demands={"soak.level": Demand("any")},  # only the analysis uses it, so rejudge may change it
     uncertainty={"chuck.calibration": ("K",), "coolant_flow.calibration": ("%", "L/min")},
     tables=[SOAK],
 )

@@ -2,19 +2,28 @@
 
 import json
 import re
+from dataclasses import replace
 
 import pytest
 
 from sunproof import metrology
 from sunproof._evidence.record import Verdict
 from sunproof._judging.result import Decision
-from sunproof._validation.catalogue import disturbances
+from sunproof._validation.catalogue import disturbances, faults
 from sunproof._validation.disturbances import disturbance_trial
+from sunproof._validation.results import HealthyResult, Reading, Tally
 from sunproof._validation.running import run_cases
 from sunproof._validation.targets import beyond_chance, targets, upper_bound
+from sunproof._validation.trials import fault_trial
 from sunproof.errors import DataError
 
+pytestmark = pytest.mark.usefixtures("_no_foreign_data")
 RIPPLE = ("validate", "--only=Mains ripple", "--seeds=1", "--jobs=1")
+
+
+@pytest.fixture
+def _no_foreign_data(monkeypatch):
+    monkeypatch.setattr("sunproof._validation.foreign.generators", list)
 
 
 def unmet(result):
@@ -37,6 +46,9 @@ def test_a_selection_passes_and_says_that_it_is_partial_and_simulated(cli, tmp_p
     assert fault["smallest_caught"] == pytest.approx(0.502)
     assert (fault["outside"]["passed"], fault["outside"]["failed"] >= 2) == (0, True)
     assert saved["healthy"][0]["readings"][0]["scenario"] == "test_short_term_instability"
+    guarded, simple = saved["decision_rules"]
+    assert (guarded["just_inside"]["inconclusive"], simple["just_inside"]["inconclusive"]) == (1, 0)
+    assert (simple["healthy"]["passed"], "simple rule:" in result.out) == (3, True)
 
 
 def test_a_wrong_figure_fails_the_campaign(cli, monkeypatch):
@@ -46,6 +58,8 @@ def test_a_wrong_figure_fails_the_campaign(cli, monkeypatch):
     assert (result.status, result.json["verdict"]) == (1, "fail")
     assert unmet(result) == [
         "None is misread by twice its expanded uncertainty",
+        "Each figure's false alarms are under 1 % by the guarded rule, or a stated exception",
+        "Each figure's false alarms are under 1 % by the simple rule, or a stated exception",
         "False alarms on healthy rigs are under 1 %",
     ]
 
@@ -103,6 +117,39 @@ def test_bad_input_gets_one_message_and_nothing_is_overwritten(cli, write, tmp_p
         result = cli("validate", *arguments)
         assert (result.status, message in result.err) == (4, True)
     assert (list(tmp_path.iterdir()), kept.read_text(encoding="utf-8")) == ([kept], "earlier")
+
+
+@pytest.mark.parametrize(
+    ("exception", "verdict", "is_met"),
+    [("", "inconclusive", False), ("it is so", "inconclusive", True), ("it is so", "fail", False)],
+)
+def test_false_alarms_are_not_pooled_away(exception, verdict, is_met):
+    def result(name, verdicts, exception=""):
+        blank = {"value": 1, "interval": None, "scenario": "", "reason": ""}
+        readings = [Reading(verdict=it, simple_verdict="pass", **blank) for it in verdicts]
+        return HealthyResult(
+            **dict.fromkeys(("check", "measurement", "twin", "limit"), name),
+            true_value=1,
+            tally=Tally.of(readings),
+            simple_tally=Tally.of(readings, "simple"),
+            readings=readings,
+            exception=exception,
+        )
+
+    doubtful = result("par_error", ["pass"] * 24 + [verdict] * 9, exception)
+    guarded, simple, pooled = targets([], [], [doubtful, result("sti", ["pass"] * 1023)], [], [])
+    assert (guarded.met, simple.met, pooled.met) == (is_met, True, True)
+    assert "par_error, 9 in 33 runs" in guarded.found
+    assert ("since it is so" in guarded.found) == is_met
+
+
+def test_the_simple_rule_s_verdicts_are_those_of_a_run_under_it():
+    (fault,) = (it for it in faults() if it.name == "Mains ripple")
+    cases = fault_trial(fault, 2).cases[:4]
+    simple = [replace(it, limits=it.limits | {"decision_rule": "simple"}) for it in cases]
+    readings = run_cases(cases + simple)
+    assert [it.simple_verdict for it in readings[:4]] == [it.verdict for it in readings[4:]]
+    assert "inconclusive" in [it.verdict for it in readings[:4]]
 
 
 def test_what_chance_explains():

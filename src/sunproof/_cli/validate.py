@@ -1,4 +1,4 @@
-"""sunproof validate: known answers and a campaign of faults, with a report."""
+"""sunproof validate: known answers, a campaign of faults and foreign data, with a report."""
 
 import os
 import sys
@@ -26,12 +26,12 @@ _USUAL_MOST_JOBS = 8
     default=3,
     show_default=True,
     metavar="N",
-    help="How often each fault is tried at each size.",
+    help="How often each fault is tried at each size. Each gives 40 samples of foreign data.",
 )
 @click.option(
     "--only",
     metavar="TEXT",
-    help="Only the faults, checks, twins and sources with this in the name.",
+    help="Only the faults, checks, twins, generators, figures and sources with this in the name.",
 )
 @click.option(
     "--jobs",
@@ -43,7 +43,7 @@ _USUAL_MOST_JOBS = 8
 def validate(
     out: Path | None, seeds: int, only: str | None, jobs: int | None, as_json: bool
 ) -> int:
-    """Validate this installation: known answers, and a campaign of faults on the twins."""
+    """Validate this installation: known answers, faults on the twins, and foreign data."""
     from sunproof._evidence.folder import require_writable, unused, writing
     from sunproof._validation import report
     from sunproof._validation.campaign import Campaign

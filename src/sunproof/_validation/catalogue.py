@@ -26,6 +26,8 @@ class Check:
     lowest: float
     highest: float
     truth: Callable[[DescribedRig], ArrayLike]
+    # Why its healthy twin does not always pass, if that is a stated exception to the target.
+    exception: str = ""
 
     def true_value(self, rig: DescribedRig) -> float:
         """Return the true value: of several, the one nearest to a limit or furthest beyond it."""
@@ -131,4 +133,5 @@ def _check(name: str, table: dict[str, Any], procedure: dict[str, Any]) -> Check
         table.get("min", -math.inf),
         table.get("max", math.inf),
         truth_named(table.get("truth", name)),
+        table.get("exception", ""),
     )

@@ -10,6 +10,8 @@ from pydantic import BaseModel
 
 from sunproof._evidence.record import Origin, Verdict
 
+RULES = ("guarded", "simple")
+
 
 class KnownAnswer(BaseModel):
     name: str
@@ -32,6 +34,8 @@ class Reading(BaseModel):
     interval: tuple[float, float] | None
     scenario: str
     reason: str
+    # What the simple rule makes of the same run.
+    simple_verdict: Verdict | None = None
 
 
 class Tally(BaseModel):
@@ -42,8 +46,8 @@ class Tally(BaseModel):
     could_not_measure: int
 
     @classmethod
-    def of(cls, readings: Sequence[Reading]) -> Self:
-        count = Counter(it.verdict for it in readings)
+    def of(cls, readings: Sequence[Reading], rule: str = "guarded") -> Self:
+        count = Counter(it.simple_verdict if rule == "simple" else it.verdict for it in readings)
         judged = [count[it] for it in (Verdict.PASS, Verdict.FAIL, Verdict.INCONCLUSIVE)]
         return cls(
             runs=len(readings),
@@ -84,6 +88,8 @@ class FaultResult(BaseModel):
     missed_beyond_chance: bool
     failed_beyond_chance: bool
     misread_beyond_chance: bool
+    simple_outside: Tally
+    simple_inside: Tally
 
 
 class HealthyResult(BaseModel):
@@ -93,6 +99,25 @@ class HealthyResult(BaseModel):
     true_value: float
     tally: Tally
     readings: list[Reading]
+    measurement: str
+    simple_tally: Tally
+    # Why this twin cannot always decide this limit, if that is a stated exception to the target.
+    exception: str = ""
+
+    def false_alarms(self, rule: str) -> int:
+        tally = self.simple_tally if rule == "simple" else self.tally
+        return tally.runs - tally.passed
+
+
+class RuleResult(BaseModel):
+    """What one decision rule makes of all the runs, by where their truth lies."""
+
+    rule: str
+    outside: Tally
+    # Those of `outside` that are only just so.
+    just_outside: Tally
+    just_inside: Tally
+    healthy: Tally
 
 
 class Outcome(StrEnum):
@@ -141,6 +166,10 @@ class Coverage(BaseModel):
     errs_wide: str = ""
     may_be_unfit: str = ""
 
+    @property
+    def judged(self) -> int:
+        return self.held + self.above + self.below
+
 
 class Target(BaseModel):
     name: str
@@ -164,3 +193,5 @@ class Validation(BaseModel):
     healthy: list[HealthyResult]
     instrument_faults: list[InstrumentResult]
     blind_spots: list[BlindSpotResult]
+    decision_rules: list[RuleResult]
+    coverage: list[Coverage]

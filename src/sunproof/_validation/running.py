@@ -1,21 +1,23 @@
 """Runs generated rigs through the installed scenarios, several to a pytest session."""
 
 import io
-import signal
 import tempfile
-from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Sequence
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
-from multiprocessing import get_context
+from functools import partial
 from pathlib import Path
 
 from sunproof._evidence import folder as evidence
-from sunproof._evidence.record import RECORD_NAME, Verdict
+from sunproof._evidence.record import RECORD_NAME, Measurement, Verdict
+from sunproof._judging.bounds import Bounds
+from sunproof._judging.limit import split_classes
+from sunproof._judging.standards import DEFAULT_STANDARD, find_standard
 from sunproof._session.pytest_run import run_scenarios
 from sunproof.errors import EvidenceError
 
 from .described import DescribedRig, Keys, as_toml
+from .pool import Task, run_tasks
 from .results import Reading
 
 # The record is rewritten after every test, so a longer session costs more for each rig.
@@ -29,26 +31,14 @@ class Case:
     measurement: str
 
 
-def run_cases(
-    cases: Sequence[Case], jobs: int = 1, progress: Callable[[int, int], None] = lambda *_: None
-) -> list[Reading]:
-    sessions = [
-        cases[at : at + _RIGS_PER_SESSION] for at in range(0, len(cases), _RIGS_PER_SESSION)
-    ]
-    # A forked child would inherit the locks of this process's threads.
-    pool = ProcessPoolExecutor(jobs, get_context("spawn"), _leave_ctrl_c_to_the_parent)
-    readings: list[Reading] = []
-    try:
-        for found in (pool.map if jobs > 1 and sessions[1:] else map)(_run_session, sessions):
-            readings += found
-            progress(len(readings), len(cases))
-    finally:
-        pool.shutdown(cancel_futures=True)
-    return readings
+def run_cases(cases: Sequence[Case]) -> list[Reading]:
+    return run_tasks(sessions_of(cases))
 
 
-def _leave_ctrl_c_to_the_parent() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def sessions_of(cases: Sequence[Case]) -> list[Task]:
+    """Split cases into tasks that each give a list of readings."""
+    parts = (cases[at : at + _RIGS_PER_SESSION] for at in range(0, len(cases), _RIGS_PER_SESSION))
+    return [Task(partial(_run_session, part), len(part)) for part in parts]
 
 
 def _run_session(cases: Sequence[Case]) -> list[Reading]:
@@ -75,9 +65,28 @@ def _run_session(cases: Sequence[Case]) -> list[Reading]:
                 interval=entry.uncertainty.interval if entry.uncertainty else None,
                 scenario=(entry.test or "").partition("[")[0],
                 reason=next(messages, entry.reason),
+                simple_verdict=_by_the_simple_rule(rig.verdict, entry),
             )
         )
     return readings
+
+
+def _by_the_simple_rule(guarded: Verdict, entry: Measurement) -> Verdict:
+    """Return a run's verdict as the simple rule would give it. The rules differ only in doubt."""
+    limit = entry.limit
+    if guarded is not Verdict.INCONCLUSIVE or limit is None:
+        return guarded
+    if entry.value is not None:
+        is_inside = Bounds(limit.min, limit.max).hold(entry.value)
+    elif entry.grade and limit.grade:
+        rank = find_standard(DEFAULT_STANDARD).rank
+        letters = zip(split_classes(entry.grade), split_classes(limit.grade), strict=True)
+        is_inside = all(rank(found) <= rank(required) for found, required in letters)
+    else:
+        return guarded
+    if not is_inside:
+        return Verdict.FAIL
+    return guarded if entry.unfit or (entry.withheld and limit.grade) else Verdict.PASS
 
 
 def _write(case: Case, path: Path) -> Path:

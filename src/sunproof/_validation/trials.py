@@ -14,7 +14,7 @@ from sunproof._evidence.record import Verdict
 from .catalogue import BlindSpot, Check, Fault, checks, truth_named, unit_of
 from .described import DescribedRig
 from .miscalibration import calibration_errors
-from .results import BlindSpotResult, FaultResult, HealthyResult, Reading, Size, Tally
+from .results import RULES, BlindSpotResult, FaultResult, HealthyResult, Reading, Size, Tally
 from .running import Case
 from .targets import JUST_INSIDE, JUST_OUTSIDE, beyond_chance
 
@@ -80,6 +80,9 @@ def healthy_trial(check: Check, seeds: int) -> Trial[HealthyResult]:
             true_value=check.true_value(check.healthy),
             tally=Tally.of(readings),
             readings=readings,
+            measurement=check.measurement,
+            simple_tally=Tally.of(readings, "simple"),
+            exception=check.exception,
         ),
     )
 
@@ -120,8 +123,9 @@ def _miscalibrated(rig: DescribedRig, check: Check, label: str, count: int) -> l
 
 
 def _fault_result(fault: Fault, critical: float | None, sizes: list[Size]) -> FaultResult:
-    outside, inside = (
-        Tally.of([reading for size in sizes if size.outside is side for reading in size.readings])
+    outside, inside, simple_outside, simple_inside = (
+        Tally.of([it for size in sizes if size.outside is side for it in size.readings], rule)
+        for rule in RULES
         for side in (True, False)
     )
     near = sum(len(it.readings) for it in sizes if it.share == JUST_OUTSIDE)
@@ -144,6 +148,8 @@ def _fault_result(fault: Fault, critical: float | None, sizes: list[Size]) -> Fa
             inside.failed + inside.could_not_measure, inside.runs, one_of_many=True
         ),
         misread_beyond_chance=beyond_chance(sum(misread), len(misread), one_of_many=True),
+        simple_outside=simple_outside,
+        simple_inside=simple_inside,
     )
 
 
