@@ -3,7 +3,7 @@
 Values that should have a unit but are dimensionless are relative: their scale is unknown.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -44,6 +44,14 @@ class MapMethod:
     drift : Quantity or None
         The relative change at one place from before the scan to after it, dimensionless. Of a scan
         in several parts, it is the largest.
+    uncorrected, monitor : Quantity or None
+        What the detector and the monitor read at each position, if the map's values are not simply
+        the detector's. They have the shape of those values.
+    levels : Quantity or None
+        Of a scan in several parts: the lamp's level in each, as a share of the map's.
+    repeats : tuple of IrradianceMap
+        Further scans of the same positions. The mean of all is judged, and their differences give
+        its reproducibility.
     """
 
     pitch: tuple[Quantity, Quantity] | None = None
@@ -52,6 +60,10 @@ class MapMethod:
     noise: Quantity | None = None
     noise_readings: int = 0
     drift: Quantity | None = None
+    uncorrected: Quantity | None = None
+    monitor: Quantity | None = None
+    levels: Quantity | None = None
+    repeats: tuple["IrradianceMap", ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,8 +121,15 @@ class IrradianceMap:
             If `corners` is not two different positions of this map.
         """
         rows, columns = locate_area(corners, self.columns, self.rows)
+        detector, monitor = self.method.uncorrected, self.method.monitor
+        method = replace(
+            self.method,
+            uncorrected=None if detector is None else detector[rows, columns],
+            monitor=None if monitor is None else monitor[rows, columns],
+            repeats=tuple(scan.area(corners) for scan in self.method.repeats),
+        )
         return IrradianceMap(
-            self.values[rows, columns], self.columns[columns], self.rows[rows], self.method
+            self.values[rows, columns], self.columns[columns], self.rows[rows], method
         )
 
 

@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from sunproof._topics._shared.detector_budgets import noise_floor, spread
+from sunproof._topics._shared.detector_budgets import spread
 from sunproof._topics._shared.extremes import true_extremes
+from sunproof._topics.instability.ripple import noise_floor
 from sunproof._uncertainty.budget import ErrorDraws, Term
 
 XENON = 'extends = "twin:xenon"\n'

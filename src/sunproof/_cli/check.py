@@ -40,6 +40,7 @@ def check() -> None:
 @check.command("map")
 @click.argument("file")
 @click.option("--area", metavar="CELLS", help="Two opposite corners, such as E17:H10.")
+@click.option("--repeat", multiple=True, metavar="FILE", help="A further scan. Repeatable.")
 @click.option("--pitch", help='From one cell to the next, such as "10 cm".')
 @click.option("--detector-area", help='Such as "4 cm2"; with --pitch, it is checked.')
 @plot_option
@@ -49,6 +50,7 @@ def check_map(
     this: Check,
     file: str,
     area: str | None,
+    repeat: tuple[str, ...],
     pitch: str | None,
     detector_area: str | None,
     plot: Path | None,
@@ -65,6 +67,9 @@ def check_map(
         this.change_limits(by_name=by_name, default_area=area)
     recorded = {
         "map": this.read(readers.read_map, file_source("map", file, options)),
+        "map_repeats": [
+            this.read(readers.read_map, file_source("map", it, options)) for it in repeat
+        ],
         "pitch": optional_quantity(pitch, "mm", "--pitch"),
         "detector_area": optional_quantity(detector_area, "cm2", "--detector-area"),
     }

@@ -315,7 +315,7 @@ class Judge:
                 matters = bool(kind and classify(kind, ends) != classify(kind, values))
             if matters:
                 flaws.append(
-                    f"the readings are too coarse: rounding may hide {result.rounding:.2g} "
+                    f"the meter is too coarse or too slow to tell: it may hide {result.rounding:.2g} "
                     f"{self._unit(kind or name, result.value)}".rstrip()
                 )
         return list(dict.fromkeys(flaws))

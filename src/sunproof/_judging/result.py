@@ -37,8 +37,8 @@ class Result:
         Why the data that it rests on are not fit to use, as `find_flaws` gives them. With any, it
         is shown, but has no class and cannot pass.
     rounding : float
-        How far a coarse meter's rounding alone may have moved the value, in its reported unit. If
-        that could change the verdict or the class, the data are too coarse.
+        How far a meter's coarse steps, in level or in time, may have moved the value, in its
+        reported unit. If that could change the verdict or the class, the data are unfit.
     """
 
     value: Quantity

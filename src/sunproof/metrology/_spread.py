@@ -166,9 +166,8 @@ def largest_uniform_area(field: IrradianceMap, limit: Quantity) -> IrradianceMap
             width = (narrowest + widest + 1) // 2
     if best is None:
         return None
-    return IrradianceMap(
-        field.values[best], field.columns[best[1]], field.rows[best[0]], field.method
-    )
+    part = IrradianceMap(field.values[best], field.columns[best[1]], field.rows[best[0]])
+    return field.area(part.corners) if best_cells > 1 else part
 
 
 def _window_spreads(highest: Floats, lowest: Floats, size: int) -> Floats:

@@ -52,7 +52,7 @@ def read_map(table: Table) -> IrradianceMap:
     notes = table.notes
     if table.strays:
         raise notes.error("is not a row of the map; mend or remove it", table.strays[0])
-    across, up, readings, unit, what, monitored = _listed_positions(table) or read_grid(table)
+    across, up, readings, unit, what, monitor = _listed_positions(table) or read_grid(table)
     if np.isnan(readings).all():
         raise notes.error("holds no readings")
     if max(across.max(), up.max()) >= MOST_PER_SIDE:
@@ -65,11 +65,18 @@ def read_map(table: Table) -> IrradianceMap:
         raise notes.error(
             f"has cell {columns[column - across.min()]}{row + 1} more than once; keep one scan"
         )
-    values = np.full((len(rows), len(columns)), np.nan)
-    values[up - up.min(), across - across.min()] = upright(table, readings)
-    field = IrradianceMap(
-        light(table, values, unit, what), columns, rows, MapMethod(monitored=monitored)
-    )
+    grids = np.full((2, len(rows), len(columns)), np.nan)
+    grids[0, up - up.min(), across - across.min()] = upright(table, readings)
+    values, method = light(table, grids[0], unit, what), MapMethod()
+    if monitor is not None:
+        grids[1, up - up.min(), across - across.min()] = monitor
+        seen = quantity(grids[1] * np.sign(np.nansum(monitor)), "")
+        method = MapMethod(monitored=True, uncorrected=values, monitor=seen)
+        try:
+            values = remove_drift(values, seen)
+        except DataError as error:
+            raise notes.error(str(error)) from None
+    field = IrradianceMap(values, columns, rows, method)
     notes.say(f"{len(columns)} columns ({columns[0]}-{columns[-1]}) by {len(rows)} rows")
     _check_complete(table, field)
     return field
@@ -115,16 +122,11 @@ def _listed_positions(table: Table) -> Placed | None:
     monitor = table.named("monitor_column")
     monitor = monitor or next((c for c in table.numeric if c.is_called("^monitor$")), None)
     column = table.values("readings", *LIGHT, besides=[*axes, monitor] if monitor else axes)
-    readings = column.numbers()
-    if monitor := monitor if monitor is not column else None:
+    seen = None
+    if monitor and monitor is not column:
         table.notes.say(f"lamp drift removed with {monitor}")
-        try:
-            readings = remove_drift(
-                quantity(readings, ""), quantity(monitor.numbers(), "")
-            ).magnitude
-        except DataError as error:
-            raise table.notes.error(str(error)) from None
-    return across, up, readings, table.unit_of(column), str(column), monitor is not None
+        seen = monitor.numbers()
+    return across, up, column.numbers(), table.unit_of(column), str(column), seen
 
 
 def _is_lattice(table: Table) -> bool:

@@ -59,7 +59,7 @@ def read_grid(table: Table) -> Placed:
         unit = None  # of the position in the heading
     if by_letter:
         across, up = up, across
-    return across.ravel(), up.ravel(), values.ravel(), unit, "a grid", False
+    return across.ravel(), up.ravel(), values.ravel(), unit, "a grid", None
 
 
 def _grid_columns(table: Table) -> tuple[list[Column], list[str]]:

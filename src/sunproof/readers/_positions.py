@@ -20,7 +20,7 @@ LETTERS = {name: index for index, name in enumerate(column_letters(MOST_PER_SIDE
 _JITTER = 0.05
 # For each reading, its column from 0 for A, or its row from 0 for 1.
 Indices = NDArray[np.int64]
-Placed = tuple[Indices, Indices, Floats, Quantity | None, str, bool]
+Placed = tuple[Indices, Indices, Floats, Quantity | None, str, Floats | None]
 
 
 def is_axis(positions: Floats) -> bool:

@@ -2,28 +2,33 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from sunproof import metrology
 from sunproof._numerics.floats import Floats
-from sunproof._topics._shared.detector_budgets import about_the_mean, spread, trace_budget
-from sunproof._topics._shared.saturation import signs_of_saturation
-from sunproof._topics._shared.timing import long_gap, require_duration, require_spacing
+from sunproof._topics._shared.detector_budgets import about_the_mean, rounding_of_spread, spread
 from sunproof.datasets import Trace
 from sunproof.errors import DataError
 from sunproof.metrology import worst_window
-from sunproof.procedures import Judge, Result
-from sunproof.units import magnitude, quantity, same_kind
+from sunproof.procedures import Judge, Result, Settings, find_flaws
+from sunproof.units import Quantity, magnitude, quantity, same_kind
 
 from . import STI_LOWEST_RATE, STI_SHORTEST
+from .budgets import trace_budget
+from .ripple import Missed, missed_ripple
 
 # Without a stated duration, a shorter record than this is not called long-term.
 _SHORTEST_LTI_SECONDS = 60
 _FEWEST_READINGS = 10
+_ENOUGH_FOR_RIPPLE = 200
 # A first-order sensor this slow (to 95 %) loses 3 % of 120 Hz ripple.
 _SLOWEST_RESPONSE_MS = 1
+_NEGLIGIBLE_LOSS = 0.03
 _DARK_SHARE = 0.5
+# Timestamps are rounded and clocks jitter.
+_TIMING_ALLOWANCE = 0.99
 
 
 def assess_long_term_instability(traces: Mapping[str, Trace], judge: Judge) -> None:
@@ -42,12 +47,13 @@ def assess_long_term_instability(traces: Mapping[str, Trace], judge: Judge) -> N
     Raises
     ------
     DataError
-        If a trace is dark, is shorter or sparser than procedure.lti says, or is missing.
+        If a trace is missing, or holds no light.
 
     Notes
     -----
     Instability is (Emax - Emin) / (Emax + Emin) over the whole trace, or over the window of
-    procedure.flash. A class is withheld for a record under 60 s, or one with a gap.
+    procedure.flash. A class is withheld for a record under 60 s. Nothing passes on a trace that
+    `find_flaws` faults, such as one that is shorter or sparser than procedure.lti says.
 
     References
     ----------
@@ -59,10 +65,9 @@ def assess_long_term_instability(traces: Mapping[str, Trace], judge: Judge) -> N
             judge.enter(f"lti.{place}", figure)
     judge.enter("lti", worst_of(figures))
     if judge.requires("irradiance_variation"):
-        judge.enter(
-            "irradiance_variation",
-            Result.together({p: _variation(t, judge) for p, t in traces.items()}),
-        )
+        variations = {place: _variation(trace, judge) for place, trace in traces.items()}
+        with judge.resting_on(worst_of(figures).unfit):
+            judge.enter("irradiance_variation", Result.together(variations))
 
 
 def assess_short_term_instability(trace: Trace, judge: Judge) -> None:
@@ -84,7 +89,8 @@ def assess_short_term_instability(trace: Trace, judge: Judge) -> None:
 
     Notes
     -----
-    It is (Emax - Emin) / (Emax + Emin) over any window of procedure.sti.duration.
+    It is (Emax - Emin) / (Emax + Emin) over any window of procedure.sti.duration. The interval
+    reaches up to the ripple that the sampling and the detector's response time may have hidden.
 
     References
     ----------
@@ -100,7 +106,7 @@ def assess_short_term_instability(trace: Trace, judge: Judge) -> None:
 
 def worst_of(figures: Mapping[str, Result]) -> Result:
     """Join the results from several places, with the note and details of the highest."""
-    place = max(figures, key=lambda place: figures[place].value.magnitude)
+    place = max(sorted(figures), key=lambda place: figures[place].value.magnitude)
     note = ", ".join(filter(None, [place and f"at {place}", figures[place].note]))
     return replace(Result.together(figures), note=note, details=figures[place].details)
 
@@ -109,32 +115,28 @@ def long_term(traces: Mapping[str, Trace], judge: Judge) -> dict[str, Result]:
     """Return the LTI of each trace. Each must be as long and as dense as the limits file says."""
     procedure = judge.procedure
     if procedure.flash:
-        return {
-            place: _figure(_in_flash(trace, judge), "fast_detector", judge)
-            for place, trace in traces.items()
-        }
+        return {place: _of_flash(trace, judge) for place, trace in traces.items()}
     plan, figures = procedure.lti, {}
     if absent := [point for point in plan.points if point not in traces]:
         raise DataError(f"procedure.lti names {', '.join(absent)}, where nothing was recorded")
     for place, trace in traces.items():
-        figure, seconds = _figure(trace, "detector", judge), _seconds(trace)
-        if "duration" in plan.model_fields_set:
-            require_duration(seconds, plan.duration, "lti")
-        elif seconds is None:
+        figure = _figure(trace, "detector", judge)
+        figure.unfit.extend(_flaws(trace, judge, **_stated(plan, "duration", "interval")))
+        if trace.time is None:
             figure.withheld.append("the record has no times, so its length is unknown")
         elif (
-            figure.details["window_s"] + 1 / figure.details["sample_rate_hz"]
-            < _SHORTEST_LTI_SECONDS
+            "duration" not in plan.model_fields_set
+            and _length(trace) + _step(trace) < _SHORTEST_LTI_SECONDS
         ):
             figure.withheld.append(
                 f"the record is under {_SHORTEST_LTI_SECONDS} s; if that is the window to be "
                 "classed, state it as procedure.lti.duration"
             )
-        if "interval" in plan.model_fields_set:
-            require_spacing(seconds, magnitude(plan.interval, "s"), "procedure.lti")
-        if seconds is not None and (gap := long_gap(seconds)):
-            figure.withheld.append(f"the light is unknown in a gap of {gap:.4g} s")
         values = trace.values.magnitude
+        # A recorded rig may well give one file both as its `lti` and for its position.
+        others = (it for name, it in traces.items() if name and place and name != place)
+        if any(np.array_equal(values, other.values.magnitude) for other in others):
+            figure.unfit.append("the log at one position is a copy of another's")
         if max(values[0], values[-1]) < _DARK_SHARE * values.max():
             judge.warn("the trace looks like a flash; give procedure.flash, or --flash-window")
         figures[place] = figure
@@ -145,41 +147,64 @@ def short_term(trace: Trace, judge: Judge) -> Result:
     """Return the STI of the worst window. Raises DataError for a trace too slow or too short."""
     _require_fast(trace, judge)
     procedure = judge.procedure
-    window = procedure.sti.duration
-    if procedure.flash:
-        trace = _in_flash(trace, judge)
-        window = (
-            procedure.flash.duration
-            if procedure.flash.data_set is None
-            else procedure.flash.data_set
-        )
+    window, plan = procedure.sti.duration, _stated(procedure.sti, "duration")
+    if flash := procedure.flash:
+        trace, plan = _in_flash(trace, judge), {}
+        window = flash.duration if flash.data_set is None else flash.data_set
+    if "sample_rate" in procedure.sti.model_fields_set:
+        plan["interval"] = 1 / procedure.sti.sample_rate
     if trace.response_time is None:
         judge.warn("the detector's response time is not given; a thermopile would hide ripple")
     worst = worst_window(trace, window)
-    figure = _figure(worst, "fast_detector", judge, trace)
-    figure.withheld[:] = _inadequacies(trace)
+    missed = _missed(worst if worst.values.size >= _ENOUGH_FOR_RIPPLE else trace)
+    figure = _figure(worst, "fast_detector", judge, trace, missed)
+    figure.unfit.extend(_flaws(trace, judge, **plan))
     if worst.values.size < trace.values.size:
         return replace(figure, note=f"worst {figure.note}, in {_length(trace):.4g} s")
     return figure
 
 
-def _figure(trace: Trace, role: str, judge: Judge, whole: Trace | None = None) -> Result:
-    value, seconds = metrology.instability(trace), _seconds(trace)
-    budget = trace_budget(trace, role, judge.uncertainty, spread, whole)
-    if seconds is None:
-        return Result(
-            value, f"{trace.values.size} readings, times unknown", budget, _inadequacies(trace)
+def _of_flash(trace: Trace, judge: Judge) -> Result:
+    window = _in_flash(trace, judge)
+    figure = _figure(window, "fast_detector", judge, missed=_missed(window))
+    figure.unfit.extend(_flaws(window, judge))
+    return figure
+
+
+def _figure(
+    trace: Trace, role: str, judge: Judge, whole: Trace | None = None, missed: Missed | None = None
+) -> Result:
+    value = metrology.instability(trace)
+    budget = trace_budget(trace, role, judge.uncertainty, spread, whole, missed)
+    hidden, unfit = rounding_of_spread((whole or trace).values.magnitude), []
+    if missed and (lost := missed.between_samples + missed.by_the_detector) > _NEGLIGIBLE_LOSS:
+        hidden += lost * value.magnitude
+    if missed and missed.unfollowed:
+        unfit.append(
+            f"the ripple at {missed.unfollowed:.4g} Hz is too fast for the sampling to follow; "
+            "raise procedure.sti.sample_rate"
         )
-    details = {"window_s": _length(trace), "sample_rate_hz": float(1 / np.median(np.diff(seconds)))}
-    note = "{window_s:.4g} s at {sample_rate_hz:.6g} Hz".format(**details)
-    return Result(value, note, budget, _inadequacies(trace), details)
+    note, details = f"{trace.values.size} readings, times unknown", {}
+    if trace.time is not None:
+        details = {"window_s": _length(trace), "sample_rate_hz": 1 / _step(trace)}
+        note = "{window_s:.4g} s at {sample_rate_hz:.6g} Hz".format(**details)
+    return Result(value, note, budget, details=details, unfit=unfit, rounding=hidden)
 
 
-def _inadequacies(trace: Trace) -> list[str]:
-    few = (
-        [f"fewer than {_FEWEST_READINGS} readings"] if trace.values.size < _FEWEST_READINGS else []
+def _missed(trace: Trace) -> Missed:
+    response = 0 if trace.response_time is None else magnitude(trace.response_time, "s")
+    return missed_ripple(np.asarray(trace.values.magnitude, dtype=float), _step(trace), response)
+
+
+def _flaws(trace: Trace, judge: Judge, **plan: Any) -> list[str]:
+    least = judge.procedure.warm_up.min_irradiance
+    return find_flaws(
+        "the detector", trace.values, time=trace.time, least=least, fewest=_FEWEST_READINGS, **plan
     )
-    return few + signs_of_saturation(trace.values)
+
+
+def _stated(plan: Settings, *keys: str) -> dict[str, Quantity]:
+    return {key: getattr(plan, key) for key in keys if key in plan.model_fields_set}
 
 
 def _variation(trace: Trace, judge: Judge) -> Result:
@@ -193,7 +218,9 @@ def _variation(trace: Trace, judge: Judge) -> Result:
 
     budget = trace_budget(trace, "detector", judge.uncertainty, in_watts)
     ends = quantity(np.array([values.min(), values.max()]) - mean, "W/m2")
-    return Result(ends, "from the mean over time", budget)
+    return Result(
+        ends, "from the mean over time", budget, rounding=rounding_of_spread(values) * mean / 100
+    )
 
 
 def _in_flash(trace: Trace, judge: Judge) -> Trace:
@@ -203,12 +230,19 @@ def _in_flash(trace: Trace, judge: Judge) -> Trace:
 
 
 def _require_fast(trace: Trace, judge: Judge) -> None:
-    procedure, seconds = judge.procedure, _seconds(trace)
-    plan, stated = procedure.sti, procedure.sti.model_fields_set
-    rate = magnitude(plan.sample_rate if "sample_rate" in stated else STI_LOWEST_RATE, "Hz")
-    require_spacing(seconds, 1 / rate, "short-term instability")
-    if not procedure.flash:
-        require_duration(seconds, plan.duration if "duration" in stated else STI_SHORTEST, "sti")
+    """Refuse a trace that could show no ripple at all."""
+    if trace.time is None or trace.values.size < 2:
+        raise DataError(
+            "short-term instability needs the sample rate, which the trace does not give"
+        )
+    rate, needed = 1 / _step(trace), magnitude(STI_LOWEST_RATE, "Hz")
+    if rate < _TIMING_ALLOWANCE * needed:
+        raise DataError(
+            f"short-term instability needs {needed:g} Hz or more; the trace has {rate:.4g} Hz"
+        )
+    covered, needed = _length(trace) + 1 / rate, magnitude(STI_SHORTEST, "s")
+    if covered < _TIMING_ALLOWANCE * needed and not judge.procedure.flash:
+        raise DataError(f"sti needs {needed:g} s; the record covers {covered:.4g} s")
     response = 0 if trace.response_time is None else magnitude(trace.response_time, "ms")
     if response > _SLOWEST_RESPONSE_MS:
         raise DataError(
@@ -217,8 +251,9 @@ def _require_fast(trace: Trace, judge: Judge) -> None:
         )
 
 
-def _seconds(trace: Trace) -> Floats | None:
-    return None if trace.time is None else magnitude(trace.time, "s")
+def _step(trace: Trace) -> float:
+    assert trace.time is not None
+    return float(np.median(np.diff(magnitude(trace.time, "s"))))
 
 
 def _length(trace: Trace) -> float:

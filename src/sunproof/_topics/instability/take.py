@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from sunproof._topics.lamp.take import TRACE, go_to, require_lit, rounded, warm_up
+from sunproof._topics.lamp.take import TRACE, go_to, rounded, warm_up
 from sunproof.datasets import Trace
 from sunproof.procedures import Bench, Row, once
 from sunproof.roles import FastRadiometer, Radiometer
@@ -37,8 +37,6 @@ def sample_ripple(bench: Bench) -> Trace:
     else:
         table = bench.take(TRACE.named("sti"), _sample, step="Sample fast", keep_on_resume=False)
         trace, known = table.trace("irradiance"), bench.calibration("fast_detector")
-        values = magnitude(trace.values, "W/m2")
-        require_lit(bench, values.max() if bench.procedure.flash else values.mean())
         trace = replace(trace, response_time=known.response_time if known else None)
     bench.plot("sti", draw_traces, "Short-term instability", {"": trace})
     return trace
@@ -61,7 +59,6 @@ def _log_at(bench: Bench, point: str | None) -> Trace:
         return rows(detector)
 
     table = bench.take(TRACE.named(f"lti-{place}"), measure, step=f"Log irradiance at {place}")
-    require_lit(bench, magnitude(table["irradiance"], "W/m2").mean())
     return table.trace("irradiance")
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from sunproof._topics.instability import assess as instability
 from sunproof._topics.spectrum import assess as spectrum
 from sunproof._topics.uniformity import assess as uniformity
+from sunproof._topics.uniformity.survey import survey
 from sunproof.datasets import IrradianceMap, SpectralCurve, Trace
 from sunproof.errors import DataError
 from sunproof.procedures import Judge
@@ -53,7 +54,7 @@ def assess_simulator_class(
     spectral = spectrum.spectral_match(spectra, judge)
     spectral.withheld.extend(spectrum.too_few_positions(spectra, judge))
     for name, area in (limits.areas(SIMULATOR_CLASS) or {SIMULATOR_CLASS: None}).items():
-        spatial = uniformity.nonuniformity(field, area, judge)
+        spatial = uniformity.nonuniformity(survey(field), area, judge)
         judge.enter_classes(
             name, [{"spectral_match": spectral}, {"nonuniformity": spatial}, temporal]
         )

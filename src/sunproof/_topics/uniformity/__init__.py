@@ -3,15 +3,24 @@
 from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
 from sunproof._topics._shared.terms import detector_terms
 from sunproof.datasets import IrradianceMap
 from sunproof.errors import InputError
-from sunproof.procedures import Measurand, Recording, Setup, Topic, of_kind, read_with
+from sunproof.procedures import Measurand, Recording, Settings, Setup, Topic, of_kind, read_with
 from sunproof.readers import read_map
 from sunproof.units import Quantity, quantity
 
 LARGEST_AREA = "largest_area_"
+
+
+class MapSettings(Settings):
+    # More than one gives the map's reproducibility.
+    scans: int = Field(default=1, ge=1, le=20, strict=True)
+
+
+_Map = Annotated[Recording[IrradianceMap], read_with(read_map)]
 
 
 def _check(setup: Setup) -> None:
@@ -19,6 +28,9 @@ def _check(setup: Setup) -> None:
     field = setup.recorded.map.reading.data if setup.recorded.map else None
     if setup.recorded.pitch is not None and (setup.has_plane or not field):
         raise InputError("recorded.pitch is only for a recorded map on a rig without a [plane]")
+    for repeat in (it.reading.data for it in setup.recorded.map_repeats or ()):
+        if not field or (repeat.columns, repeat.rows) != (field.columns, field.rows):
+            raise InputError("recorded.map_repeats are further scans of recorded.map's positions")
     if setup.has_plane:
         columns, rows = setup.plane.labels
         if field and (field.columns, field.rows) != (columns, rows):
@@ -50,9 +62,17 @@ TOPIC = Topic(
             for grade in ("A+", "A", "B", "C")
         ),
     ],
-    uncertainty=detector_terms("detector") | {"lamp.wander": ("%",), "stage.position": ("mm", "%")},
+    settings={"map": MapSettings},
+    uncertainty=detector_terms("detector")
+    | {
+        "lamp.wander": ("%",),
+        "monitor.noise": ("%",),
+        "scan.reproducibility": ("%",),
+        "stage.position": ("mm", "%"),
+    },
     recorded={
-        "map": Annotated[Recording[IrradianceMap], read_with(read_map)],
+        "map": _Map,
+        "map_repeats": tuple[_Map, ...],
         # Of a recorded map, which has no [calibration] table and may have no [plane] to give them.
         "detector_area": Annotated[Quantity, of_kind("cm2")],
         "pitch": Annotated[Quantity, of_kind("mm")],

@@ -6,18 +6,14 @@ import numpy as np
 
 from sunproof import metrology
 from sunproof._numerics.floats import Floats, float_error
-from sunproof._topics._shared.detector_budgets import (
-    about_the_mean,
-    level_budget,
-    map_budget,
-    spread,
-)
-from sunproof._topics._shared.saturation import signs_of_saturation
+from sunproof._topics._shared.detector_budgets import about_the_mean, spread
 from sunproof.datasets import IrradianceMap
 from sunproof.procedures import Budget, Judge, MonteCarloBudget, Result, Standard
 from sunproof.units import Quantity, magnitude, quantity, same_kind
 
 from . import LARGEST_AREA
+from .budgets import level_budget, map_budget
+from .survey import Survey, survey
 
 # The largest area is found again at this many quantiles of its non-uniformity's error.
 _AREA_QUANTILES = 41
@@ -44,74 +40,87 @@ def assess_uniformity(field: IrradianceMap, judge: Judge) -> None:
     Notes
     -----
     Non-uniformity is (Emax - Emin) / (Emax + Emin). A class is withheld if the positions are too
-    few, the detector is of the wrong size, or its readings look saturated.
+    few or the detector is of the wrong size. Nothing passes on readings that `find_flaws` faults.
 
     References
     ----------
     IEC 60904-9, or whichever standard the limits name.
     """
-    limits, stated = judge.limits, judge.uncertainty
+    found = survey(field)
+    limits, stated, field = judge.limits, judge.uncertainty, found.field
     areas = limits.areas("nonuniformity") or {"nonuniformity": limits.default_area}
     if "nonuniformity" not in areas and np.isfinite(field.values.magnitude).all():
         areas = {"nonuniformity": None, **areas}
     for name, area in areas.items():
-        judge.enter(name, nonuniformity(field, area, judge))
+        judge.enter(name, nonuniformity(found, area, judge))
     if same_kind(field.values, "W/m2"):
         unjudged = {"irradiance": areas["nonuniformity"]} if "nonuniformity" in areas else {}
         for name, area in (limits.areas("irradiance") or unjudged).items():
-            part = _part(field, area)
-            mean = quantity(magnitude(part.values, "W/m2").mean(), "W/m2")
-            judge.enter(name, Result(mean, f"mean of {part.corners}", level_budget(part, stated)))
+            judge.enter(name, _level(found, area, judge))
     for name, area in limits.areas("irradiance_deviation").items():
-        part = _part(field, area)
+        part = found.part(area)
         metrology.nonuniformity(part)  # refuses holes and darkness
         values = part.values.magnitude / part.values.magnitude.mean()
         ends = quantity(100 * (np.array([values.min(), values.max()]) - 1), "%")
-        budget = map_budget(field, part, stated, about_the_mean)
-        judge.enter(name, Result(ends, f"from the mean of {part.corners}", budget))
-    for grade, allowed in limits.standard.classes.items():
-        if best := metrology.largest_uniform_area(field, allowed.nonuniformity):
-            name, cells = LARGEST_AREA + grade, quantity(best.values.size, "count")
-            judged = name in limits.by_name and best.values.size > 1
-            budget_of_area = (
-                _area_budget(field, best, allowed.nonuniformity, judge) if judged else None
-            )
-            judge.enter(name, Result(cells, best.corners, budget_of_area))
+        note, budget = (
+            f"from the mean of {part.corners}",
+            map_budget(found, area, stated, about_the_mean),
+        )
+        unfit, rounding = found.flaws(area, judge), found.rounding(area)
+        judge.enter(name, Result(ends, note, budget, unfit=unfit, rounding=rounding))
+    with judge.resting_on(found.flaws(None, judge, lit_part=True)):
+        for grade, allowed in limits.standard.classes.items():
+            if best := metrology.largest_uniform_area(field, allowed.nonuniformity):
+                name, cells = LARGEST_AREA + grade, quantity(best.values.size, "count")
+                judged = name in limits.by_name and best.values.size > 1
+                of_area = (
+                    _area_budget(found, best, allowed.nonuniformity, judge) if judged else None
+                )
+                judge.enter(name, Result(cells, best.corners, of_area))
 
 
-def nonuniformity(field: IrradianceMap, area: str | None, judge: Judge) -> Result:
+def nonuniformity(found: Survey, area: str | None, judge: Judge) -> Result:
     """Return the non-uniformity over an area, or with None over the plane, with its budget."""
-    part = _part(field, area)
+    part = found.part(area)
     value = metrology.nonuniformity(part)
     if judge.limits.by_name and not (part.method.pitch and part.method.detector_area is not None):
         judge.warn("the sizes of the detector and of the cells are not given, so were not checked")
+    for warning in found.warnings:
+        judge.warn(warning)
+    scans = f", mean of {len(found.scans)} scans" if found.scans[1:] else ""
     return Result(
         value,
-        part.corners + (", monitored" if field.method.monitored else ""),
-        map_budget(field, part, judge.uncertainty, spread),
+        part.corners + (", monitored" if part.method.monitored else "") + scans,
+        map_budget(found, area, judge.uncertainty, spread),
         withheld=_inadequacies(part, judge.limits.standard),
         area=part.corners,
+        unfit=found.flaws(area, judge),
+        rounding=found.rounding(area),
     )
 
 
-def _part(field: IrradianceMap, area: str | None) -> IrradianceMap:
-    return field.area(area) if area else field
+def _level(found: Survey, area: str | None, judge: Judge) -> Result:
+    """Return the mean irradiance. Each part of a scan, and each scan, has its own to be judged."""
+    part = found.part(area)
+    means, note = magnitude(part.values, "W/m2").mean() * found.levels, f"mean of {part.corners}"
+    if means.size > 1:
+        note += f", {means.min():.5g} to {means.max():.5g} W/m² in its {means.size} passes"
+    budget = level_budget(found, area, judge.uncertainty)
+    return Result(quantity(means, "W/m2"), note, budget, unfit=found.flaws(area, judge))
 
 
-def _area_budget(
-    field: IrradianceMap, best: IrradianceMap, allowed: Quantity, judge: Judge
-) -> Budget:
+def _area_budget(found: Survey, best: IrradianceMap, allowed: Quantity, judge: Judge) -> Budget:
     """Return the budget of the number of cells in the largest area of a class.
 
     An error in the non-uniformity acts on the area as a change of the class limit would.
     """
-    budget = map_budget(field, best, judge.uncertainty, spread)
+    budget = map_budget(found, best.corners, judge.uncertainty, spread)
     errors = budget.draws[:, 0] - magnitude(metrology.nonuniformity(best), "%")
 
     def cells(shifts: Floats) -> Floats:
         limits = (quantity(max(magnitude(allowed, "%") - shift, 0), "%") for shift in shifts)
-        found = (metrology.largest_uniform_area(field, limit) for limit in limits)
-        return np.array([area.values.size if area else 0 for area in found], dtype=float)
+        areas = (metrology.largest_uniform_area(found.field, limit) for limit in limits)
+        return np.array([area.values.size if area else 0 for area in areas], dtype=float)
 
     draws = cells(np.quantile(errors, np.linspace(0, 1, _AREA_QUANTILES)))
     scale = draws.std() / (errors.std() or 1)
@@ -121,7 +130,7 @@ def _area_budget(
 
 def _inadequacies(part: IrradianceMap, standard: Standard) -> list[str]:
     """Return the reasons why the way that an area was mapped cannot support a class."""
-    rule, cells, reasons = standard.mapping, part.values.size, signs_of_saturation(part.values)
+    rule, cells, reasons = standard.mapping, part.values.size, []
     if cells < rule.positions:
         reasons.append(f"{cells} positions, where {rule.positions} or more are needed")
     pitch, detector = part.method.pitch, part.method.detector_area

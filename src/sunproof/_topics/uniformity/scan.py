@@ -1,5 +1,7 @@
 """Mapping the test plane with a detector on a stage. A resumed scan has several parts."""
 
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import count, takewhile
 
 import numpy as np
@@ -13,11 +15,11 @@ from sunproof.procedures import Bench, RawTable, Table
 from sunproof.roles import Radiometer
 from sunproof.units import Quantity, magnitude, quantity
 
-_REPEATS_BEFORE, _REPEATS_AFTER = 20, 5
+_READINGS_BEFORE, _READINGS_AFTER = 20, 5
 
 
 class Scanner:
-    """Scans the plane. Repeats at the centre give the noise and, without a monitor, the drift."""
+    """Scans the plane. Readings at the centre give the noise and, unmonitored, the drift."""
 
     def __init__(self, bench: Bench) -> None:
         self._bench = bench
@@ -35,7 +37,8 @@ class Scanner:
         if bench.is_live and (left or lacks_drift):
             parts += 1
             self._take(left, parts)
-        return self._field(parts or 1)
+        scans = range(2, bench.procedure.map.scans + 1)
+        return self._field(parts or 1, tuple(self._repeat(number) for number in scans))
 
     def _map(self, part: int) -> RawTable:
         return self._table("map", part, cell=None, x="mm", y="mm")
@@ -48,48 +51,53 @@ class Scanner:
         return RawTable(f"{name}-part-{part}" if part > 1 else name, **first, **readings)
 
     def _take(self, cells: list[str], part: int) -> None:
-        bench, total = self._bench, self._plane.rows * self._plane.columns
-        sensors = [bench.role(role, Radiometer) for role in self._roles]
-        stage = bench.role("stage")
+        bench, sensors = self._bench, self._prepare()
 
-        def settle_at(cell: str | None) -> tuple[Quantity, Quantity]:
-            stage.move_to(*(position := self._plane.position(cell)))
-            bench.wait(sensors[0].settling_time)
-            return position
-
-        def read() -> list[Quantity]:
-            return [sensor.read_irradiance() for sensor in sensors]
-
-        def repeat(when: str, times: int) -> None:
-            settle_at(None)
+        def read_the_centre(when: str, times: int) -> None:
+            self._settle_at(None, sensors)
             with bench.record(self._centre(when, part)) as add:
                 for _ in range(times):
-                    add(*read())
+                    add(*(sensor.read_irradiance() for sensor in sensors))
 
-        warm_up(bench)
         with bench.step("Scan the plane"):
-            repeat("before", _REPEATS_BEFORE)
+            read_the_centre("before", _READINGS_BEFORE)
             with bench.record(self._map(part)) as add:
-                for done, cell in enumerate(cells, 1 + total - len(cells)):
-                    add(cell, *settle_at(cell), *read())
-                    bench.progress(f"{done} of {total} cells")
+                for row in self._visit(cells, sensors):
+                    add(*row)
             if not self._monitored:
-                repeat("after", _REPEATS_AFTER)
+                read_the_centre("after", _READINGS_AFTER)
 
-    def _field(self, parts: int) -> IrradianceMap:
-        plane, read, numbers = self._plane, self._bench.read, range(1, parts + 1)
+    def _repeat(self, number: int) -> IrradianceMap:
+        """Scan again. Every other scan runs backwards, so that drift and lag show."""
+        cells = list(self._plane.serpentine())[:: 1 if number % 2 else -1]
+        table = self._bench.take(
+            self._map(1).named(f"map-scan-{number}"),
+            lambda _: self._visit(cells, self._prepare()),
+            step=f"Scan the plane again, {number} of {self._bench.procedure.map.scans}",
+        )
+        return self._assembled([table], [1], MapMethod)
+
+    def _prepare(self) -> list[Radiometer]:
+        sensors = [self._bench.role(role, Radiometer) for role in self._roles]
+        self._bench.role("stage")
+        warm_up(self._bench)
+        return sensors
+
+    def _settle_at(self, cell: str | None, sensors: list[Radiometer]) -> tuple[Quantity, Quantity]:
+        self._bench.role("stage").move_to(*(position := self._plane.position(cell)))
+        self._bench.wait(sensors[0].settling_time)
+        return position
+
+    def _visit(self, cells: list[str], sensors: list[Radiometer]) -> Iterator[tuple[object, ...]]:
+        total = self._plane.rows * self._plane.columns
+        for done, cell in enumerate(cells, 1 + total - len(cells)):
+            yield cell, *self._settle_at(cell, sensors), *(it.read_irradiance() for it in sensors)
+            self._bench.progress(f"{done} of {total} cells")
+
+    def _field(self, parts: int, repeats: tuple[IrradianceMap, ...]) -> IrradianceMap:
+        read, numbers = self._bench.read, range(1, parts + 1)
         centres = [read(self._centre("before", part)) for part in numbers]
-        levels = np.array([self._ratios(it).mean() for it in centres])
-        readings = np.full((plane.rows, plane.columns, len(self._roles)), np.nan)
-        for part, level in zip(numbers, levels, strict=True):
-            table = read(self._map(part))
-            rows = np.column_stack([magnitude(table[role], "W/m2") for role in self._roles])
-            # A lamp that was struck anew has another level; the centre ties the parts together.
-            rows[:, 0] *= 1 if part == 1 else levels[0] / level
-            for cell, row in zip(table.text("cell"), rows, strict=True):
-                readings[plane.index(cell)] = row
-        if np.isnan(readings).any():
-            raise DataError("the scan does not cover the plane")
+        ties = np.array([self._ratios(it).mean() for it in centres])
         before = magnitude(self._corrected(*(centres[0][it] for it in self._roles)), "W/m2")
         steps, drift = np.arange(before.size), None
         scatter = before - np.polyval(np.polyfit(steps, before, 1), steps)
@@ -97,15 +105,41 @@ class Scanner:
             # Nothing shows how the lamp drifted up to a break, so the step across it stands for
             # that.
             after = self._ratios(read(self._centre("after", parts))).mean()
-            drift = quantity(max(np.append(levels[1:], after) / levels - 1, key=abs), "")
-        method = MapMethod(
-            monitored=self._monitored,
+            drift = quantity(max(np.append(ties[1:], after) / ties - 1, key=abs), "")
+        tables, levels = [read(self._map(part)) for part in numbers], None
+        if parts > 1:
+            lamp = (
+                np.hstack([it.numbers("monitor") for it in tables]).mean() if drift is None else 1
+            )
+            seen = np.array([it.numbers("detector").mean() for it in centres])
+            levels = quantity(seen / (ties[0] * lamp), "")
+        method = partial(
+            MapMethod,
             noise=quantity(scatter.std(ddof=2), "W/m2"),
             noise_readings=before.size,
             drift=drift,
+            levels=levels,
+            repeats=repeats,
         )
-        values = self._corrected(*(quantity(it, "W/m2") for it in np.moveaxis(readings, -1, 0)))
-        return IrradianceMap(values, *plane.labels, method)
+        # A lamp that was struck anew has another level; the centre ties the parts' shapes together.
+        return self._assembled(tables, list(ties[0] / ties), method)
+
+    def _assembled(
+        self, tables: list[Table], gains: list[float], method: Callable[..., MapMethod]
+    ) -> IrradianceMap:
+        plane = self._plane
+        readings = np.full((1 + len(self._roles), plane.rows, plane.columns), np.nan)
+        for table, gain in zip(tables, gains, strict=True):
+            columns = [magnitude(table[role], "W/m2") for role in self._roles]
+            for cell, *row in zip(table.text("cell"), gain * columns[0], *columns, strict=True):
+                readings[:, *plane.index(cell)] = row
+        if np.isnan(readings).any():
+            raise DataError("the scan does not cover the plane")
+        tied, detector, *monitor = (quantity(it, "W/m2") for it in readings)
+        how = method(
+            monitored=self._monitored, uncorrected=detector, monitor=next(iter(monitor), None)
+        )
+        return IrradianceMap(self._corrected(tied, *monitor), *plane.labels, how)
 
     def _ratios(self, table: Table) -> Floats:
         return table.numbers("detector") / (table.numbers("monitor") if self._monitored else 1)

@@ -2,13 +2,12 @@
 
 from dataclasses import replace
 
-from sunproof._topics.lamp.take import require_lit
 from sunproof.datasets import IrradianceMap
 from sunproof.procedures import Bench, once
-from sunproof.units import magnitude
 
 from .plots import draw_map
 from .scan import Scanner
+from .survey import survey
 
 
 @once
@@ -17,14 +16,15 @@ def scan_plane(bench: Bench) -> IrradianceMap:
     recorded, detector = bench.recorded, bench.calibration("detector")
     if recorded.map:
         field = bench.play(recorded.map)
+        repeats = tuple(bench.play(file) for file in recorded.map_repeats or ())
+        field = replace(field, method=replace(field.method, repeats=repeats))
     else:
         field = Scanner(bench).scan()
-        require_lit(bench, float(magnitude(field.values, "W/m2").mean()))
     area = detector.area if detector and not recorded.map else recorded.detector_area
     stated = None if recorded.pitch is None else (recorded.pitch, recorded.pitch)
     pitch = bench.plane.cell_size if bench.has_plane else stated
     mapped: IrradianceMap = replace(
         field, method=replace(field.method, pitch=pitch, detector_area=area)
     )
-    bench.plot("map", draw_map, mapped, bench.limits)
+    bench.plot("map", draw_map, survey(mapped).field, bench.limits)
     return mapped
