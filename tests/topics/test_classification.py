@@ -122,7 +122,7 @@ def test_an_inadequate_map_carries_no_class(check, write, grid, side, top, optio
     ("seconds", "reason"),
     [
         (range(20), "under 60 s"),
-        (range(0, 600, 100), "fewer than 10"),
+        (range(0, 600, 100), "10 or more are needed"),
         ([*range(50), *range(400, 450)], "gap of 351 s"),
     ],
 )

@@ -314,10 +314,8 @@ class Judge:
                 classify = self.limits.standard.classify
                 matters = bool(kind and classify(kind, ends) != classify(kind, values))
             if matters:
-                flaws.append(
-                    f"the meter is too coarse or too slow to tell: it may hide {result.rounding:.2g} "
-                    f"{self._unit(kind or name, result.value)}".rstrip()
-                )
+                hidden = f"{result.rounding:.2g} {self._unit(kind or name, result.value)}".rstrip()
+                flaws.append(f"the meter is too coarse or too slow to tell: it may hide {hidden}")
         return list(dict.fromkeys(flaws))
 
     def _decide(

@@ -19,10 +19,10 @@ def monitor_flaws(detector: Floats, monitor: Floats) -> list[str]:
     """Return why a monitor's readings, on the map's grid, cannot be taken for the lamp's drift."""
     if _follows_the_field(detector, monitor):
         return ["the monitor follows the field as the detector moves, so it was not applied"]
-    may_rest = resolution(detector) >= _COARSE * np.nanmean(detector)
+    may_rest = resolution(detector) >= _COARSE * float(np.nanmean(detector))
     for series in scan_orders(monitor):
         readings = quantity(series[np.isfinite(series)], "")
-        is_constant = np.ptp(readings.magnitude) == 0
+        is_constant = not np.ptp(readings.magnitude)
         if flaws := find_flaws("the monitor", readings, may_be_constant=may_rest and is_constant):
             return flaws
     return []
