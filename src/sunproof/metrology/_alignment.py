@@ -4,15 +4,10 @@ import numpy as np
 
 from sunproof._numerics.floats import Floats
 from sunproof._numerics.series import usual_step
+from sunproof._numerics.shifts import LONGEST_STEP, between, established_shift
 from sunproof.datasets import TimeSeries
 from sunproof.errors import DataError
 from sunproof.units import Quantity, magnitude, quantity
-
-_COARSE_SECONDS, _FINE_SECONDS = np.arange(-14 * 3600, 14 * 3600 + 1, 900), np.arange(-120, 121)
-_PROBES, _FEWEST_PROBES, _SUNNY = 1000, 30, 100
-# An offset counts only if it makes the ratio this many times steadier.
-_STEADIER = 3
-_LONGEST_STEP = 2.5
 
 
 def find_clock_offset(reference: TimeSeries, test: TimeSeries) -> Quantity:
@@ -26,37 +21,19 @@ def find_clock_offset(reference: TimeSeries, test: TimeSeries) -> Quantity:
     Returns
     -------
     Quantity
-        Whole seconds, to be subtracted from the test's times. Zero unless the logs clearly show an
-        offset.
+        Whole seconds, to be subtracted from the test's times. Zero unless fast changes that both
+        logs saw establish an offset. A smooth day cannot, since a slow error looks just like one.
 
     Notes
     -----
-    The method is our own. It looks for the shift that makes the ratio r of the two logs steadiest,
-    by the mean of |r / median(r) - 1| over up to 1000 readings of the slower log that are above
-    100 W/m². It tries every quarter of an hour within 14 h, then every second within 2 min of the
-    result. Each search is believed only if it makes the ratio over three times steadier. A shift
-    must leave at least 30 of those readings, and a third of them, with a partner.
+    The method is our own. It correlates the two logs' second differences, over 30 s or the slower
+    log's step, at every shift within 14 h. The best shift counts if its correlation is over 0.6 and
+    five standard errors, falls to half within 10 min, leaves half the misfit of any other peak, and
+    rests on more than one event. A test log that is under 5 min late and shows smaller changes may
+    be a slow sensor's, and establishes nothing.
     """
-    logs = [_as_numbers(log, reference) for log in (reference, test)]
-    sign = 1 if usual_step(logs[0][0]) >= usual_step(logs[1][0]) else -1
-    (seconds, values), finer = logs[::sign]
-    sunny = np.flatnonzero(values > _SUNNY)
-    probes, longest = sunny[:: sunny.size // _PROBES + 1], _LONGEST_STEP * usual_step(finer[0])
-
-    def unsteadiness(offset: float) -> float:
-        ratios = _between(seconds[probes] + sign * offset, *finer, longest) / values[probes]
-        ratios = ratios[np.isfinite(ratios)]
-        if ratios.size < max(_FEWEST_PROBES, probes.size / 3) or np.median(ratios) <= 0:
-            return np.inf
-        return float(np.mean(np.abs(ratios / np.median(ratios) - 1))) + 1e-6
-
-    best = 0
-    for candidates in (_COARSE_SECONDS, _FINE_SECONDS):
-        found = int(
-            min(best + candidates, key=lambda shift: (unsteadiness(float(shift)), abs(shift)))
-        )
-        best = found if _STEADIER * unsteadiness(found) < unsteadiness(best) else best
-    return quantity(float(best), "s")
+    found = established_shift(*(_as_numbers(log, reference) for log in (reference, test)))
+    return quantity(found or 0.0, "s")
 
 
 def match_lag(fast: TimeSeries, response_time: Quantity) -> TimeSeries:
@@ -96,7 +73,7 @@ def match_lag(fast: TimeSeries, response_time: Quantity) -> TimeSeries:
     lagged = np.full(values.shape, np.nan)
     breaks = (
         np.flatnonzero(
-            (np.diff(seconds) > _LONGEST_STEP * step) | np.isnan(values[1:] + values[:-1])
+            (np.diff(seconds) > LONGEST_STEP * step) | np.isnan(values[1:] + values[:-1])
         )
         + 1
     )
@@ -152,7 +129,7 @@ def align(
         whole = taken >= 0.9 * usual_step(seconds) / usual_step(fine_seconds)
         moved = np.where(whole, (sums[ends[1]] - sums[ends[0]]) / np.maximum(taken, 1), np.nan)
     else:
-        moved = _between(seconds, fine_seconds, fine, _LONGEST_STEP * usual_step(fine_seconds))
+        moved = between(seconds, fine_seconds, fine, LONGEST_STEP * usual_step(fine_seconds))
     slower = (reference, test)[::sign][0]
     first, second = (slower, TimeSeries(slower.time, quantity(moved, "W/m2"), slower.utc))[::sign]
     return first, second
@@ -161,16 +138,3 @@ def align(
 def _as_numbers(series: TimeSeries, since: TimeSeries) -> tuple[Floats, Floats]:
     """Return the seconds from the start of `since`, and the irradiance in W/m²."""
     return (series.time - since.time[0]) / np.timedelta64(1, "s"), magnitude(series.values, "W/m2")
-
-
-def _between(wanted: Floats, seconds: Floats, values: Floats, longest: float) -> Floats:
-    """Interpolate at `wanted`; NaN beyond the ends and in gaps of over `longest` seconds."""
-    after = np.searchsorted(seconds, wanted).clip(1, seconds.size - 1)
-    left, right = seconds[after - 1], seconds[after]
-    share = (wanted - left) / (right - left)
-    found = np.where(
-        (share > 0) & (share < 1) & (right - left <= longest),
-        values[after - 1] + share * (values[after] - values[after - 1]),
-        np.nan,
-    )
-    return np.select([share == 0, share == 1], [values[after - 1], values[after]], found)

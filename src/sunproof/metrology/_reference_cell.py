@@ -1,6 +1,7 @@
 """A reference cell on a two-axis tracker, after Vignola et al."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -171,7 +172,7 @@ def diffuse_angle_factor(
     It is the mean of Marion's factors, weighted by Perez's components and the ground's light.
     Angles are in degrees and irradiances in W/m².
     """
-    from pvlib import atmosphere, iam, irradiance
+    from pvlib import atmosphere, irradiance
 
     air_mass = atmosphere.get_relative_airmass(zenith)
     parts = irradiance.perez(
@@ -179,8 +180,7 @@ def diffuse_angle_factor(
     )
     named = {name.removeprefix("poa_"): np.asarray(part) for name, part in parts.items()}
     marion = {
-        name: np.interp(zenith, _TILTS, factors)
-        for name, factors in iam.marion_diffuse("physical", _TILTS).items()
+        name: np.interp(zenith, _TILTS, factors) for name, factors in _marion_factors().items()
     }
     ground = irradiance.get_ground_diffuse(zenith, ghi, albedo)
     passed = (
@@ -192,3 +192,10 @@ def diffuse_angle_factor(
         named["circumsolar"] + named["isotropic"] + named["horizon"] + ground
     )
     return factor
+
+
+@cache
+def _marion_factors() -> dict[str, Floats]:
+    from pvlib import iam
+
+    return dict(iam.marion_diffuse("physical", _TILTS))

@@ -2,10 +2,11 @@
 
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import Field
 
 from sunproof.datasets import TimeSeries
-from sunproof.errors import InputError
+from sunproof.errors import InputError, ReadError
 from sunproof.procedures import (
     Demand,
     Duration,
@@ -55,7 +56,7 @@ class RecordedDni(Settings):
 
 
 def _check(setup: Setup) -> None:
-    """Refuse a recorded log that is not of an irradiance, and cannot be converted to one."""
+    """Refuse a recorded log that cannot be made an irradiance, or that is given twice."""
     for side in ("reference", "test") if setup.recorded.dni else ():
         values = getattr(setup.recorded.dni, side).reading.data.values
         is_convertible = side == "test" and setup.calibration("fiber_radiometer")
@@ -64,6 +65,36 @@ def _check(setup: Setup) -> None:
                 f"recorded.dni.{side}: is not an irradiance; give its 'unit', or for a fiber's "
                 "power, a rig with a [calibration.fiber_radiometer] table"
             )
+    if setup.recorded.dni and _is_one_column(setup.recorded.dni.reference, setup.recorded.dni.test):
+        raise InputError(
+            "the reference and the test are the same column of one file; name each radiometer's "
+            "own (column numbers start at 1, and count the time's)"
+        )
+
+
+def _is_one_column(first: Recording[TimeSeries], second: Recording[TimeSeries]) -> bool:
+    """Whether two recordings are one column, by whatever name, number or calibration."""
+    if not (first.source and second.source and first.source.file.samefile(second.source.file)):
+        return False
+    ours, theirs = (it.reading.data.values.magnitude for it in (first, second))
+    if ours.size != theirs.size:
+        return False
+    some = slice(None, None, ours.size // 1000 + 1)
+    with np.errstate(all="ignore"):
+        ratios = ours[some] / theirs[some]
+    ratios = ratios[np.isfinite(ratios)]
+    if not np.allclose(ratios, ratios[:1], rtol=1e-9):
+        return False
+    # Two columns may be in proportion too, but then they differ when they are read alike.
+    alike = {"unit": first.source.unit, "sensitivity": first.source.sensitivity}
+    again = second.reading
+    if any(getattr(second.source, key) != value for key, value in alike.items()):
+        try:
+            again = read_series(second.source.model_copy(update=alike))
+        except ReadError:
+            return False
+    is_equal = np.array_equal(again.data.values.magnitude, ours, equal_nan=True)
+    return is_equal and again.understood == first.reading.understood
 
 
 # These have no value without enough sun.

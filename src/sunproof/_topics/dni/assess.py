@@ -4,23 +4,29 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sunproof import metrology
-from sunproof._numerics.floats import Floats
+from sunproof._numerics.correlated import error_of_mean
+from sunproof._numerics.floats import Floats, is_reading
+from sunproof._numerics.resolution import resolution
+from sunproof._numerics.series import usual_step
+from sunproof._topics._shared.daylight import Mask, hours, pauses
 from sunproof._topics._shared.detector_budgets import temperature_budget
-from sunproof._topics._shared.timing import require_duration
 from sunproof.datasets import TimeSeries
 from sunproof.errors import DataError
-from sunproof.procedures import EXACT, Judge, Result, product_budget, scatter_term
+from sunproof.procedures import EXACT, FROM_DATA, Judge, Result, Term, product_budget
 from sunproof.units import Quantity, magnitude, quantity
 
 from . import UNDER_THE_SUN
-from .budgets import dni_budgets, reference_terms, share_budget
-from .selection import Pairs, select
+from .budgets import Pairs, noise_of_reference
+from .clocks import at_one_rate, on_one_clock
+from .fitness import LIT_W_M2, MOST_MISSING, comparison_flaws, lacks_too_many, thermometer_flaws
+from .selection import Instants, select
 from .take import DniLog
 
 _FEWEST_SERIES = 10
+# Dropping more outliers than this, or moving the ratio further by it, hides the test's errors.
+_MOST_OUTLIERS, _LARGEST_MOVE = 0.05, 0.005
 
 
 def assess_dni(log: DniLog, judge: Judge) -> None:
@@ -28,7 +34,9 @@ def assess_dni(log: DniLog, judge: Judge) -> None:
 
     It enters the bias, RMSE, worst deviation and ratio over all readings; the bias, RMSE and share
     within a tolerance under clear and cloudy skies; the daily energy; and the count of readings
-    left out for each reason. With too little sun, what is limited is INCONCLUSIVE.
+    left out for each reason. With too little sun, what is limited is INCONCLUSIVE. Nothing passes
+    if either radiometer is dead, stuck, saturated, a copy of the other or often missing, or if the
+    comparison is shorter than the plan.
 
     Parameters
     ----------
@@ -40,7 +48,7 @@ def assess_dni(log: DniLog, judge: Judge) -> None:
     Raises
     ------
     DataError
-        If the log is shorter than the plan, or without limits, has no sunny pair of readings.
+        If there are no limits, and the log has no sunny pair of readings.
 
     Notes
     -----
@@ -51,106 +59,133 @@ def assess_dni(log: DniLog, judge: Judge) -> None:
     Carballar et al. 2024, Sensors 24, 3674.
     """
     plan = judge.procedure.dni
-    if "duration" in plan.model_fields_set:
-        seconds = (log.reference.time - log.reference.time[0]) / np.timedelta64(1, "s")
-        require_duration(seconds, plan.duration, "dni")
-    pairs = select(log, judge)
-    note = f"reference above {magnitude(plan.min_dni, 'W/m2'):g} W/m²"
-    if not pairs.time.size and not judge.limits.by_name:
+    test, slowed, flaws = on_one_clock(log, judge)
+    both = select(*at_one_rate(log.reference, slowed, judge), log, judge)
+    count, note = int(both.used.sum()), f"reference above {magnitude(plan.min_dni, 'W/m2'):g} W/m²"
+    if not count and not judge.limits.by_name:
         raise DataError(
             f"there is no pair of readings with the {note}; check the pointing, or lower the "
             f"minimum DNI"
         )
-    if pairs.time.size >= (plan.min_points if judge.limits.by_name else 1):
-        _assess_all(pairs, judge)
-        _assess_by_sky(pairs, judge)
-        _assess_series(pairs, log, judge)
-        judge.enter("dni_points", Result(quantity(pairs.time.size, "count"), note, EXACT))
+    if count >= (plan.min_points if judge.limits.by_name else 1):
+        flaws += comparison_flaws(log.reference, test, both, plan, shifted=test is not log.test)
+        steps = _meter_step(log.reference), _meter_step(test)
+        pairs = Pairs(both.reference[both.used], both.test[both.used], steps, judge.uncertainty)
+        noise = noise_of_reference(both.reference, both.test, both.used & both.clear)
+        with judge.resting_on(flaws):
+            _assess_all(both, pairs, noise, judge)
+            _assess_days(both, pairs, judge)
+            _assess_by_sky(both, pairs, noise, judge)
+            _assess_series(both, pairs, log, judge)
+            judge.enter("dni_points", Result(quantity(count, "count"), note, EXACT))
     else:
         judge.enter_inconclusive(
-            [measurand.name for measurand in UNDER_THE_SUN],
-            _too_few(pairs.time.size, plan.min_points, ""),
+            [measurand.name for measurand in UNDER_THE_SUN], _too_few(count, plan.min_points, "")
         )
-    for reason, count in pairs.excluded.items():
-        if count:
-            judge(f"dni_excluded.{reason}", quantity(count, "count"))
-    if unmatched := pairs.excluded["no_test"]:
+    for reason, excluded in both.excluded.items():
+        if excluded:
+            judge(f"dni_excluded.{reason}", quantity(excluded, "count"))
+    if unmatched := both.excluded["no_test"]:
         judge.warn(f"{unmatched} sunny reference readings have no test reading and are left out")
-    if log.reference_temperature is not None:
-        known = log.reference_temperature[np.isfinite(log.reference_temperature.magnitude)]
-        judge.enter(
-            "pyrheliometer_temperature",
-            Result(
-                known, "", temperature_budget(known, "pyrheliometer_thermometer", judge.uncertainty)
-            ),
-        )
+    if (temperature := log.reference_temperature) is not None:
+        known = temperature[np.isfinite(temperature.magnitude)]
+        budget = temperature_budget(known, "pyrheliometer_thermometer", judge.uncertainty)
+        unfit = thermometer_flaws(log.reference, temperature)
+        judge.enter("pyrheliometer_temperature", Result(known, "", budget, unfit=unfit))
 
 
-def _compare(pairs: Pairs, chosen: slice | NDArray[np.bool_]) -> metrology.DniComparison:
-    reference, test = (
-        TimeSeries(pairs.time[chosen], quantity(readings[chosen], "W/m2"))
-        for readings in (pairs.reference, pairs.test)
-    )
-    return metrology.compare_dni(reference, test, quantity(0, "W/m2"))
+def _meter_step(series: TimeSeries) -> float:
+    readings = magnitude(series.values, "W/m2")
+    readings = readings[:: readings.size // 10_000 + 1]
+    return resolution(readings[readings > LIT_W_M2])
 
 
-def _assess_all(pairs: Pairs, judge: Judge) -> None:
-    result, budgets = (
-        _compare(pairs, slice(None)),
-        dni_budgets(pairs.reference, pairs.test, judge.uncertainty),
-    )
-    # Days are cut where the log pauses longest overnight, which midnight in UTC need not be.
-    days = np.flatnonzero(np.diff(pairs.time) > np.timedelta64(4, "h")) + 1
-    daily = np.add.reduceat(pairs.test, [0, *days]) / np.add.reduceat(pairs.reference, [0, *days])
-    budgets["dni_energy_deviation"] = budgets["dni_bias"]
-    for name, value, note in (
-        ("dni_bias", result.bias, ""),
-        ("dni_rmse", result.rmse, ""),
-        ("dni_deviation", _ends(pairs.test / pairs.reference), "worst single reading"),
-        ("dni_ratio", result.ratio, "median"),
-        (
-            "dni_energy_deviation",
-            _ends(daily),
-            f"worst of {daily.size} days" if days.size else "over the day",
-        ),
+def _part(both: Instants, pairs: Pairs, chosen: Mask) -> Pairs:
+    """Return the pairs at the `chosen` instants."""
+    rows = chosen & both.used
+    if rows.sum() == pairs.test.size:
+        return pairs
+    return replace(pairs, reference=both.reference[rows], test=both.test[rows])
+
+
+def _enter_bias_and_rmse(prefix: str, pairs: Pairs, noise: float, note: str, judge: Judge) -> None:
+    difference = pairs.test - pairs.reference
+    bias, rmse = difference.mean(), np.sqrt(np.mean(difference**2))
+    for name, value, remark, budget in (
+        ("dni_bias", bias, note, pairs.bias_budget()),
+        ("dni_rmse", rmse, "", pairs.rmse_budget(noise)),
     ):
-        judge.enter(name, Result(value, note, budgets[name]))
+        judge.enter(prefix + name, Result(quantity(100 * value / pairs.level, "%"), remark, budget))
 
 
-def _assess_by_sky(pairs: Pairs, judge: Judge) -> None:
+def _assess_all(both: Instants, pairs: Pairs, noise: float, judge: Judge) -> None:
+    _enter_bias_and_rmse("", pairs, noise, "", judge)
+    # The worst reading is likeliest under clouds, so those must not be the ones that are missing.
+    unfit = lacks_too_many(both, ~both.clear, "under a cloudy sky")
+    budget, median = pairs.deviation_budget(noise), float(np.median(pairs.ratios))
+    judge.enter(
+        "dni_deviation", Result(_ends(pairs.ratios), "worst single reading", budget, unfit=unfit)
+    )
+    judge.enter("dni_ratio", Result(quantity(median, ""), "median", pairs.median_budget(median)))
+
+
+def _assess_days(both: Instants, pairs: Pairs, judge: Judge) -> None:
+    """Enter the worst day's energy, and say how much of the day it is."""
+    days, unfit = [], []
+    for day in both.days():
+        unfit += lacks_too_many(both, day, "of one day")
+        if (used := both.used[day]).any():
+            days.append(
+                (
+                    day,
+                    replace(pairs, reference=both.reference[day][used], test=both.test[day][used]),
+                )
+            )
+    daily = np.array([part.gain for _, part in days])
+    day, worst = days[int(np.abs(daily - 1).argmax())]
+    light, step = both.reference[day], usual_step(both.seconds)
+    light = np.where(is_reading(light), light, np.nan)
+    is_whole = (
+        max(light[0], light[-1]) < 3 * LIT_W_M2
+        and worst.reference.sum() >= (1 - MOST_MISSING) * np.nansum(light)
+        and not pauses(both.seconds[day], light > LIT_W_M2).size
+    )
+    note = "over the day" if is_whole else f"over the {hours(worst.test.size * step)} compared"
+    if len(days) > 1:
+        note = f"worst of {len(days)} days, {note}"
+    judge.enter(
+        "dni_energy_deviation", Result(_ends(daily), note, worst.bias_budget(), unfit=unfit[:1])
+    )
+
+
+def _assess_by_sky(both: Instants, pairs: Pairs, noise: float, judge: Judge) -> None:
     plan = judge.procedure.dni
     for sky, chosen, within in (
-        ("clear", pairs.clear, plan.clear_within),
-        ("cloudy", ~pairs.clear, plan.cloudy_within),
+        ("clear", both.clear, plan.clear_within),
+        ("cloudy", ~both.clear, plan.cloudy_within),
     ):
-        names, count = [f"{sky}_dni_{it}" for it in ("bias", "rmse", "share")], int(chosen.sum())
-        if count < plan.min_points:
-            judge.enter_inconclusive(names, _too_few(count, plan.min_points, f" under a {sky} sky"))
+        part, where = _part(both, pairs, chosen), f"under a {sky} sky"
+        if (count := part.test.size) < plan.min_points:
+            names = [f"{sky}_dni_{it}" for it in ("bias", "rmse", "share")]
+            judge.enter_inconclusive(names, _too_few(count, plan.min_points, f" {where}"))
             continue
-        reference, test, result = (
-            pairs.reference[chosen],
-            pairs.test[chosen],
-            _compare(pairs, chosen),
-        )
-        budgets = dni_budgets(reference, test, judge.uncertainty)
-        share, of_share = share_budget(reference, test, magnitude(within, ""), judge.uncertainty)
-        judge.enter(names[0], Result(result.bias, f"{count} readings", budgets["dni_bias"]))
-        judge.enter(names[1], Result(result.rmse, "", budgets["dni_rmse"]))
-        judge.enter(
-            names[2], Result(quantity(share, "%"), f"within {magnitude(within, '%'):g} %", of_share)
-        )
+        share, budget = part.share_budget(magnitude(within, ""))
+        with judge.resting_on(lacks_too_many(both, chosen, where)):
+            _enter_bias_and_rmse(f"{sky}_", part, noise, f"{count} readings", judge)
+            note = f"within {magnitude(within, '%'):g} %"
+            judge.enter(f"{sky}_dni_share", Result(quantity(share, "%"), note, budget))
 
 
-def _assess_series(pairs: Pairs, log: DniLog, judge: Judge) -> None:
+def _assess_series(both: Instants, pairs: Pairs, log: DniLog, judge: Judge) -> None:
     """Enter series_ratio, and the sensitivity or core diameter that would make it 1."""
-    names, clear = ("series_ratio", "test_sensitivity", "effective_core_diameter"), pairs.clear
+    names = ("series_ratio", "test_sensitivity", "effective_core_diameter")
     if not judge.requires(*names):
         return
-    ratios, outliers = np.array([]), 0
-    if clear.any():
+    ratios, outliers, clear = np.array([]), 0, _part(both, pairs, both.clear)
+    if clear.test.size:
         found = metrology.compare_in_series(
-            pairs.time[clear],
-            *(quantity(it[clear], "W/m2") for it in (pairs.reference, pairs.test)),
+            both.time[both.used & both.clear],
+            *(quantity(it, "W/m2") for it in (clear.reference, clear.test)),
         )
         ratios, outliers = found.ratios.magnitude, found.outliers.magnitude
     if ratios.size < _FEWEST_SERIES:
@@ -158,25 +193,28 @@ def _assess_series(pairs: Pairs, log: DniLog, judge: Judge) -> None:
             names, f"{ratios.size} series under a clear sky, where {_FEWEST_SERIES} are needed"
         )
         return
-    ratio, terms = (
-        float(ratios.mean()),
-        [*reference_terms(pairs.reference, judge.uncertainty), scatter_term("series", ratios)],
-    )
-    note = f"{ratios.size} series, {outliers} outliers; modelled on ISO 9059"
-    judge.enter("series_ratio", Result(quantity(ratio, ""), note, product_budget(ratio, terms)))
-    if log.test_sensitivity is not None:
-        found_one = ratio * magnitude(log.test_sensitivity, "µV/(W/m2)")
-        judge.enter(
-            "test_sensitivity",
-            Result(quantity(found_one, "µV/(W/m2)"), "", product_budget(found_one, terms)),
+    ratio, unfit = float(ratios.mean()), lacks_too_many(both, both.clear, "under a clear sky")
+    move = abs(clear.ratios.mean() / ratio - 1)
+    if outliers > _MOST_OUTLIERS * clear.test.size or (outliers and move > _LARGEST_MOVE):
+        unfit.append(
+            f"{outliers} of {clear.test.size} readings are dropped as outliers, and with them the "
+            f"ratio is {clear.ratios.mean():.4f}"
         )
+    terms = [*clear.common_terms, Term("series", error_of_mean(ratios) / ratio, FROM_DATA)]
+
+    def enter(name: str, value: float, unit: str, note: str, terms: list[Term]) -> None:
+        budget = product_budget(value, terms)
+        judge.enter(name, Result(quantity(value, unit), note, budget, unfit=unfit))
+
+    note = f"{ratios.size} series, {outliers} outliers; modelled on ISO 9059"
+    enter("series_ratio", ratio, "", note, terms)
+    if log.test_sensitivity is not None:
+        unit = "µV/(W/m2)"
+        enter("test_sensitivity", ratio * magnitude(log.test_sensitivity, unit), unit, "", terms)
     if log.core_diameter is not None:
         diameter = math.sqrt(ratio) * magnitude(log.core_diameter, "µm")
         halved = [replace(term, size=term.size and term.size / 2) for term in terms]
-        judge.enter(
-            "effective_core_diameter",
-            Result(quantity(diameter, "µm"), "", product_budget(diameter, halved)),
-        )
+        enter("effective_core_diameter", diameter, "µm", "", halved)
 
 
 def _ends(ratios: Floats) -> Quantity:

@@ -1,13 +1,18 @@
 """Budgets of a radiometer's agreement with a reference pyrheliometer.
 
-The errors of the instrument under test are what is measured, so only the reference's count.
+The errors of the instrument under test are what is measured, so only the reference's count. The
+readings are a sample of the test's behaviour, and their scatter says how good a one.
 """
 
 import math
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from sunproof._numerics.correlated import error_of_mean, error_of_spread, smooth_trend
 from sunproof._numerics.floats import Floats
+from sunproof._topics._shared.daylight import Mask
 from sunproof.procedures import (
     FROM_DATA,
     Budget,
@@ -19,58 +24,184 @@ from sunproof.procedures import (
 )
 from sunproof.units import quantity
 
-
-def dni_budgets(reference: Floats, test: Floats, stated: UncertaintyInputs) -> dict[str, Budget]:
-    """Return the budget of each DNI figure, by name. The readings are paired, in W/m²."""
-    level, ratios = float(reference.mean()), test / reference
-    terms = reference_terms(reference, stated)
-    noise = Term("noise", basis="not stated: it needs three or more readings")
-    if ratios.size > 2:
-        # Successive differences leave out the slow changes, which are the instrument's own.
-        size = float(np.std(np.diff(ratios), ddof=1)) / math.sqrt(2 * ratios.size)
-        noise = Term("noise", size, FROM_DATA, freedom=max(2 * (ratios.size - 1) / 3, 1))
-
-    def of_ratio(ratio: float, scale: float) -> Budget:
-        return linear_budget(
-            [*terms, noise], lambda errors: scale * ratio / (1 + sum(errors.values()))
-        )
-
-    moments = [float(np.mean(it)) for it in (test**2, test * reference, reference**2)]
-
-    def rmse(errors: ErrorDraws) -> Floats:
-        scale = 1 + errors.total(terms)
-        square = moments[0] - 2 * scale * moments[1] + scale**2 * moments[2]
-        drawn: Floats = 100 * np.sqrt(square.clip(min=0)) / (scale * level)
-        return drawn
-
-    ends = np.array([ratios.min(), ratios.max()])
-    return {
-        "dni_bias": of_ratio(float(test.mean()) / level, 100),
-        "dni_ratio": of_ratio(float(np.median(ratios)), 1),
-        "dni_rmse": monte_carlo_budget(terms, rmse),
-        "dni_deviation": monte_carlo_budget(
-            terms, lambda errors: 100 * (ends / (1 + errors.total(terms)) - 1)
-        ),
-    }
+_FEWEST = 3
+_ENOUGH = 20_000
+_NORMAL_95 = 1.96
 
 
-def reference_terms(reference: Floats, stated: UncertaintyInputs) -> list[Term]:
-    names, level = ("calibration", "offset", "temperature", "pointing"), float(reference.mean())
-    return [stated.share(f"pyrheliometer.{name}", quantity(level, "W/m2")) for name in names]
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """Simultaneous readings in W/m², with the steps that the two meters round to."""
+
+    reference: Floats
+    test: Floats
+    steps: tuple[float, float]
+    stated: UncertaintyInputs
+
+    @cached_property
+    def ratios(self) -> Floats:
+        return self.test / self.reference
+
+    @cached_property
+    def level(self) -> float:
+        return float(self.reference.mean())
+
+    @cached_property
+    def gain(self) -> float:
+        return float(self.test.mean()) / self.level
+
+    @cached_property
+    def trend(self) -> Floats | None:
+        """A smooth course of the ratio, which is the test's own and is what is measured."""
+        return smooth_trend(self.ratios)
+
+    @cached_property
+    def common_terms(self) -> list[Term]:
+        """The errors that averaging does not lessen, as shares of the reference."""
+        rounding = math.hypot(*map(_rounding_of_mean, (self.reference, self.test), self.steps))
+        return [
+            *self._stated_terms(self.level),
+            Term("resolution", rounding / self.level, FROM_DATA),
+        ]
+
+    @cached_property
+    def noise(self) -> Term:
+        """The error of the mean ratio that the readings' scatter shows."""
+        if self.test.size < _FEWEST:
+            return Term("noise", basis="not stated: it needs three or more readings")
+        size = error_of_mean(self.test - self.gain * self.reference, self._trend_from(self.gain))
+        return Term("noise", size / self.level, FROM_DATA)
+
+    def bias_budget(self) -> Budget:
+        return self._of_ratio(100 * self.gain, self.noise)
+
+    def median_budget(self, median: float) -> Budget:
+        if self.test.size < _FEWEST:
+            return self._of_ratio(median, self.noise)
+        if self.trend is not None:
+            # Only the readings near the median count, so there are fewer to average.
+            scatter = float(np.std(self.ratios - self.trend))
+            near = max(np.mean(np.abs(self.ratios - median) <= 2 * scatter), 1 / self.test.size)
+            size = error_of_mean(self.ratios, self.trend) * 1.25 / math.sqrt(near)
+            return self._of_ratio(median, Term("noise", size, FROM_DATA))
+        # How far the share of readings above it is known, carried over to their values.
+        reach = min(_NORMAL_95 * error_of_mean(np.sign(self.ratios - median)) / 2, 0.5)
+        some = self.ratios[:: self.ratios.size // _ENOUGH + 1]
+        low, high = np.quantile(some, [0.5 - reach, 0.5 + reach])
+        return self._of_ratio(median, Term("noise", (high - low) / 2 / _NORMAL_95, FROM_DATA))
+
+    def rmse_budget(self, reference_noise: float) -> Budget:
+        """Return the budget of the RMSE: a part that a factor would remove, and the rest."""
+        square = float(self.reference @ self.reference) / self.reference.size
+        slope = float(self.test @ self.reference) / self.reference.size / square
+        rest = self.test - slope * self.reference
+        variance, shifts = float(rest @ rest) / rest.size, [*self.common_terms, self.noise]
+        not_its_own = min((reference_noise * self.level) ** 2 / (variance or 1), 1)
+        sampling = error_of_spread(rest, self._trend_from(slope))
+        spread = Term("samples", math.hypot(sampling, not_its_own / 2), FROM_DATA)
+
+        def rmse(errors: ErrorDraws) -> Floats:
+            shift = errors.total(shifts)
+            # Not folded at zero, which would keep a perfect instrument out of its own interval.
+            off = (abs(slope - 1) + shift).clip(min=0)
+            total = square * off**2 + variance * np.exp(2 * errors(spread.name))
+            scale = 1 - math.copysign(1, slope - 1) * shift.clip(-0.5, 0.5)
+            drawn: Floats = 100 * np.sqrt(total) / (scale * self.level)
+            return drawn
+
+        return monte_carlo_budget([*shifts, spread], rmse)
+
+    def deviation_budget(self, reference_noise: float) -> Budget:
+        """Return the budget of the lowest and the highest deviation of one reading."""
+        rows = [self.ratios.argmin(), self.ratios.argmax()]
+        ends, levels = self.ratios[rows], self.reference[rows]
+        # The reference's noise moves each end, and makes it likelier to be picked.
+        share = min(reference_noise**2 / (self.ratios.var() or 1), 1)
+        picked = (1 - math.sqrt(1 - share)) * np.abs(ends - self.gain).max()
+        noise = Term("noise", math.hypot(reference_noise, picked), FROM_DATA)
+        # An offset weighs more on a dim reading than on the mean.
+        terms = self._stated_terms(levels.min())
+        at_each = [self._stated_terms(level) for level in levels]
+
+        def deviations(errors: ErrorDraws) -> Floats:
+            total = np.hstack([errors(noise.name)] * 2)
+            for term, *others in zip(terms, *at_each, strict=True):
+                if term.size:
+                    total += errors(term.name) * [(it.size or 0) / term.size for it in others]
+            total += errors("resolution") * levels.min() / levels
+            drawn: Floats = 100 * (ends / (1 + total) - 1)
+            return drawn
+
+        step = self.steps[0] / math.sqrt(12) / levels.min()
+        rounding = Term("resolution", step, FROM_DATA, rectangular=True)
+        return monte_carlo_budget([*terms, rounding, noise], deviations)
+
+    def share_budget(self, within: float) -> tuple[float, Budget]:
+        """Return the share of readings, in %, that agree to `within`, and its budget.
+
+        The term for their number is Clopper and Pearson's. Misses that come in runs count as fewer.
+        """
+        from scipy.special import betaincinv
+
+        ratios, terms = np.sort(self.ratios), self.common_terms
+
+        def shares(scale: Floats) -> Floats:
+            above = np.searchsorted(ratios, scale * (1 + within), "right")
+            return (above - np.searchsorted(ratios, scale * (1 - within))) / ratios.size
+
+        share, count = float(shares(np.ones(1))[0]), float(ratios.size)
+        is_mixed = 0 < share < 1 and self.trend is None
+        if is_mixed and (error := error_of_mean(1.0 * (np.abs(self.ratios - 1) <= within))):
+            count = min(count, share * (1 - share) / error**2)
+        basis = f"binomial, as from {count:.0f} independent readings"
+        samples = Term("samples", 1 / count, basis)
+
+        def drawn(errors: ErrorDraws) -> Floats:
+            found = shares(1 + errors.total(terms))
+            if not errors.size(samples.name):
+                return 100 * found
+            order = errors.generator(samples.name).permutation(errors.count)[:, None]
+            chance, hits = (order + 0.5) / errors.count, found * count
+            is_high = chance > 0.5
+            first, second = hits + is_high, count - hits + ~is_high
+            true = betaincinv(first.clip(min=1e-9), second.clip(min=1e-9), chance)
+            percent: Floats = 100 * true
+            return percent
+
+        return 100 * share, monte_carlo_budget([*terms, samples], drawn)
+
+    def _trend_from(self, ratio: float) -> Floats | None:
+        return None if self.trend is None else (self.trend - ratio) * self.reference
+
+    def _stated_terms(self, level: float) -> list[Term]:
+        names = ("calibration", "offset", "temperature", "pointing")
+        return [self.stated.share(f"pyrheliometer.{it}", quantity(level, "W/m2")) for it in names]
+
+    def _of_ratio(self, value: float, noise: Term) -> Budget:
+        terms = [*self.common_terms, noise]
+        return linear_budget(terms, lambda errors: value / (1 + sum(errors.values())))
 
 
-def share_budget(
-    reference: Floats, test: Floats, within: float, stated: UncertaintyInputs
-) -> tuple[float, Budget]:
-    """The share of readings, in %, that agree to `within`, and its budget."""
-    terms, ratios = reference_terms(reference, stated), np.sort(test / reference)
+def noise_of_reference(reference: Floats, test: Floats, clear: Mask) -> float:
+    """Return the relative size of the reference's quick changes that the test does not share.
 
-    def shares(errors: ErrorDraws) -> Floats:
-        scale = 1 + errors.total(terms)
-        inside = np.searchsorted(ratios, scale * (1 + within), "right") - np.searchsorted(
-            ratios, scale * (1 - within)
-        )
-        percent: Floats = 100.0 * inside / ratios.size
-        return percent
+    Only a clear sky shows it. Under clouds they may as well be the test's slowness.
+    """
+    rows = np.flatnonzero(clear[:-2] & clear[1:-1] & clear[2:])[:_ENOUGH]
+    if rows.size < _FEWEST:
+        return 0.0
+    ours, theirs = (it[rows] - 2 * it[rows + 1] + it[rows + 2] for it in (reference, test))
+    level = reference[rows].mean()
+    apart = ours - theirs * level / (test[rows].mean() or level)
+    variance = min(ours @ apart, ours @ ours, apart @ apart) / rows.size / 6
+    return math.sqrt(max(variance, 0)) / float(level)
 
-    return float(shares(ErrorDraws([], 1))[0, 0]), monte_carlo_budget(terms, shares)
+
+def _rounding_of_mean(readings: Floats, step: float) -> float:
+    """Return what is left of a meter's rounding in a mean. Noise and a changing sun lessen it."""
+    if not step:
+        return 0.0
+    some = readings[:_ENOUGH]
+    noise = float(np.mean(np.diff(some) ** 2)) / 2 / step**2 if some.size > 1 else 0.0
+    undithered = math.exp(-2 * math.pi**2 * max(noise - 1 / 12, 0))
+    return step / math.sqrt(12) * undithered / (1 + float(np.ptp(some)) / step)

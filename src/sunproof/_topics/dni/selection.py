@@ -1,76 +1,73 @@
 """Which readings of two radiometers may be compared, and under what sky each was taken."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from sunproof import metrology
 from sunproof._numerics.floats import Floats, is_reading
 from sunproof._numerics.series import usual_step
+from sunproof._topics._shared.daylight import Mask
 from sunproof.datasets import TimeSeries
 from sunproof.errors import DataError
 from sunproof.procedures import Judge
 from sunproof.units import magnitude
 
+from .clocks import seconds_since
 from .take import DniLog
 
 # The sky is clear where the reference changes by under this share a minute, for this long around.
 _CLEAR_CHANGE, _CLEAR_SECONDS = 0.03, 600
 _DIM_W_M2 = 100
+# A log with longer steps cannot show a minute's change. There a clear sky's readings lie within
+# this share of the curve through their neighbours.
+_SPARSE_SECONDS, _CLEAR_ROUGHNESS = 100, 0.02
+_DAY_SECONDS = 86400
 
 
 @dataclass(frozen=True, eq=False)
-class Pairs:
-    """The readings that are compared, in W/m², and how many were left out for each reason."""
+class Instants:
+    """Both radiometers' readings in W/m² at the instants of the slower, and what each is good for.
+
+    `allowed` is where the rig and the sun's height allow a comparison, `wanted` where the reference
+    does too, and `used` where the test also gave a reading.
+    """
 
     time: NDArray[np.datetime64]
+    seconds: Floats
     reference: Floats
     test: Floats
-    clear: NDArray[np.bool_]
+    allowed: Mask
+    wanted: Mask
+    used: Mask
+    clear: Mask
     excluded: dict[str, int]
 
-
-def on_one_clock(log: DniLog, judge: Judge) -> tuple[TimeSeries, TimeSeries]:
-    plan, test = judge.procedure.dni, log.test
-    offset = plan.clock_offset
-    if test.utc == log.reference.utc and not np.array_equal(log.reference.time, test.time):
-        found = metrology.find_clock_offset(log.reference, test)
-        judge("clock_offset", found, "of the test's clock, as the logs show it")
-        if offset is None and found.magnitude and not test.utc:
-            offset = found
-            judge.warn(
-                f"neither log has a time zone; the test's clock is taken as {found:+g~P} off"
-            )
-        elif offset is None and not test.utc:
-            judge.warn(
-                "neither log has a time zone, so their clocks are taken to agree; if they do not, "
-                "give each its timezone"
-            )
-        elif found.magnitude and found != offset:
-            judge.warn(
-                f"the test's clock seems {found:+g~P} off; if so, state it as the clock_offset"
-            )
-    if offset is not None:
-        test = TimeSeries(
-            test.time - np.timedelta64(round(magnitude(offset, "µs")), "us"), test.values, test.utc
-        )
-    if log.lag is not None:
-        test = metrology.match_lag(test, log.lag)
-    return metrology.align(log.reference, test, averaged=plan.averaged)
+    def days(self) -> list[slice]:
+        """Cut the log at the site's midnights, which the reference's light shows."""
+        some = slice(None, None, self.seconds.size // 5000 + 1)
+        turns = np.exp(2j * np.pi * self.seconds[some] / _DAY_SECONDS)
+        light = np.where(is_reading(self.reference[some]), self.reference[some], 0)
+        noon = np.angle(turns @ light.clip(min=0)) / (2 * np.pi) * _DAY_SECONDS
+        midnights = np.arange(noon + _DAY_SECONDS / 2, self.seconds[-1], _DAY_SECONDS)
+        cuts = [0, *np.searchsorted(self.seconds, midnights), self.seconds.size]
+        return [slice(*ends) for ends in pairwise(cuts) if self.wanted[slice(*ends)].any()]
 
 
-def select(log: DniLog, judge: Judge) -> Pairs:
+def select(first: TimeSeries, second: TimeSeries, log: DniLog, judge: Judge) -> Instants:
     """Choose the pairs of readings to compare, and count those left out for each reason.
 
     Only the reference and the rig decide, so a test instrument cannot hide its low readings.
     """
-    plan, (first, second) = judge.procedure.dni, on_one_clock(log, judge)
+    plan, seconds = judge.procedure.dni, seconds_since(first, first)
     reference, test = magnitude(first.values, "W/m2"), magnitude(second.values, "W/m2")
-    seconds = (first.time - first.time[0]) / np.timedelta64(1, "s")
-    change = _change_per_minute(seconds, reference)
+    known = is_reading(reference)
+    change, clear = _sky(seconds, reference, known)
     reasons = {
-        "no_reference": ~is_reading(reference),
+        "no_reference": ~known,
         "low_dni": reference <= max(magnitude(plan.min_dni, "W/m2"), 0),
     }
     if log.tracking is not None:
@@ -86,16 +83,53 @@ def select(log: DniLog, judge: Judge) -> Pairs:
         reasons["elevation"] = (elevation < low) | (elevation > high)
     if plan.max_change is not None:
         reasons["unsteady"] = change > magnitude(plan.max_change, "/min")
-    reasons["no_test"] = ~is_reading(test)
-    used, excluded = np.ones(reference.size, dtype=bool), {}
+    allowed, wanted, excluded = np.ones_like(known), np.ones_like(known), {}
     for reason, applies in reasons.items():
-        excluded[reason] = int((used & applies).sum())
-        used &= ~applies
-    window = max(3, round(_CLEAR_SECONDS / usual_step(seconds)))
-    rows, unsteady = np.flatnonzero(used), np.flatnonzero(~(change < _CLEAR_CHANGE))
-    next_unsteady = np.append(unsteady, np.inf)[np.searchsorted(unsteady, rows - window // 2)]
-    clear = next_unsteady > rows + (window - 1) // 2
-    return Pairs(first.time[rows], reference[rows], test[rows], clear, excluded)
+        excluded[reason] = int((wanted & applies).sum())
+        wanted &= ~applies
+        if reason in ("not_tracking", "elevation"):
+            allowed &= ~applies
+    used = wanted & is_reading(test)
+    excluded["no_test"] = int(wanted.sum() - used.sum())
+    return Instants(first.time, seconds, reference, test, allowed, wanted, used, clear, excluded)
+
+
+def _sky(seconds: Floats, reference: Floats, known: Mask) -> tuple[Floats, Mask]:
+    """Return the reference's change per minute, and where the sky is clear.
+
+    A missing reading is not a cloud.
+    """
+    if not known.all():
+        change, clear = np.zeros(known.size), np.zeros_like(known)
+        change[known], clear[known] = _sky(seconds[known], reference[known], known[known])
+        return change, clear
+    if known.size < 2:
+        return np.zeros(known.size), ~known
+    change, step = _change_per_minute(seconds, reference), usual_step(seconds)
+    if step > _SPARSE_SECONDS and known.size >= 5:
+        rough = _roughness(seconds, reference) * (_CLEAR_CHANGE / _CLEAR_ROUGHNESS)
+        change = np.maximum(change, rough)
+    window = max(3, round(_CLEAR_SECONDS / step))
+    unsteady = np.pad(change >= _CLEAR_CHANGE, (window // 2 + 1, (window - 1) // 2))
+    so_far = np.cumsum(unsteady, dtype=np.int32)
+    return change, so_far[window:] == so_far[:-window]
+
+
+def _roughness(seconds: Floats, values: Floats) -> Floats:
+    """Return how far a reading or its neighbour lies from the cubic through the four around it."""
+    times, readings = (sliding_window_view(it, 5) for it in (seconds, values))
+    others, expected = (0, 1, 3, 4), np.zeros(len(times))
+    for one in others:
+        weights = [
+            (times[:, 2] - times[:, it]) / (times[:, one] - times[:, it])
+            for it in others
+            if it != one
+        ]
+        expected += readings[:, one] * np.prod(weights, axis=0)
+    off = np.abs(readings[:, 2] - expected) / np.maximum(readings[:, 2], _DIM_W_M2)
+    off[np.diff(times).max(axis=1) > 3.5 * usual_step(seconds)] = 0
+    rough: Floats = sliding_window_view(np.pad(off, 3), 3).max(axis=1)
+    return rough
 
 
 def _change_per_minute(seconds: Floats, values: Floats) -> Floats:
@@ -103,7 +137,6 @@ def _change_per_minute(seconds: Floats, values: Floats) -> Floats:
 
     It is the larger of the changes over the minute before and the minute after.
     """
-    values = np.nan_to_num(values)
     steps = max(1, round(60 / usual_step(seconds)))
     steps = min(steps, values.size - 1)
     # In place: on a long log, making an array takes as long as the arithmetic.
@@ -113,5 +146,5 @@ def _change_per_minute(seconds: Floats, values: Floats) -> Floats:
     rates *= 60
     change = np.append(rates, np.zeros(steps))
     np.maximum(change[steps:], rates, out=change[steps:])
-    change /= np.maximum(values, _DIM_W_M2, out=values)
+    change /= np.maximum(values, _DIM_W_M2)
     return change

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sunproof import metrology
+from sunproof._numerics.series import usual_step
 from sunproof._topics._shared.timing import readings_at
 from sunproof._topics.tracker.rooftop import (
     face_the_sun,
@@ -88,8 +89,10 @@ def _calibrated(bench: Bench, log: DniLog) -> DniLog:
         log = replace(log, reference=replace(log.reference, values=log.reference.values / gain))
     if fiber and same_kind(log.test.values, "W"):
         zenith = None
-        if log.site and log.test.utc and fiber.precipitable_water is not None:
-            zenith = metrology.sun_position(log.test.time, log.site)[1]
+        if fiber.precipitable_water is not None and log.site and log.test.utc:
+            offset = bench.procedure.dni.clock_offset
+            ahead = np.timedelta64(0 if offset is None else round(magnitude(offset, "s")), "s")
+            zenith = metrology.sun_position(log.test.time - ahead, log.site)[1]
         test = replace(log.test, values=fiber.to_dni(log.test.values, zenith))
         curve = metrology.fiber_correction_curve(
             fiber.responsivity.curve, fiber.attenuation, fiber.length
@@ -110,8 +113,11 @@ def _recorded(bench: Bench, recorded: RecordedDni) -> DniLog:
     if fiber and same_kind(test.values, "W"):
         if fiber.dark_power is not None:
             test = replace(test, values=test.values - fiber.dark_power)
-        if lag is None and pyrheliometer:
-            lag = pyrheliometer.response_time
+        # A log too slow to show the pyrheliometer's lag needs no allowance for it.
+        response = pyrheliometer.response_time if pyrheliometer and lag is None else None
+        step = usual_step((test.time - test.time[0]) / np.timedelta64(1, "s"))
+        if response is not None and step <= magnitude(response, "s") / 3:
+            lag = response
     return DniLog(reference, test, temperature, site=bench.site, lag=lag)
 
 

@@ -15,10 +15,11 @@ from sunproof.procedures import (
     Recording,
     Settings,
     Topic,
+    of_kind,
     read_with,
 )
 from sunproof.readers import read_any_series, read_spectra
-from sunproof.units import quantity
+from sunproof.units import Quantity, quantity
 
 _SKY_READINGS = ("bni", "gni", "ghi", "cell", "cell_temperature", "cloud_cover")
 
@@ -28,6 +29,8 @@ class SkySettings(LogSettings):
     interval: Duration = quantity(5, "min")
     min_points: int = Field(default=10, ge=3, strict=True)
     albedo: Percentage = quantity(20, "%")
+    # How far the sun must move among the samples of K's stability.
+    min_zenith_span: Annotated[Quantity, of_kind("deg", lowest="zero")] = quantity(5, "deg")
 
 
 def _known_reading(name: str) -> str:
@@ -54,6 +57,14 @@ TOPIC = Topic(
         Measurand("par_error", "%", possible=(0, None)),
     ],
     settings={"sky": SkySettings},
+    uncertainty={
+        "outdoor_cell.calibration": ("%",),
+        "outdoor_cell.responsivity": ("%",),
+        "outdoor_cell.temperature": ("K", "%"),
+        "outdoor_cell.per_kelvin": ("%",),
+        "outdoor_cell.angle": ("%",),
+        "outdoor_cell.beam_share": ("%",),
+    },
     recorded={"sky": RecordedSky},
     demands={
         "sky": Demand(
@@ -69,6 +80,7 @@ TOPIC = Topic(
         "sky.duration": Demand("more"),
         "sky.interval": Demand("less"),
         "sky.min_points": Demand("any"),
+        "sky.min_zenith_span": Demand("any"),
         "sky.albedo": Demand("any"),
     },
 )

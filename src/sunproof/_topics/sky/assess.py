@@ -1,32 +1,21 @@
 """The figures of a sky log: of a reference cell, and of a multispectral radiometer."""
 
-import math
-
 import numpy as np
 
 from sunproof import metrology
 from sunproof._numerics.curves import resampled
-from sunproof._numerics.floats import Floats
+from sunproof._numerics.floats import is_reading
 from sunproof._topics._shared.spectral_budgets import sums_budget
 from sunproof.datasets import Spectra, SpectralCurve
 from sunproof.errors import DataError
-from sunproof.procedures import (
-    FROM_DATA,
-    Budget,
-    ErrorDraws,
-    Judge,
-    Result,
-    Term,
-    monte_carlo_budget,
-    product_budget,
-    relative_terms,
-    scatter_term,
-)
+from sunproof.procedures import Judge, Result, relative_terms
 from sunproof.units import Quantity, magnitude, quantity
 
+from .budgets import k_budgets, rms_budget
+from .fitness import DAYLIGHT_W_M2, sky_flaws, stability_flaws
 from .take import SkyLog
 
-_DAYLIGHT_W_M2 = 20
+_SKIES = ("clear", "cloudy")
 
 
 def assess_reference_cell(
@@ -35,7 +24,8 @@ def assess_reference_cell(
     """Judge an outdoor reference cell against its model, under a clear and a cloudy sky.
 
     It enters clear_k and cloudy_k, the means of K′, and their stabilities (%), which are two
-    standard deviations. With too few samples, what is limited is INCONCLUSIVE.
+    standard deviations. With too few samples, what is limited is INCONCLUSIVE. Nothing passes
+    on unfit readings, and no stability on samples over which the sun hardly moved.
 
     Parameters
     ----------
@@ -76,7 +66,12 @@ def assess_reference_cell(
         **readings,
     )
     factors = metrology.cell_factors(cells, responsivity, per_kelvin)
-    for sky in ("clear", "cloudy"):
+    degrees, gated = (
+        magnitude(zenith, "deg"),
+        [it for it in needed if per_kelvin or it != "cell_temperature"],
+    )
+    flaws = sky_flaws(log, gated, factors.sky != "zenith", np.isin(factors.sky, _SKIES), plan)
+    for sky in _SKIES:
         chosen = factors.sky == sky
         values, count = factors.enhanced.magnitude[chosen], int(chosen.sum())
         if count < plan.min_points:
@@ -85,27 +80,22 @@ def assess_reference_cell(
                 f"{count} samples under a {sky} sky, where {plan.min_points} are needed",
             )
             continue
-        mean, span = float(values.mean()), magnitude(zenith, "deg")[chosen]
-        terms = [
-            judge.uncertainty.share("spectrometer.calibration"),
-            scatter_term("scatter", values),
-        ]
-        note = f"{count} samples, zenith {span.min():.0f}-{span.max():.0f}°"
-        judge.enter(f"{sky}_k", Result(quantity(mean, ""), note, product_budget(mean, terms)))
-        judge.enter(
-            f"{sky}_k.simple", Result(factors.simple[chosen].mean(), "without the angle term")
+        mean, span = float(values.mean()), degrees[chosen]
+        of_mean, of_spread = k_budgets(
+            cells, factors, chosen, (responsivity, per_kelvin), judge.uncertainty
         )
-        spread = 200 * float(values.std(ddof=1)) / mean
-        terms = [
-            Term("samples", 1 / math.sqrt(2 * (count - 1)), FROM_DATA),
-            Term("calibrations", 0.0, "cancel: common to every sample"),
-        ]
-        judge.enter(
-            f"{sky}_k_stability",
-            Result(quantity(spread, "%"), "two standard deviations", product_budget(spread, terms)),
-        )
+        over = f"zenith {span.min():.0f}-{span.max():.0f}°"
+        spread = quantity(200 * float(values.std(ddof=1)) / mean, "%")
+        with judge.resting_on(flaws):
+            judge.enter(f"{sky}_k", Result(quantity(mean, ""), f"{count} samples, {over}", of_mean))
+            judge.enter(
+                f"{sky}_k.simple", Result(factors.simple[chosen].mean(), "without the angle term")
+            )
+            note = f"two standard deviations, over {over} only"
+            unfit = stability_flaws(log, degrees, chosen, plan)
+            judge.enter(f"{sky}_k_stability", Result(spread, note, of_spread, unfit=unfit))
     for reason, count in zip(*np.unique(factors.sky, return_counts=True), strict=True):
-        if reason not in ("clear", "cloudy"):
+        if reason not in _SKIES:
             judge(f"k_excluded.{reason}", quantity(count, "count"))
     return zenith, factors
 
@@ -146,7 +136,7 @@ def assess_multispectral(
     signals = np.column_stack([magnitude(log.readings[name], "W/m2") for name in names])
     nm, true = magnitude(sensors.wavelength, "nm"), log.spectra.on(sensors.wavelength)
     used, needed = (
-        np.isfinite(signals).all(axis=1) & (np.trapezoid(true, nm) > _DAYLIGHT_W_M2),
+        is_reading(signals).all(axis=1) & (np.trapezoid(true, nm) > DAYLIGHT_W_M2),
         judge.procedure.sky.min_points,
     )
     if not used.all():
@@ -156,6 +146,7 @@ def assess_multispectral(
             ["ape_error", "par_error"], f"{used.sum()} daylight samples, where {needed} are needed"
         )
         return quantity([], "%"), quantity([], "%")
+    flaws = sky_flaws(log, names, np.ones_like(used), used, judge.procedure.sky)
     measured = Spectra(sensors.wavelength, quantity(true[used], "W/m2/nm"))
     errors = metrology.spectral_errors(
         sensors.estimate(quantity(signals[used], "W/m2")), measured, responsivity
@@ -170,16 +161,6 @@ def assess_multispectral(
         terms = relative_terms(sums_budget(typical, weights, powers, 1, judge.uncertainty), 1)
         rms = float(np.sqrt(np.mean(each.magnitude**2)))
         note = f"RMS of {each.size}; mean {each.magnitude.mean():+.2f} %"
-        judge.enter(name, Result(quantity(rms, "%"), note, _rms_budget(each.magnitude, terms)))
+        budget = rms_budget(each.magnitude, terms)
+        judge.enter(name, Result(quantity(rms, "%"), note, budget, unfit=flaws))
     return errors
-
-
-def _rms_budget(percent: Floats, terms: list[Term]) -> Budget:
-    """Return the budget of an RMS deviation. The reference's error shifts every sample alike."""
-
-    def rms(errors: ErrorDraws) -> Floats:
-        shift = 100 * errors.total(terms)
-        drawn: Floats = np.hypot(percent.mean() + shift, percent.std())
-        return drawn
-
-    return monte_carlo_budget(terms, rms)

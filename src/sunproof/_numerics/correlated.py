@@ -1,0 +1,64 @@
+"""The standard errors of figures from readings whose errors may last a while."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .floats import Floats
+
+_WAVES, _BLOCKS = 6, 512
+_NORMAL_95 = 1.959964
+# A trend is a polynomial of this degree, and stands this many times above the wander around it.
+_DEGREE, _STANDS_OUT, _FEWEST_FOR_A_TREND = 4, 15, 20
+
+
+def error_of_mean(readings: Floats, trend: Floats | None = None) -> float:
+    """Return the standard error of the mean of two or more readings, in the order taken.
+
+    It comes from the size of the six slowest cosine waves in them, which errors that last move as
+    much as they move the mean. It is widened by Student's t, so it can be used as a normal one.
+    A `trend` from `smooth_trend` is no error, and the waves that it took up are passed over.
+    """
+    from scipy.special import stdtrit
+
+    first = 1 if trend is None else _DEGREE + 2
+    readings = readings if trend is None else readings - trend
+    count, waves = readings.size, min(_WAVES, readings.size - 1)
+    edges = _block_edges(count)
+    sums = np.add.reduceat(readings, edges[:-1]) - readings.mean() * np.diff(edges)
+    phases = np.pi * (edges[:-1] + edges[1:]) / (2 * count)
+    sizes = np.cos(np.outer(first + np.arange(waves), phases)) @ sums / count
+    return math.sqrt(2 * np.mean(sizes**2)) * float(stdtrit(waves, 0.975)) / _NORMAL_95
+
+
+def smooth_trend(readings: Floats) -> Floats | None:
+    """Return the readings' slow course, if it is too smooth to be wander."""
+    if readings.size < _FEWEST_FOR_A_TREND:
+        return None
+    edges = _block_edges(readings.size)
+    middles, means = (
+        (edges[:-1] + edges[1:] - 1) / 2,
+        np.add.reduceat(readings, edges[:-1]) / np.diff(edges),
+    )
+    fitted = np.polynomial.Legendre.fit(middles, means, _DEGREE)(middles)
+    if error_of_mean(means) <= _STANDS_OUT * error_of_mean(means, fitted):
+        return None
+    return np.asarray(np.interp(np.arange(readings.size), middles, fitted))
+
+
+def _block_edges(count: int) -> NDArray[np.intp]:
+    return np.linspace(0, count, min(count, _BLOCKS) + 1).round().astype(np.intp)
+
+
+def error_of_spread(readings: Floats, trend: Floats | None = None) -> float:
+    """Return the standard error of the logarithm of the readings' standard deviation."""
+    squares = (readings - readings.mean()) ** 2
+    variance, if_independent = float(squares.mean()), 1 / math.sqrt(2 * max(readings.size - 2, 1))
+    if not variance:
+        return if_independent
+    if trend is not None:
+        return error_of_mean(squares, (trend - trend.mean()) ** 2) / variance / 2
+    # Errors that last also hide a part of their spread in the mean.
+    hidden = error_of_mean(readings) ** 2 / variance
+    return math.hypot(max(0.8 * if_independent, error_of_mean(squares) / variance / 2), hidden / 2)

@@ -1,0 +1,183 @@
+"""Why two radiometers' logs may not be fit to compare."""
+
+import numpy as np
+
+from sunproof._numerics.floats import Floats, is_reading
+from sunproof._numerics.resolution import resolution
+from sunproof._numerics.series import usual_step
+from sunproof._numerics.shifts import LONGEST_STEP, between
+from sunproof._topics._shared.daylight import (
+    NIGHT_SECONDS,
+    Mask,
+    hours,
+    longest_run,
+    missing_flaws,
+    pauses,
+    plan_flaws,
+)
+from sunproof.datasets import TimeSeries
+from sunproof.procedures import find_flaws
+from sunproof.units import Quantity, magnitude, quantity
+
+from . import DniSettings
+from .clocks import seconds_since, step_of
+from .selection import Instants
+
+_REFERENCE, _TEST = "the reference", "the radiometer under test"
+MOST_MISSING = 0.1
+_FEWEST_MISSING = 5
+# Under this a sound radiometer may rest at one value, as it does at night.
+LIT_W_M2 = 50
+# A radiometer is dead if it reads under this share of the other for this long.
+_DEAD_SHARE, _DEAD_SECONDS, _FEWEST_DEAD = 0.1, 300, 5
+_FEWEST_COPIED = 20
+_THERMOMETER_SECONDS = 1800
+
+
+def comparison_flaws(
+    reference: TimeSeries, test: TimeSeries, both: Instants, plan: DniSettings, *, shifted: bool
+) -> list[str]:
+    """Return what is wrong with two logs on one clock, or with the pairs that `both` takes of them.
+
+    Logs that had to be `shifted` are two records, even if their readings are the same.
+    """
+    sunny = max(float(magnitude(plan.min_dni, "W/m2")), LIT_W_M2)
+    # Where either radiometer sees the sun, the other must give readings.
+    bright = both.allowed & ((both.reference > sunny) | (both.test > sunny))
+    has_both = is_reading(both.reference) & is_reading(both.test)
+    paired = slice(None) if has_both.all() else has_both
+    flaws = plan_flaws(
+        "the comparison", both.seconds[paired], bright[paired], both.used[paired], plan
+    )
+    is_planned = "duration" in plan.model_fields_set and not flaws
+    steps = [step_of(it) for it in (reference, test)]
+    may_copy = not shifted and max(steps) < 1.1 * min(steps)
+    for what, ours, theirs, mine, yours in (
+        (_REFERENCE, reference, test, both.reference, both.test),
+        (_TEST, test, reference, both.test, both.reference),
+    ):
+        flaws += (
+            _missing(what, ours, theirs, both, bright, sunny, is_planned=is_planned)
+            or _dead(what, mine, yours, both, sunny)
+            or _stuck(what, ours, theirs, both, sunny, may_copy=may_copy and what == _TEST)
+        )
+    if may_copy and not flaws:
+        flaws = _partly_copied(both.reference[both.used], both.test[both.used])
+    return flaws
+
+
+def lacks_too_many(both: Instants, among: Mask | slice, where: str) -> list[str]:
+    """Find a part of the log, such as a day or one sky, in which the test is too often missing."""
+    wanted, used = int(both.wanted[among].sum()), int(both.used[among].sum())
+    if wanted - used >= _FEWEST_MISSING and wanted - used > 2 * MOST_MISSING * wanted:
+        return [f"{_TEST} lacks {wanted - used} of {wanted} readings {where}"]
+    return []
+
+
+def thermometer_flaws(reference: TimeSeries, temperature: Quantity) -> list[str]:
+    """Find a thermometer that stopped. It may be read less often than the pyrheliometer."""
+    what, known = "the pyrheliometer's thermometer", is_reading(temperature.magnitude)
+    flaws = find_flaws(what, temperature[known], may_be_constant=True)
+    unread = longest_run(~known)[1] * step_of(reference)
+    if unread > _THERMOMETER_SECONDS or longest_run(~known)[1] > known.size / 2:
+        flaws.append(f"{what} has a gap of {hours(unread)}")
+    return flaws
+
+
+def _missing(
+    what: str,
+    ours: TimeSeries,
+    theirs: TimeSeries,
+    both: Instants,
+    bright: Mask,
+    sunny: float,
+    *,
+    is_planned: bool,
+) -> list[str]:
+    """Find too few readings of one radiometer while the sun shone."""
+    step, is_test = usual_step(both.seconds), what == _TEST
+    inside = (ours.time[0] <= both.time) & (both.time <= ours.time[-1])
+    absent = ~is_reading(both.test if is_test else both.reference)
+    # Where neither gave a reading, the sun shone if it did at the last or the next one.
+    blank = absent & ~is_reading(both.reference if is_test else both.test)
+    wanted = bright
+    if blank.any() and not blank.all():
+        rows = np.flatnonzero(blank)
+        read = np.flatnonzero(~blank)
+        after = np.searchsorted(read, rows)
+        left, right = read[(after - 1).clip(min=0)], read[after.clip(max=read.size - 1)]
+        is_night = both.seconds[right] - both.seconds[left] >= NIGHT_SECONDS
+        wanted = bright.copy()
+        wanted[rows] = both.allowed[rows] & (bright[left] | bright[right]) & ~is_night
+    wanted = wanted & inside
+    paused = pauses(both.seconds, bright) if ours.time is both.time else None
+    if flaws := missing_flaws(what, absent[wanted], step, MOST_MISSING, paused):
+        return flaws
+    if is_test and (flaws := _missing_selectively(both.reference[wanted], absent[wanted])):
+        return flaws
+    if is_planned or (ours.time[0] <= theirs.time[0] and theirs.time[-1] <= ours.time[-1]):
+        return []
+    # A reference may be logged for only a part of the test's day, but not the other way round.
+    lit = theirs.time[magnitude(theirs.values, "W/m2") > sunny]
+    shared = int(((ours.time[0] <= lit) & (lit <= ours.time[-1])).sum())
+    if shared < lit.size * (0.5 if is_test else 0.1):
+        return [
+            f"{what} was logged for only {100 * shared / lit.size:.0f} % of the other's sunshine; "
+            "if that is meant, state the procedure's duration"
+        ]
+    return []
+
+
+def _missing_selectively(reference: Floats, absent: Mask) -> list[str]:
+    """Find a test that gives out in the weakest or the strongest sun, where its errors peak."""
+    if absent.sum() < _FEWEST_MISSING:
+        return []
+    share = max(0.05, 2 * _FEWEST_MISSING / absent.size)
+    low, high = np.nanquantile(reference, [min(share, 0.5), max(1 - share, 0.5)])
+    for which, among in (("weakest", reference <= low), ("strongest", reference >= high)):
+        if absent[among].sum() > max(_FEWEST_MISSING, among.sum() / 2):
+            return [f"{_TEST} lacks most of its readings in the {which} sun"]
+    return []
+
+
+def _dead(what: str, ours: Floats, theirs: Floats, both: Instants, sunny: float) -> list[str]:
+    dark = both.allowed & (theirs > sunny) & (ours < _DEAD_SHARE * theirs)
+    count, step = longest_run(dark)[1], usual_step(both.seconds)
+    if count >= _FEWEST_DEAD and count * step >= _DEAD_SECONDS:
+        return [f"{what} is dark for {hours(count * step)} while the other sees the sun"]
+    return []
+
+
+def _stuck(
+    what: str, ours: TimeSeries, theirs: TimeSeries, both: Instants, sunny: float, *, may_copy: bool
+) -> list[str]:
+    """Pass a radiometer's own readings in the sun through the gate, beside the other's."""
+    mine, yours = magnitude(ours.values, "W/m2"), magnitude(theirs.values, "W/m2")
+    allowed = both.allowed
+    if not np.array_equal(ours.time, theirs.time):
+        seconds = seconds_since(ours, ours)
+        others = seconds_since(ours, theirs)
+        yours = between(seconds, others, yours, LONGEST_STEP * usual_step(others))
+        allowed = allowed[np.searchsorted(both.time, ours.time).clip(max=allowed.size - 1)]
+    rows = allowed & (mine > LIT_W_M2) & (np.maximum(mine, yours) > sunny) & is_reading(mine)
+    if not rows.any():
+        return []
+    # Only the size of the other's changes counts, so a factor spares it the test for a copy.
+    other = yours[rows].round(6) * (1 if may_copy else 1.001)
+    name = _REFERENCE if what == _TEST else _TEST
+    return find_flaws(
+        what, quantity(mine[rows].round(6), "W/m2"), beside={name: quantity(other, "W/m2")}
+    )
+
+
+def _partly_copied(reference: Floats, test: Floats) -> list[str]:
+    """Find a gap in one log that was filled from the other."""
+    alike = reference == test
+    start, count = longest_run(alike)
+    if count < _FEWEST_COPIED or alike.all():
+        return []
+    changes = np.count_nonzero(np.diff(reference[start : start + count]))
+    usual = np.median(np.abs(test - reference)[~alike])
+    if changes >= _FEWEST_COPIED and usual > 2.5 * resolution(reference):
+        return [f"{_TEST} is a copy of {_REFERENCE} for {count} readings"]
+    return []
