@@ -24,6 +24,9 @@ __all__ = [
     "Trace",
 ]
 
+# A third of the narrowest band of any standard here. Across a wider step the light is unknown.
+WIDEST_STEP_NM = 30.0
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MapMethod:
@@ -239,7 +242,8 @@ class Spectra:
         Raises
         ------
         DataError
-            If the spectra do not reach from the first of these wavelengths to the last.
+            If the spectra do not reach from the first of these wavelengths to the last, or if
+            one of them lies in a gap of over 30 nm.
         UnitError
             If the spectra are relative.
         """
@@ -249,6 +253,12 @@ class Spectra:
                 f"the spectra must span {wanted[0]:g}-{wanted[-1]:g} nm, but run "
                 f"{nm[0]:g}-{nm[-1]:g} nm"
             )
+        for gap in np.flatnonzero(np.diff(nm) > WIDEST_STEP_NM):
+            if ((nm[gap] < wanted) & (wanted < nm[gap + 1])).any():
+                raise DataError(
+                    f"the spectra lack {nm[gap]:g}-{nm[gap + 1]:g} nm; measure them in steps of "
+                    f"{WIDEST_STEP_NM:g} nm or less"
+                )
         return np.array([np.interp(wanted, nm, row) for row in magnitude(self.values, "W/m2/nm")])
 
 

@@ -123,6 +123,8 @@ def check_spectrum(
     """
     if join and len(join) != len(files):
         raise InputError(f"give --join once for each of the {len(files)} files")
+    if len(set(files)) < len(files):
+        raise InputError("a file is named twice; give each position its own")
     by_place = {
         file: [
             this.read(readers.read_spectrum, file_source("spectrum", part, options))

@@ -51,7 +51,7 @@ class Reference:
             magnitude(self.spectrum.values, "W/m2/nm"),
             magnitude(self.spectrum.wavelength, "nm"),
         )
-        return quantity(float(np.trapezoid(values.clip(min=0), nm)), "W/m2")
+        return quantity(float(np.trapezoid(values, nm)), "W/m2")
 
     @property
     def nominal_irradiance(self) -> Quantity:

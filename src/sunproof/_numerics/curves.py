@@ -3,25 +3,38 @@
 import numpy as np
 
 from sunproof._numerics.floats import Floats, is_reading
-from sunproof.datasets import SpectralCurve
+from sunproof.datasets import WIDEST_STEP_NM, SpectralCurve
 from sunproof.errors import DataError
 from sunproof.units import magnitude
 
 # The energy of a photon of 1 nm, in eV.
 PHOTON_EV_NM = 1239.841984
-# A third of the narrowest band of any standard here. Across a wider step the light is unknown.
-_WIDEST_STEP_NM = 30.0
+_TRACE = 2e-4
 
 
 def arrays(curve: SpectralCurve, name: str) -> tuple[Floats, Floats]:
-    """Return a curve's wavelengths in nm and its values, with negative ones (noise) set to zero.
+    """Return a curve's wavelengths in nm and its values, as `to_integrate` leaves them.
 
     Raises DataError, calling the curve `name`, if it is empty, dark or holds invalid readings.
     """
     values = np.asarray(curve.values.magnitude, dtype=float)
     if values.size < 2 or not is_reading(values).all() or values.max() <= 0:
         raise DataError(f"the {name} is empty, dark or holds invalid readings")
-    return np.asarray(magnitude(curve.wavelength, "nm"), dtype=float), values.clip(min=0)
+    nm = np.asarray(magnitude(curve.wavelength, "nm"), dtype=float)
+    return nm, to_integrate(nm, values)
+
+
+def to_integrate(nm: Floats, values: Floats) -> Floats:
+    """Return curves with their negative values, without which the other noise would count as light.
+
+    Only where they are a mere trace of a curve are they set to zero, as published results have it.
+    The budgets allow for that.
+    """
+    if values.min() >= 0:
+        return values
+    positive, weights = values.clip(min=0), widths(nm)
+    is_trace = (positive - values) @ weights < _TRACE * (positive @ weights)
+    return np.where(is_trace[..., None], positive, values)
 
 
 def integrate(nm: Floats, values: Floats, low: float, high: float) -> float:
@@ -49,7 +62,7 @@ def response_to(spectrum: tuple[Floats, Floats], response: tuple[Floats, Floats]
 
 def unmeasured_ranges(nm: Floats, low: float, high: float) -> list[tuple[float, float]]:
     """Return the parts of `low` to `high` that lie beyond the ends of `nm` or in a gap of it."""
-    gaps = [(nm[i], nm[i + 1]) for i in np.flatnonzero(np.diff(nm) > _WIDEST_STEP_NM)]
+    gaps = [(nm[i], nm[i + 1]) for i in np.flatnonzero(np.diff(nm) > WIDEST_STEP_NM)]
     ranges = [(max(a, low), min(b, high)) for a, b in [(low, nm[0]), *gaps, (nm[-1], high)]]
     return [(float(a), float(b)) for a, b in ranges if a < b]
 
@@ -64,6 +77,23 @@ def widths(nm: Floats) -> Floats:
     steps = np.diff(nm)
     weights: Floats = (np.append(steps, 0) + np.append(0, steps)) / 2
     return weights
+
+
+def band_weights(nm: Floats, low: float, high: float) -> Floats:
+    """Return the weight of each point in what `integrate` gives."""
+    grid = np.concatenate(([low], nm[(nm > low) & (nm < high)], [high]))
+    return gathered(grid, widths(grid), nm)
+
+
+def gathered(nm: Floats, weights: Floats, onto: Floats) -> Floats:
+    """Move the weights of a curve that was interpolated at `nm` back onto its own points."""
+    place = np.interp(nm, onto, np.arange(onto.size))
+    left = np.minimum(place.astype(int), onto.size - 2)
+    share = place - left
+    found: Floats = np.bincount(left, weights * (1 - share), onto.size) + np.bincount(
+        left + 1, weights * share, onto.size
+    )
+    return found
 
 
 def spanning(spectrum: SpectralCurve, low: float, high: float) -> tuple[Floats, Floats]:

@@ -160,7 +160,7 @@ def at_illuminance(spectrum: SpectralCurve, lux: Quantity) -> SpectralCurve:
     Returns
     -------
     SpectralCurve
-        In W/m²/nm at the same wavelengths, with negative values set to zero.
+        In W/m²/nm at the same wavelengths.
 
     Raises
     ------

@@ -9,6 +9,7 @@ from sunproof._numerics.curves import (
     describe_ranges,
     integrate,
     response_to,
+    to_integrate,
     unmeasured_ranges,
     weighted,
     widths,
@@ -22,6 +23,8 @@ from ._spectra import reference_spectrum
 
 # The share of a cell's current that may come from outside the spectrum; M moves by about as much.
 _NEGLIGIBLE_SHARE = 1e-3
+# The same for a current, where the missing light is guessed from that beside it, and so errs high.
+_NEGLIGIBLE_CURRENT = 5e-3
 # A lamp is still bright above this share of its peak, within this distance of its spectrum's end.
 _BRIGHT, _EDGE_NM = 0.1, 20
 
@@ -132,7 +135,7 @@ def mismatch_factors(
     lowest, highest = values.min(axis=1), values.max(axis=1)
     if (bad := ~(is_reading(lowest) & is_reading(highest) & (highest > 0))).any():
         raise DataError(f"{which(int(bad.argmax()))}it is dark or holds invalid readings")
-    values = values.clip(min=0) if lowest.min() < 0 else values
+    values = to_integrate(nm, values) if lowest.min() < 0 else values
     return quantity(_factors(nm, values, device, reference_cell, reference, which), "")
 
 
@@ -233,7 +236,8 @@ def integrated_current(responsivity: SpectralCurve, spectrum: SpectralCurve) -> 
     Raises
     ------
     DataError
-        If a curve is unusable.
+        If a curve is unusable, or if the spectrum stops or has a gap where the light is still
+        bright, and so may leave out over 0.5 % of the current.
     UnitError
         If a curve is relative.
 
@@ -243,7 +247,7 @@ def integrated_current(responsivity: SpectralCurve, spectrum: SpectralCurve) -> 
 
         I = ∫E S dλ
 
-    The integral runs over the spectrum's range, and nothing checks that this covers the cell's.
+    Beyond an end where it has fallen under a tenth of its peak, the light is taken to be dark.
 
     References
     ----------
@@ -251,7 +255,29 @@ def integrated_current(responsivity: SpectralCurve, spectrum: SpectralCurve) -> 
        Irradiance Conditions Using Reference Solar Cells", IEEE Journal of Photovoltaics,
        doi:10.1109/JPHOTOV.2020.2996241, eq. 2.
     """
-    total = response_to(arrays(spectrum, "spectrum"), arrays(responsivity, "responsivity"))
+    return current_within(responsivity, spectrum, (0, np.inf))
+
+
+def current_within(
+    responsivity: SpectralCurve, spectrum: SpectralCurve, needed_nm: tuple[float, float]
+) -> Quantity:
+    """Return `integrated_current`, for a spectrum that need only cover these wavelengths."""
+    light, response = arrays(spectrum, "spectrum"), arrays(responsivity, "responsivity")
+    total, (nm, values) = response_to(light, response), light
+    missing = unmeasured_ranges(nm, *np.clip(response[0][[0, -1]], *needed_nm))
+    lost = 0.0
+    for low, high in missing:
+        nearest = nm[np.abs(nm - (low + high) / 2).argmin()]
+        beside = values[np.abs(nm - nearest) <= _EDGE_NM].mean()
+        is_gap = nm[0] <= low and high <= nm[-1]
+        if is_gap or min(beside, np.interp(nearest, nm, values)) > _BRIGHT * values.max():
+            level = np.interp([low, high], nm, values).max() if is_gap else beside
+            lost += level * integrate(*response, low, high)
+    if lost > _NEGLIGIBLE_CURRENT * abs(total):
+        raise DataError(
+            f"the spectrum lacks {describe_ranges(missing)}, where the cell responds and the light "
+            "is not dark; measure over the cell's whole response"
+        )
     current = quantity(total, "nm") * spectrum.values.units * responsivity.values.units
     unit = "mA" if same_kind(current, "mA") else "mA/cm2"
     return quantity(magnitude(current, unit), unit)

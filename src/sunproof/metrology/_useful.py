@@ -7,7 +7,9 @@ from sunproof._numerics.curves import PHOTON_EV_NM, arrays, integrate, response_
 from sunproof.datasets import SpectralCurve
 from sunproof.units import Quantity, magnitude, quantity
 
-from ._mismatch import integrated_current
+from ._mismatch import current_within
+
+_PAPERS_RANGE_NM = (300, 1100)
 
 
 def photon_absorption_rate(spectrum: SpectralCurve, responsivity: SpectralCurve) -> Quantity:
@@ -30,7 +32,8 @@ def photon_absorption_rate(spectrum: SpectralCurve, responsivity: SpectralCurve)
     Raises
     ------
     DataError
-        If a curve is unusable.
+        If a curve is unusable, or the spectrum leaves out light that the cell responds to within
+        300-1100 nm, as for `integrated_current`.
     UnitError
         If a curve is relative, or the responsivity includes the cell's area.
 
@@ -46,7 +49,7 @@ def photon_absorption_rate(spectrum: SpectralCurve, responsivity: SpectralCurve)
        System for Photovoltaic Solar Cells", IEEE Journal of Photovoltaics,
        doi:10.1109/JPHOTOV.2016.2611241, eq. 2.
     """
-    amps = magnitude(integrated_current(responsivity, spectrum), "A/m2")
+    amps = magnitude(current_within(responsivity, spectrum, _PAPERS_RANGE_NM), "A/m2")
     return quantity(1e6 * amps / ELEMENTARY_CHARGE / AVOGADRO, "µmol/m2/s")
 
 

@@ -65,11 +65,11 @@ def read_spectrum(table: Table) -> SpectralCurve:
     measured = _measured_part(table, nm, values.magnitude)
     nm, values = nm[measured], values[measured]
     if same_kind(values, _ENERGY):
-        total = float(np.trapezoid(values.magnitude.clip(min=0), nm))
+        total = float(np.trapezoid(values.magnitude, nm))
         table.notes.say(f"{total:.5g} W/m² in all")
         warn_if_implausible(table, total, "adds up to")
     if negative := int((values.magnitude < 0).sum()):
-        table.notes.say(f"{negative} negative values, which count as zero")
+        table.notes.say(f"{negative} negative values, which are taken as noise")
     return SpectralCurve(quantity(nm, "nm"), values)
 
 

@@ -6,9 +6,11 @@ import numpy as np
 
 from sunproof import metrology
 from sunproof._numerics.colour import colour_temperature_of, matching_functions, tristimulus
-from sunproof._numerics.curves import PHOTON_EV_NM
+from sunproof._numerics.curves import PHOTON_EV_NM, arrays, band_weights, widths
 from sunproof._numerics.floats import Floats
 from sunproof._topics._shared.spectral_budgets import sums_budget
+from sunproof._topics.spectrum.doubts import against_limit, doubts
+from sunproof._topics.spectrum.fitness import darkness, spectrum_flaws
 from sunproof.datasets import SpectralCurve
 from sunproof.errors import DataError
 from sunproof.procedures import Judge, Result
@@ -45,19 +47,32 @@ def assess_light(spectrum: SpectralCurve, judge: Judge, span: _Span | None = Non
     span = span or (spectrum.wavelength[0], spectrum.wavelength[-1])
     low, high = (magnitude(end, "nm") for end in span)
     ape, note = metrology.average_photon_energy(spectrum, *span), f"{low:g}-{high:g} nm"
-    inside = ((nm >= low) & (nm <= high)).astype(float)[:, None]
+    inside = (band_weights(nm, low, high) / widths(nm))[:, None]
+    flaws, warm_up = spectrum_flaws(spectrum), judge.procedure.warm_up
+    # The default is for simulators. Indoor light is dim by nature.
+    if "min_irradiance" in warm_up.model_fields_set:
+        flaws += darkness(spectrum, warm_up.min_irradiance)
     absolute = same_kind(spectrum.values, "W/m2/nm")
 
     def enter(
-        name: str, value: Quantity, note: str, weights: Floats, powers: Sequence[float]
+        name: str,
+        value: Quantity,
+        note: str,
+        weights: Floats,
+        powers: Sequence[float],
+        gain: float = 1,
     ) -> None:
-        budget = sums_budget(spectrum, weights, powers, float(value.magnitude), stated)
-        judge.enter(name, Result(value, note, budget))
+        number = float(value.magnitude)
+        budget = sums_budget(spectrum, weights, powers, gain * number, stated)
+        unfit = flaws + doubts(np.array([number]), budget, against_limit(name, judge), number)
+        judge.enter(name, Result(value, note, budget, unfit=unfit))
 
     if absolute:
-        grid = np.union1d(nm.clip(low, high), [low, high])
-        total = np.trapezoid(np.interp(grid, nm, magnitude(spectrum.values, "W/m2/nm")), grid)
-        enter("irradiance", quantity(total, "W/m2"), note, inside, [1])
+        band = band_weights(nm, low, high)
+        total = float(band @ magnitude(spectrum.values, "W/m2/nm"))
+        # The budget starts from the spectrum without its traces of negative noise.
+        gain = (band @ arrays(spectrum, "spectrum")[1]) / (band @ spectrum.values.magnitude)
+        enter("irradiance", quantity(total, "W/m2"), note, inside, [1], gain)
     else:
         judge.warn("no irradiance or illuminance: the spectrum is relative")
     lacking = "illuminance or cct"

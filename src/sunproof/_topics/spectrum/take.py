@@ -2,10 +2,8 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from sunproof._topics.lamp.dark import COUNTS, dark_spectra
-from sunproof._topics.lamp.take import go_to, require_lit, warm_up
+from sunproof._topics.lamp.take import go_to, warm_up
 from sunproof.datasets import SpectralCurve
 from sunproof.metrology import join_spectra
 from sunproof.procedures import Bench, RawTable, Recording, once
@@ -64,10 +62,7 @@ def spectrum_at(bench: Bench, point: str | None, level: str | None = None) -> Sp
             light = bench.calibration(role).to_irradiance(bench.read(counts).curve("counts"), dark)
             save_curve(bench, SPECTRAL_IRRADIANCE.named(f"{role}-{place}"), light)
             parts.append(light)
-    spectrum: SpectralCurve = join_spectra(*parts) if len(parts) > 1 else parts[0]
-    nm = magnitude(spectrum.wavelength, "nm")
-    require_lit(bench, float(np.trapezoid(magnitude(spectrum.values, "W/m2/nm"), nm)))
-    return spectrum
+    return join_spectra(*parts) if len(parts) > 1 else parts[0]
 
 
 def save_curve(bench: Bench, table: RawTable, curve: SpectralCurve) -> None:
