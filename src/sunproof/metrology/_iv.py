@@ -8,16 +8,12 @@ import numpy as np
 from sunproof._numerics.floats import Floats
 from sunproof._numerics.series import FEWEST_IV_POINTS, by_rising_voltage
 from sunproof.datasets import IVCurve
-from sunproof.errors import DataError
 from sunproof.units import Quantity, magnitude, quantity, same_kind, unit_symbol
 
-# A current this near zero, as a share of Isc, is an open circuit (ASTM E1036, as pvlib has it).
-_OPEN_CIRCUIT = 0.001
-# Shares of Voc: how near 0 V a curve must come, and how far the line for Isc is fitted.
-_NEAREST_TO_SHORT, _ISC_FIT = 0.05, 0.1
-_DARK_SHARE, _LEAST_VOC_VOLTS = 1e-4, 0.03
-_DARK_NOISE = 10
-_NEAR_PMAX = 0.93
+from ._iv_figures import find_figures
+from ._iv_noise import running_median
+
+_CLEAR_TURN = 0.1
 _PLATEAU_POINTS, _PLATEAU_SHARE = 3, 5e-4
 
 
@@ -36,8 +32,9 @@ class IVFigures:
     fill_factor : Quantity
         Pmax / (Isc Voc), in %.
     isc_error, voc_error, pmax_error : Quantity
-        The standard uncertainty that the fit or interpolation adds to each figure, as a
-        dimensionless share of that figure. The instruments' errors are not included.
+        The standard uncertainty that the curve's noise and spacing give each figure, as a
+        dimensionless share of that figure. It is widened where few readings show the noise, so that
+        1.96 times it is a 95 % interval. The instruments' calibrations are not included.
     """
 
     isc: Quantity
@@ -60,19 +57,51 @@ def split_sweeps(curve: IVCurve) -> list[IVCurve]:
     Returns
     -------
     list of IVCurve
-        The sweeps in order; the point at a turn belongs to both. If any run has fewer than five
-        points, the points are taken to be in no order, and the list holds only `curve`.
+        The sweeps in order; the point at a turn belongs to both. If the points are in no order, the
+        list holds only `curve`.
+
+    Notes
+    -----
+    If a run would have fewer than five points, only a return by a tenth of the voltage range counts
+    as a turn, and the jumps between sweeps are left out. So a noisy or stray voltage cannot merge
+    two sweeps, which would hide the worse of them.
     """
     volts = magnitude(curve.voltage, "V")
     steps = np.diff(volts)
     moving = np.flatnonzero(np.abs(steps) > 1e-3 * np.ptp(volts))
-    turns = moving[1:][np.diff(np.sign(steps[moving])) != 0]
-    ends = [0, *turns, volts.size - 1]
-    parts = [slice(first, last + 1) for first, last in pairwise(ends)]
-    # Points in no order, as from a resistor turned by hand, are one curve.
+    parts = _between([0, *moving[1:][np.diff(np.sign(steps[moving])) != 0], volts.size - 1])
     if min(part.stop - part.start for part in parts) < FEWEST_IV_POINTS:
-        return [curve]
+        parts = [
+            it for it in _between(_clear_turns(volts)) if it.stop - it.start >= FEWEST_IV_POINTS
+        ]
+        # Points in no order, as from a resistor turned by hand, are one curve.
+        if (
+            len(parts) < 2
+            or sum(it.stop - it.start for it in parts) < 0.8 * volts.size
+            or min(np.ptp(volts[it]) for it in parts) < 0.5 * np.ptp(volts)
+            or np.median(np.abs(steps)) > _CLEAR_TURN * np.ptp(volts)
+        ):
+            return [curve]
     return [IVCurve(curve.voltage[part], curve.current[part]) for part in parts]
+
+
+def _between(ends: list[int]) -> list[slice]:
+    return [slice(first, last + 1) for first, last in pairwise(ends)]
+
+
+def _clear_turns(volts: Floats) -> list[int]:
+    """Return the first and last points, and those from which the voltage clearly goes back."""
+    level, enough = running_median(volts, 1), _CLEAR_TURN * np.ptp(volts)
+    turns, furthest = [0], 0
+    way = np.sign(level[(np.abs(level - level[0]) > enough).argmax()] - level[0])
+    for index, voltage in enumerate(level):
+        if way * (voltage - level[furthest]) > 0:
+            furthest = index
+        elif way * (level[furthest] - voltage) > enough:
+            # The median takes the tip off a turn.
+            turns.append(furthest + int((way * volts[furthest : furthest + 2]).argmax()))
+            way, furthest = -way, index
+    return [*turns, volts.size - 1]
 
 
 def without_clipped(curve: IVCurve, compliance: Quantity | None = None) -> IVCurve:
@@ -129,106 +158,35 @@ def iv_figures(curve: IVCurve) -> IVFigures:
     DataError
         If the curve has fewer than five voltages or an invalid reading, is dark or shorted, never
         reaches Voc, or comes no nearer to 0 V than 5 % of Voc (unless its points on either side of
-        0 V are within 20 % of Voc of each other).
+        0 V are within 20 % of Voc of each other). Also if its current drops out for more than three
+        readings, over a tenth of them are stray, the step across Voc or the peak is over 30 % of
+        Voc, or Pmax would be over 5 % above every reading.
 
     Notes
     -----
+    Spikes and drop-outs are left out first, and so are the zeros of a load that cannot sink
+    current. If a single diode's curve is near the readings, it is taken off them before each fit
+    and put back after, which keeps a coarse sweep true between its points.
+
     Isc is the intercept of a line through the points within 10 % of Voc from 0 V, or the nearest
-    three. Voc is the first zero of a monotone cubic through the points; a curve that ends within
-    0.1 % of Isc from zero is extended in a straight line. Pmax is the peak of a fourth-order
-    polynomial through the powers within 7 % of the highest, or is interpolated if there are fewer
-    than seven. The fill factor is Pmax / (Isc Voc).
+    three. Voc is the zero of a cubic through those within 30 % of Isc from zero; a curve that ends
+    within 0.1 % of Isc from zero is extended. Pmax is the highest of the peaks, each from a quartic
+    through the currents whose power is within 7 % of it. Each fit takes fewer points where its
+    polynomial does not suit them. The fill factor is Pmax / (Isc Voc).
+
+    The noise is found from the whole curve: how it varies with the current and the slope, and how
+    far it is correlated from point to point. A change of the light that is as slow as the sweep
+    cannot be told from the cell's own curve, and is not in the errors.
 
     The method is our own. The 0.1 % and the polynomial's order are those of ASTM E1036 as pvlib
     implements it, but a curve that stops short of an axis is refused here and not extrapolated.
     """
     unit = "mA" if same_kind(curve.current, "mA") else "mA/cm2"
-    volts, current = by_rising_voltage(curve, unit)
-    nearest = int(np.abs(volts).argmin())
-    spans_zero = volts[0] <= 0 <= volts[-1]
-    at_zero = np.interp(0, volts, current) if spans_zero else current[nearest]
-    if spans_zero and at_zero <= _DARK_SHARE * np.abs(current).max():
-        raise DataError("the curve is dark: the cell gives no current at 0 V")
-    voc, voc_error = _open_circuit(volts, current, at_zero)
-    if abs(volts[nearest]) > _NEAREST_TO_SHORT * voc and not (spans_zero and _is_dense(volts, voc)):
-        raise DataError(
-            f"the curve comes no nearer to 0 V than {volts[nearest]:.3g} V, so gives no Isc; "
-            "start the sweep at 0 V, and keep the compliance above Isc"
-        )
-    isc, isc_error = _short_circuit(volts, current, voc)
-    if isc < _DARK_NOISE * isc_error:
-        raise DataError("the curve is dark: its current at 0 V is within the noise")
-    pmax, pmax_error = _maximum_power(volts, current)
+    isc, voc, pmax = find_figures(*by_rising_voltage(curve, unit))
     return IVFigures(
-        quantity(isc, unit),
-        quantity(voc, "V"),
-        quantity(pmax, unit.replace("A", "W")),
-        quantity(100 * pmax / (isc * voc), "%"),
-        *(quantity(share, "") for share in (isc_error / isc, voc_error / voc, pmax_error / pmax)),
+        quantity(isc.value, unit),
+        quantity(voc.value, "V"),
+        quantity(pmax.value, unit.replace("A", "W")),
+        quantity(100 * pmax.value / (isc.value * voc.value), "%"),
+        *(quantity(it.error, "") for it in (isc, voc, pmax)),
     )
-
-
-def _is_dense(volts: Floats, voc: float) -> bool:
-    """Return whether the points on either side of 0 V are close enough to give Isc."""
-    above = int(np.searchsorted(volts, 0))
-    return bool(volts[above] - volts[above - 1] <= 2 * _ISC_FIT * voc)
-
-
-def _open_circuit(volts: Floats, current: Floats, isc: float) -> tuple[float, float]:
-    """Return Voc and its standard error, in V."""
-    from scipy.interpolate import PchipInterpolator
-    from scipy.optimize import brentq
-
-    if current.max() <= 0:
-        raise DataError(
-            "the cell generates at no point; it is dark, or the compliance is below Isc"
-        )
-    crossings = np.flatnonzero((current[:-1] > 0) & (current[1:] <= 0) & (volts[1:] > 0))
-    if crossings.size:
-        before = int(crossings[0])
-        pair = [before + 1, before]
-        straight = float(np.interp(0, current[pair], volts[pair]))
-        spline = PchipInterpolator(volts, current)
-        voc = (
-            float(brentq(lambda v: float(spline(v)), *volts[pair[::-1]]))
-            if current[pair[0]]
-            else straight
-        )
-    elif 0 <= current[-1] <= _OPEN_CIRCUIT * isc and current[-2] > current[-1]:
-        straight = float(volts[-1])
-        voc = float(np.polyval(np.polyfit(current[-2:], volts[-2:], 1), 0))
-    else:
-        raise DataError(
-            f"the curve never reaches Voc: at {volts[-1]:.3g} V it still has "
-            f"{current[-1] / isc:.0%} of its current; sweep to a higher voltage"
-        )
-    if voc < _LEAST_VOC_VOLTS:
-        raise DataError(f"the curve is dark or shorted: it crosses zero at {1000 * voc:.2g} mV")
-    return voc, abs(voc - straight) / np.sqrt(3)
-
-
-def _short_circuit(volts: Floats, current: Floats, voc: float) -> tuple[float, float]:
-    """Return Isc and its standard error, in the unit of `current`."""
-    near = np.argsort(np.abs(volts))[: max(3, int(np.sum(np.abs(volts) <= _ISC_FIT * voc)))]
-    line = np.polyfit(volts[near], current[near], 1)
-    scatter = np.std(current[near] - np.polyval(line, volts[near]), ddof=2)
-    return float(line[1]), float(scatter / np.sqrt(near.size))
-
-
-def _maximum_power(volts: Floats, current: Floats) -> tuple[float, float]:
-    """Return Pmax and its standard error, in volts times the unit of `current`."""
-    from scipy.interpolate import PchipInterpolator
-
-    power = np.where(volts > 0, volts * current, 0)
-    peak = int(power.argmax())
-    near = np.flatnonzero(power >= _NEAR_PMAX * power[peak])
-    near = np.arange(
-        max(min(near[0], peak - 1), 0), min(max(near[-1], peak + 1), volts.size - 1) + 1
-    )
-    grid = np.linspace(volts[near[0]], volts[near[-1]], 500)
-    between = float(np.max(grid * PchipInterpolator(volts, current)(grid)))
-    if near.size < 7:  # too few for a fit to smooth anything
-        return between, (between - float(power[peak])) / np.sqrt(3)
-    fit = np.polynomial.Polynomial.fit(volts[near], power[near], 4)
-    scatter = np.std(power[near] - fit(volts[near]), ddof=5)
-    return float(fit(grid).max()), float(scatter * np.sqrt(5 / near.size))
