@@ -108,7 +108,7 @@ def _without_dead_zeros(x: Floats, y: Floats, step: float) -> tuple[Floats, Floa
     for before, after in zip(live, [*live[1:], x.size], strict=False):
         run = slice(before + 1, after)
         is_sudden = abs(y[before]) > max(5 * zero * y[run].any(), min(1.5 * step, 0.1))
-        if after - before > 2 and is_sudden and (after == x.size or y[after] < 0):
+        if after - before > 2 and is_sudden and (after == x.size or y[after] < _LARGEST_RISE):
             ends_by = float(x[run][0]) if after == x.size and y[before] > 0 else None
             return np.delete(x, run), np.delete(y, run), ends_by
     return x, y, None
