@@ -4,7 +4,6 @@ from typing import Annotated
 
 import numpy as np
 
-from sunproof.errors import DataError
 from sunproof.procedures import (
     FROM_DATA,
     Demand,
@@ -14,6 +13,7 @@ from sunproof.procedures import (
     RawTable,
     Term,
     Topic,
+    find_flaws,
     linear_budget,
     new_figure,
     of_kind,
@@ -67,14 +67,15 @@ def log_soak(bench):
     shutter.switch_off()
 
 
-def require_whole(table, plan):
-    """Refuse a log that does not cover the soak, as a recorded one might not."""
-    seconds, interval = magnitude(table["time"], "s"), magnitude(plan.interval, "s")
-    steps, needed = np.diff(seconds), magnitude(plan.duration, "s") - interval
-    if not (steps.size and (steps > 0).all() and (steps < 2 * interval).all()):
-        raise DataError("the soak log has a gap, or its times do not rise")
-    if steps.sum() < needed:
-        raise DataError(f"the soak log covers only {steps.sum():g} s")
+def unlike_the_plan(table, plan):
+    """Return why a log does not cover the soak, as a recorded one might not."""
+    return find_flaws(
+        "the soak log",
+        table["irradiance"],
+        time=table["time"],
+        duration=plan.duration,
+        interval=plan.interval,
+    )
 
 
 def dose(table, uncertainty):

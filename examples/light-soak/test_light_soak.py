@@ -9,11 +9,11 @@ def test_light_soak(bench, judge):
     plan, stated = bench.procedure.soak, judge.uncertainty
     table = bench.take(soak.SOAK, soak.log_soak, step="Soak in light")
     bench.plot("soak", soak.draw_soak, table)
-    soak.require_whole(table, plan)
 
-    dose, budget = soak.dose(table, stated)
-    judge("dose", dose, budget=budget)
-    deviation, budget = soak.deviation(table, plan.level, stated)
-    judge("soak_deviation", deviation, budget=budget)
-    judge("chuck_temperature", table["chuck"], budget=soak.chuck_budget(stated))
-    judge("coolant_flow", table["coolant"], budget=soak.flow_budget(table, stated))
+    with judge.resting_on(soak.unlike_the_plan(table, plan)):
+        dose, budget = soak.dose(table, stated)
+        judge("dose", dose, budget=budget)
+        deviation, budget = soak.deviation(table, plan.level, stated)
+        judge("soak_deviation", deviation, budget=budget)
+        judge("chuck_temperature", table["chuck"], budget=soak.chuck_budget(stated))
+        judge("coolant_flow", table["coolant"], budget=soak.flow_budget(table, stated))

@@ -280,7 +280,8 @@ class Judge:
                 self.warn(withheld_warning(entry))
         else:
             for flaw in result.unfit:
-                self.warn(f"not fit to use: {flaw}")
+                if not any(flaw in warning for warning in self._sheet.warnings):
+                    self.warn(f"not fit to use: {flaw}")
         if limit:
             decision = self._decide(values, result, limit.bounds, claims_class=bool(limit.grade))
             entry.verdict, entry.conformance = decision.verdict, decision.conformance

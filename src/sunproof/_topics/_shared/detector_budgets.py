@@ -89,8 +89,10 @@ def detector_budget(
         # Over a few steps it is no noise: the extremes can both be half a step out, and opposite.
         rounding = replace(rounding, size=2 * (rounding.size or 0))
         shifts.append(rounding.name)
-    else:
+    elif any(term.size for term in terms):
         weights = {**weights, rounding.name: 1.0}
+    else:  # alone, it would make an unknown uncertainty look tiny
+        rounding = replace(rounding, size=0.0, basis="left to the noise")
     offset, linearity, temperature = (
         stated.share(f"{role}.{name}", values.mean())
         for name in ("offset", "linearity", "temperature")

@@ -18,7 +18,6 @@ from sunproof.procedures import ErrorDraws, MonteCarloBudget, Term, monte_carlo_
 
 # Readings further than this many standard uncertainties from the extreme cannot have set it.
 _REACH = 6
-_SLACK = 0.7
 _DRAWS = 4000
 _MOST_CANDIDATES = 100
 
@@ -47,17 +46,19 @@ def _true_top(readings: Floats, weights: Weights, errors: ErrorDraws, stream: st
     )
     near = np.flatnonzero(readings >= readings.max() - reach)
     near = near[np.argsort(-readings[near], kind="stable")]
+    candidates = near.size
     # Of very many candidates, all but the highest are drawn in groups.
-    half, group = _MOST_CANDIDATES // 2, (near.size - 1) // _MOST_CANDIDATES * 2 + 1
+    half, group = _MOST_CANDIDATES // 2, (candidates - 1) // _MOST_CANDIDATES * 2 + 1
     near = np.append(near[:half], near[half + group // 2 :: group])
     drawn = _errors_at(near, readings.size, weights, errors, stream)
     size = np.sqrt(np.mean(drawn**2, axis=1, keepdims=True))
     if group > 1:
         ranks = ndtr(drawn[:, half:] / np.where(size, size, 1)).clip(1e-9, 1 - 1e-9)
         drawn[:, half:] = size * ndtri(ranks ** (1 / group))
-    # A reading limits the true top only if its error could have carried it there. The reading is
-    # itself off, so some slack is needed.
-    rivals = readings[near] + drawn + _SLACK * size >= readings.max()
+    # A reading limits the true top only if its error could have carried it there. Among many, the
+    # highest is a rare one, and that test leaves out too many without some slack.
+    slack = size * np.clip(0.25 * math.log(candidates / 20), 0, 0.7)
+    rivals = readings[near] + drawn + slack >= readings.max()
     rivals[:, 0] = True
     tops: Floats = readings.max() - np.where(rivals, drawn, -np.inf).max(axis=1, keepdims=True)
     return tops

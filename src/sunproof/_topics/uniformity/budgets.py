@@ -90,8 +90,12 @@ def _of_monitor(found: Survey, stated: UncertaintyInputs) -> list[Term]:
         return [noise] if monitors else []
     if found.field.method.noise is not None:  # that is of both detectors together
         return []
-    size = max(map(monitor_noise, monitors))
-    return [Term(noise.name, size, FROM_DATA, freedom=max(monitors[0].size / 2, 1))]
+    size = max(
+        monitor_noise(readings.magnitude, scan.method.monitor.magnitude)
+        for readings, scan in zip(found.readings(None), found.scans, strict=True)
+        if scan.method.monitor is not None
+    )
+    return [Term(noise.name, size, FROM_DATA)]
 
 
 def _wander(found: Survey, stated: UncertaintyInputs) -> Term:

@@ -28,14 +28,22 @@ def monitor_flaws(detector: Floats, monitor: Floats) -> list[str]:
     return []
 
 
-def monitor_noise(monitor: Floats) -> float:
-    """Return the most, as a share, that the monitor's own noise can be.
+def monitor_noise(detector: Floats, monitor: Floats) -> float:
+    """Return the monitor's own noise, as a share: its jitter that the detector does not share."""
+    theirs, its = _jitter(detector, monitor)
+    return math.sqrt(float(np.clip(np.mean(its * (its - theirs)), 0, np.mean(its**2))))
 
-    It is how far each reading is from its neighbours, in whichever order makes that least.
+
+def _jitter(detector: Floats, monitor: Floats) -> Floats:
+    """Return how far each reading of each is from its neighbours, as a share.
+
+    The neighbours are those of whichever order makes the monitor smoothest.
     """
-    bends = (np.diff(series[np.isfinite(series)], 2) for series in scan_orders(monitor))
-    least = min((float(np.mean(it**2)) for it in bends if it.size), default=0)
-    return math.sqrt(least / 6) / float(np.nanmean(monitor))
+    found = [np.zeros((2, 1))] if np.isfinite(detector * monitor).sum() < 3 else []
+    for both in zip(scan_orders(detector), scan_orders(monitor), strict=True):
+        series = np.array(both)[:, np.isfinite(both).all(axis=0)]
+        found.append(np.diff(series / series.mean(axis=1, keepdims=True), 2) / math.sqrt(6))
+    return min((it for it in found if it.size), key=lambda it: float(np.mean(it[1] ** 2)))
 
 
 def scan_orders(grid: Floats) -> list[Floats]:
@@ -59,7 +67,7 @@ def _follows_the_field(detector: Floats, monitor: Floats) -> bool:
         return False
     if left < 1e-9:
         return True
-    in_time = monitor_noise(monitor)
+    in_time = math.sqrt(float(np.mean(_jitter(detector, monitor)[1] ** 2)))
     # Smooth in no order, it is either the field's roughness or a flicker too fast to tell from it.
     if in_time**2 > variance / 2 and left**2 < variance / 9:
         return True

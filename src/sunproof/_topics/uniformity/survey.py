@@ -16,7 +16,7 @@ from sunproof.units import Quantity, magnitude, quantity, same_kind, unit_symbol
 from .monitor import monitor_flaws
 
 # A lamp comes back nearer than this to its level. One lamp out of twenty is 5 %.
-_LARGEST_STEP = 0.03
+_LARGEST_STEP = 0.04
 _FLAT_TOP_SHARE = 0.85
 _BY_CHANCE = 1e-4
 
