@@ -3,7 +3,7 @@
 import pytest
 
 from sunproof._topics.iv.procedure import judge_jsc, judge_mismatch
-from sunproof._topics.jsc.take import device_responsivity
+from sunproof._topics.jsc.described import device_responsivity
 from sunproof.procedures import (
     Bench,
     Judge,
@@ -29,5 +29,5 @@ def test_jsc_from_eqe(bench: Bench, judge: Judge) -> None:
 
 @pytest.mark.measures("cell_temperature")
 def test_cell_temperature(bench: Bench, judge: Judge) -> None:
-    """Jsc is not corrected for temperature, so the cell must be at the reference temperature."""
+    """The further the cell is from the reference temperature, the less sure its figures are."""
     assess_cell_temperature(bench.measure_cell_temperature(), judge)

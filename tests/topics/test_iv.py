@@ -270,7 +270,7 @@ def test_check_iv_translates_to_stc(check, iv_file):
         check("iv", iv_file),
     )
     assert moved.value("isc") == pytest.approx(2 * plain.value("isc"), rel=1e-3)
-    assert moved.value("voc") == pytest.approx(1.03 * plain.value("voc"))
+    assert moved.value("voc") == pytest.approx(plain.value("voc") / 0.97)  # beta is of 25 °C
     assert "alpha: is required" in check("iv", iv_file, *options).err
 
 

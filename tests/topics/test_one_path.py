@@ -68,14 +68,13 @@ def test_check_and_a_recorded_rig_agree(both, case):
     assert [results(checked)[it] for it in shared] == [results(recorded)[it] for it in shared]
 
 
-def test_a_translation_that_the_limits_ask_for_is_applied_or_said_to_be_left_out(both):
+def test_a_translation_that_the_limits_ask_for_is_applied_or_refused(both):
     arguments, rig, limits = CASES["translated iv"]
     plain, moved = both(*CASES["iv"])[1], both(arguments, rig, limits)[1]
     # Ten kelvin cooler at -0.33 %/K, and 0.06 ln(1000/900) brighter; the rest is the resistance's.
     assert moved.value("voc") / plain.value("voc") == pytest.approx(1.039, abs=0.004)
-    checked, recorded = both(*CASES["iv"][:2], limits)
-    for warnings in (checked.json["warnings"], recorded.record["rigs"][0]["warnings"]):
-        assert "translation" in " ".join(warnings)
+    for result in both(*CASES["iv"][:2], limits):
+        assert (result.status, "translation" in result.err + result.out) == (4, True)
 
 
 def test_a_live_rigs_own_tables_give_its_values_as_files(run, check):

@@ -130,6 +130,12 @@ class ReferenceCellCalibration(Settings):
     # If the cells ride on the stage: where it stands to measure them.
     position: Point | None = None
 
+    def certified_for(self, reference: SpectralCurve) -> Quantity | None:
+        """Return the certificate's current, if `current_under` carries that over to a reference."""
+        is_absolute = same_kind(self.responsivity.curve.values, "A/(W/m2)")
+        is_used = not is_absolute or reference is metrology.reference_spectrum("AM1.5G")
+        return self.calibrated_current if is_used else None
+
     def current_under(self, reference: SpectralCurve) -> Quantity:
         """Return the cell's current under a reference spectrum.
 
@@ -138,12 +144,12 @@ class ReferenceCellCalibration(Settings):
         """
         curve, sun = self.responsivity.curve, metrology.reference_spectrum("AM1.5G")
         absolute = same_kind(curve.values, "A/(W/m2)")
-        if self.calibrated_current is not None and (reference is sun or not absolute):
+        if (certificate := self.certified_for(reference)) is not None:
             relative = SpectralCurve(curve.wavelength, quantity(curve.values.magnitude, "A/W"))
             there, certified = (
                 metrology.integrated_current(relative, spectrum) for spectrum in (reference, sun)
             )
-            current: Quantity = self.calibrated_current * magnitude(there / certified, "")
+            current: Quantity = certificate * magnitude(there / certified, "")
             return current
         if not absolute:
             raise DataError(

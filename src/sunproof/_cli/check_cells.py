@@ -22,7 +22,7 @@ from sunproof._topics.iv.procedure import (
 )
 from sunproof._topics.jsc import RecordedCurrents
 from sunproof._topics.jsc.assess import assess_responsivity
-from sunproof._topics.jsc.take import device_responsivity
+from sunproof._topics.jsc.described import device_responsivity
 from sunproof.errors import InputError, UnitError
 from sunproof.units import Quantity, magnitude, same_kind, unit_symbol
 
@@ -155,15 +155,19 @@ def check_responsivity(this: Check, file: str, reference: str | None, **options:
 @_reference_option
 @click.option(
     "--translate",
-    type=click.Choice(["1", "2"]),
+    type=click.Choice(["1", "2", "2:2021", "4"]),
     help="Move the curve to STC by this procedure of IEC 60891.",
 )
-@click.option("--temperature", help='For --translate: the cell\'s, such as "41 °C".')
+@click.option(
+    "--temperature",
+    help='The cell\'s, such as "41 °C". Without --translate, the intervals allow for it.',
+)
 @click.option(
     "--coefficient",
     multiple=True,
     metavar="NAME=VALUE",
-    help="For --translate: each of alpha, beta, series_resistance, kappa and irradiance_factor.",
+    help="With --temperature: each of alpha, beta, series_resistance, kappa and "
+    "irradiance_factor. Procedure 2:2021 needs b1 and b2 too, and procedure 4 cells.",
 )
 @plot_option
 @checking
@@ -184,10 +188,12 @@ def check_iv(
     current, coefficients = measured.reading.data.current, _translation(this, options)
     taken_at = RecordedConditions.model_construct(
         irradiance=_irradiance(this, options["irradiance"]),
-        temperature=_temperature(options["temperature"]) if coefficients else None,
+        temperature=_temperature(options["temperature"]),
         compliance=optional_quantity(options["compliance"], unit_symbol(current), "--compliance"),
     )
     own = {name: value for name, value in options.items() if name.startswith("eqe_")}
+    if eqe is None and any(value not in (None, ()) for value in own.values()):
+        raise InputError("the --eqe-... options need --eqe")
     response = None if eqe is None else _curve(this, eqe, own, "eqe")
     device = Device.model_construct(area=area, responsivity=response, coefficients=coefficients)
     bench = this.bench({"iv": measured, "iv_conditions": taken_at}, device=device)
@@ -227,25 +233,30 @@ def _irradiance(this: Check, text: str | None) -> Quantity:
     return level
 
 
-def _temperature(text: str) -> Quantity:
+def _temperature(text: str | None) -> Quantity | None:
     try:
-        return read_quantity(text, "°C")
+        return None if text is None else read_quantity(text, "°C")
     except UnitError as error:
         raise InputError(f"--temperature: {error}") from error
 
 
 def _translation(this: Check, options: dict[str, Any]) -> Coefficients | None:
-    """Put --translate into the procedure. Return the coefficients if the curve is to be moved."""
-    plan = this.limits.procedure.iv
-    method = int(options["translate"]) if options["translate"] else plan.translation
-    if not (options["translate"] or options["temperature"] is not None or options["coefficient"]):
+    """Put --translate into the procedure, and return the device's coefficients if it has any."""
+    plan, flag = this.limits.procedure.iv, options["translate"]
+    method = (int(flag) if flag.isdigit() else flag) if flag else plan.translation
+    if plan.translation not in (None, method):
+        raise InputError(f"--translate is {method}, but the limits say {plan.translation}")
+    if method is None and not options["coefficient"]:
         return None
-    if method is None:
-        raise InputError("--temperature and --coefficient are for --translate")
-    if None in (options["irradiance"], options["temperature"]):
-        raise InputError("--translate needs --irradiance and --temperature")
-    this.change_procedure(iv=plan.model_copy(update={"translation": method}))
-    this.understood.append(f"moved to 1000 W/m² and 25 °C by IEC 60891 procedure {method}")
+    if method is None and options["temperature"] is None:
+        raise InputError("--coefficient needs --temperature")
+    if method and None in (options["irradiance"], options["temperature"]):
+        asked = "--translate" if flag else "procedure.iv.translation in the limits"
+        raise InputError(f"{asked} needs --irradiance, --temperature and each --coefficient")
+    if method:
+        this.change_procedure(iv=plan.model_copy(update={"translation": method}))
+        target = f"1000 W/m² and {magnitude(plan.temperature, '°C'):g} °C"
+        this.understood.append(f"moved to {target} by IEC 60891 procedure {method}")
     pairs = (text.partition("=") for text in options["coefficient"])
     return validate(Coefficients, {name.strip(): it for name, _, it in pairs}, "--coefficient")
 

@@ -24,6 +24,10 @@ class Coefficients(Settings):
     series_resistance: Annotated[Quantity, of_kind("ohm", lowest="zero")]
     kappa: Annotated[Quantity, of_kind("ohm/K", lowest="any")]
     irradiance_factor: Annotated[Quantity, of_kind("", lowest="zero")]
+    # For the procedures of 2021.
+    b1: float | None = Field(default=None, allow_inf_nan=False)
+    b2: float | None = Field(default=None, allow_inf_nan=False)
+    cells: int | None = Field(default=None, ge=1)
 
     def for_translation(self) -> metrology.Coefficients:
         return metrology.Coefficients(**dict(self))
@@ -42,6 +46,9 @@ class DataSheet(Settings):
         if self.imp >= self.isc or self.vmp >= self.voc:
             raise ValueError("imp and vmp must be less than isc and voc")
         return self
+
+    def for_model(self, known: Coefficients) -> metrology.DataSheet:
+        return metrology.DataSheet(**dict(self), alpha=known.alpha, beta=known.beta)
 
 
 class _InlineIV(Settings):
@@ -102,4 +109,7 @@ class Device(Settings):
             raise ValueError("give responsivity or junctions, not both")
         if (self.data_sheet or self.outdoor) and not self.coefficients:
             raise ValueError("a data sheet or an outdoor curve needs coefficients too")
+        sheet, known = self.data_sheet, self.coefficients
+        if sheet and known and known.cells not in (None, sheet.cells):
+            raise ValueError("coefficients.cells and data_sheet.cells differ")
         return self

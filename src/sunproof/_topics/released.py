@@ -4,29 +4,18 @@ from .dni.assess import assess_dni
 from .dni.take import DniLog, fiber_error_budget, log_dni
 from .indoor.assess import assess_lamp_agreement, assess_linearity
 from .indoor.light import assess_light
-from .indoor.take import LampComparison, LinearityLog, compare_lamps, log_linearity
+from .indoor.take import LampComparison, compare_lamps
 from .instability.assess import assess_long_term_instability, assess_short_term_instability
 from .instability.take import log_irradiance, sample_ripple
 from .iv.assess import assess_iv, assess_sweeps
 from .iv.plots import draw_iv_curves
 from .iv.take import Sweeps, recorded_sweeps, sweep, translation
-from .jsc.assess import (
-    Mismatch,
-    assess_cell_temperature,
-    assess_jsc,
-    assess_junctions,
-    assess_mismatch,
-    assess_responsivity,
-    find_mismatch,
-)
-from .jsc.take import (
-    CellCurrents,
-    Responsivities,
-    junctions,
-    measure_cell_temperature,
-    measure_currents,
-    responsivities,
-)
+from .jsc.assess import assess_cell_temperature, assess_jsc, assess_responsivity
+from .jsc.circumstances import LinearityLog
+from .jsc.described import Responsivities, junctions, responsivities
+from .jsc.exposure import log_linearity
+from .jsc.mismatch import Mismatch, assess_junctions, assess_mismatch, find_mismatch
+from .jsc.take import CellCurrents, measure_cell_temperature, measure_currents
 from .lamp.take import warm_up
 from .module.assess import assess_module
 from .module.take import ModuleSweep, module_references, sweep_module

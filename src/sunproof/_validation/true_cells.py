@@ -156,19 +156,19 @@ def _warming(celsius: float) -> float:
 def _cell(rig: DescribedRig, collected: float = 1) -> _Curve:
     """Return the cell's current density as a function of voltage, under AM1.5G.
 
-    The cell is at its own temperature, and the leads' resistance counts unless it is sensed with
-    four wires.
+    The cell is at 25 °C, whatever its own temperature, and the leads' resistance counts unless it
+    is sensed with four wires.
     """
     world, settings = rig.world(), rig.settings.simulator
     assert settings
     assert settings.cells
     cell = Cells(settings.cells, world.simulator, world.clock)
-    light = _in_sunlight(curves.device_responsivity) * _warming(cell.celsius) * collected
+    light = _in_sunlight(curves.device_responsivity) * collected
     light *= rig.number("twin.simulator.cells.collection", "")
     sensing = "roles.source_meter.four_wire"
     leads = _LEAD_OHMS if sensing in rig and not rig[sensing] else 0
     leads *= rig.number("twin.simulator.cells.area", "m2")
-    return lambda volts: cell.diode.density(volts, light, cell.celsius, leads)
+    return lambda volts: cell.diode.density(volts, light, 25, leads)
 
 
 def _open_circuit(curve: _Curve) -> float:

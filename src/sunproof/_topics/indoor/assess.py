@@ -1,20 +1,28 @@
 """The figures of the reference-cell method under indoor light."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 
 from sunproof import metrology
 from sunproof._numerics.floats import Floats
 from sunproof._topics._shared.spectral_budgets import mismatch_budget
-from sunproof._topics.jsc.assess import corrected_jsc, mismatch_of
+from sunproof._topics.jsc.assess import corrected_jsc, jsc_flaws
+from sunproof._topics.jsc.circumstances import LinearityLog, linearity_flaws, spans_enough
+from sunproof._topics.jsc.fitness import meter_step
+from sunproof._topics.jsc.mismatch import NOT_CORRECTED, mismatch_of
+from sunproof._topics.jsc.uncorrected import enter_product
+from sunproof._topics.spectrum.fitness import spectrum_flaws
 from sunproof.errors import DataError
 from sunproof.procedures import FROM_DATA, Judge, Result, Term, product_budget, relative_terms
 from sunproof.units import magnitude, quantity
 
-from .take import LampComparison, LinearityLog
+from .take import LampComparison
+
+# Two lamps differ if this share of their light, at least, lies at other wavelengths.
+_SAME_LAMP = 0.005
 
 
 def assess_lamp_agreement(comparisons: Sequence[LampComparison], judge: Judge) -> None:
@@ -43,7 +51,7 @@ def assess_lamp_agreement(comparisons: Sequence[LampComparison], judge: Judge) -
     ----------
     Hamadani and Campanelli 2020, IEEE J. Photovolt.
     """
-    figures, uncorrected = {}, []
+    figures, uncorrected, flaws = {}, [], _copies(comparisons)
     for reference in dict.fromkeys(it.reference_name for it in comparisons):
         group = [it for it in comparisons if it.reference_name == reference]
         if len({it.lamp for it in group}) < 2:
@@ -55,10 +63,9 @@ def assess_lamp_agreement(comparisons: Sequence[LampComparison], judge: Judge) -
         ]
         for comparison, mismatch, (jsc, terms) in zip(group, mismatches, results, strict=True):
             note = f"M = {magnitude(mismatch.factor, ''):.4f}"
-            judge.enter(
-                f"jsc.{comparison.lamp}, {reference}",
-                Result(jsc, note, product_budget(jsc.magnitude, terms)),
-            )
+            flaws += (own := jsc_flaws(comparison.currents, mismatch))
+            with judge.resting_on(own):
+                enter_product(judge, f"jsc.{comparison.lamp}, {reference}", jsc, note, terms)
         values = np.array([jsc.magnitude for jsc, _ in results])
         uncorrected.append(_difference(values * [m.factor.magnitude for m in mismatches]))
         ends = int(values.argmax()), int(values.argmin())
@@ -67,18 +74,20 @@ def assess_lamp_agreement(comparisons: Sequence[LampComparison], judge: Judge) -
         curves = (first.spectrum, first.cells.device, first.cells.reference_cell, second.spectrum)
         between = mismatch_budget(*curves, second.spectrum, judge.uncertainty, both_measured=True)
         terms = relative_terms(between, float(np.median(between.draws)))
-        noise = math.hypot(
-            *(next(t.size or 0 for t in results[end][1] if t.name == "noise") for end in ends)
-        )
         terms += [
-            Term("noise", float(noise), FROM_DATA),
-            Term("calibrations", 0.0, "cancel: common to both lamps"),
+            replace(term, name=f"{term.name}.{end}")
+            for end, at in zip(("highest", "lowest"), ends, strict=True)
+            for term in results[at][1]
+            if term.name in ("noise", "resolution")
         ]
+        terms.append(Term("calibrations", 0.0, "cancel: common to both lamps"))
         figures[reference] = Result(
             quantity(_difference(values), "%"), f"at {reference}", product_budget(100, terms)
         )
-    judge.enter("jsc_agreement", max(figures.values(), key=lambda figure: figure.value.magnitude))
-    judge.enter("jsc_agreement.without_mismatch", Result(quantity(max(uncorrected), "%")))
+    with judge.resting_on(flaws):
+        judge.enter("jsc_agreement", max(figures.values(), key=lambda it: it.value.magnitude))
+        without = Result(quantity(max(uncorrected), "%"), NOT_CORRECTED)
+        judge.enter("jsc_agreement.without_mismatch", without)
     _assess_lux_meter(comparisons, judge)
 
 
@@ -100,14 +109,42 @@ def assess_linearity(log: LinearityLog, judge: Judge) -> None:
     -----
     The figure is (highest - lowest) / mean of current over light. The definition is our own.
     """
-    ratios = log.current.magnitude / log.light.magnitude
-    if not np.all(ratios > 0) or np.ptp(log.light.magnitude) < 0.5 * log.light.magnitude.max():
+    current, light = magnitude(log.current, "mA"), np.asarray(log.light.magnitude, dtype=float)
+    if not spans_enough(current, light):
         raise DataError("the linearity check needs lit readings over at least a factor of two")
-    noise = float(np.std(np.diff(ratios / ratios.mean(), 2), ddof=1)) / np.sqrt(3)
-    terms = [judge.uncertainty.share("spectrometer.linearity"), Term("noise", noise, FROM_DATA)]
-    note = "from {:.3g} to {:.3g} mA".format(*np.sort(magnitude(log.current, "mA"))[[0, -1]])
-    figure = Result(quantity(_difference(ratios), "%"), note, product_budget(100, terms))
+    ratios = current / light
+    ends = [ratios.argmin(), ratios.argmax()]
+    rounding = meter_step(current) / np.sqrt(12) * np.linalg.norm(1 / current[ends])
+    terms = [judge.uncertainty.share("spectrometer.linearity"), _scatter(light, ratios)]
+    if rounding:
+        terms.append(Term("resolution", float(rounding), FROM_DATA))
+    note = f"from {current.min():.3g} to {current.max():.3g} mA"
+    value, budget = quantity(_difference(ratios), "%"), product_budget(100, terms)
+    figure = Result(value, note, budget, unfit=linearity_flaws(log))
     judge.enter("reference_cell_nonlinearity", figure)
+
+
+def _scatter(light: Floats, ratios: Floats) -> Term:
+    """Return the noise of a difference of two ratios, from their scatter about a smooth trend."""
+    if ratios.size < 3:
+        return Term("noise", basis="not stated: it needs three or more levels")
+    trend = np.polyval(np.polyfit(np.log(light), ratios, 1), np.log(light))
+    size = np.sqrt(2) * np.std(ratios - trend, ddof=2) / ratios.mean()
+    return Term("noise", float(size), FROM_DATA, freedom=ratios.size - 2)
+
+
+def _copies(comparisons: Sequence[LampComparison]) -> list[str]:
+    """Find two lamps that are one, and so agree whatever is wrong with the method."""
+    flaws = []
+    for one, other in combinations({it.lamp: it for it in comparisons}.values(), 2):
+        nm = magnitude(one.spectrum.wavelength, "nm")
+        shapes = [
+            np.cumsum(np.interp(nm, magnitude(it.wavelength, "nm"), it.values.magnitude))
+            for it in (one.spectrum, other.spectrum)
+        ]
+        if np.abs(shapes[0] / shapes[0][-1] - shapes[1] / shapes[1][-1]).max() < _SAME_LAMP:
+            flaws.append(f"the lamps {one.lamp} and {other.lamp} have the same spectrum")
+    return flaws
 
 
 def _assess_lux_meter(comparisons: Sequence[LampComparison], judge: Judge) -> None:
@@ -124,7 +161,8 @@ def _assess_lux_meter(comparisons: Sequence[LampComparison], judge: Judge) -> No
     factor = errors[worst].magnitude
     terms = relative_terms(drawn, factor)
     figure = Result(quantity(100 * (factor - 1), "%"), f"{worst.lamp}, {worst.reference_name}")
-    judge.enter("lux_meter_error", replace(figure, budget=product_budget(100 * factor, terms)))
+    with judge.resting_on(flaw for it in comparisons for flaw in spectrum_flaws(it.spectrum)):
+        judge.enter("lux_meter_error", replace(figure, budget=product_budget(100 * factor, terms)))
 
 
 def _difference(values: Floats) -> float:

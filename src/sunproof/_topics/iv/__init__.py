@@ -4,7 +4,6 @@ from typing import Annotated, Literal
 
 from pydantic import Field, PlainValidator
 
-from sunproof.errors import InputError
 from sunproof.procedures import (
     Demand,
     LampLevel,
@@ -14,18 +13,21 @@ from sunproof.procedures import (
     Position,
     RecordedIV,
     Settings,
-    Setup,
     Topic,
     of_kind,
 )
 from sunproof.units import Quantity, parse_quantity, quantity, same_kind
+
+from .requests import OF_A_CURVE, OF_A_MODULE, check_requests
 
 
 class SweepSettings(Settings):
     points: int = Field(default=101, ge=10, le=2500, strict=True)
     dwell: Annotated[Quantity, of_kind("s", lowest="zero")] = quantity(20, "ms")
     both_ways: bool = True
-    translation: Literal[1, 2] | None = None
+    translation: Literal[1, 2, "2:2021", 4] | None = None
+    # The temperature at which a cell's figures are wanted.
+    temperature: Annotated[Quantity, of_kind("°C", lowest="any")] = quantity(25, "°C")
     # Where the detector waits while a module is swept.
     point: Position | None = None
     # For a lamp whose current can be set: how near 1 F must come, and the wait after each change.
@@ -52,31 +54,6 @@ class RecordedConditions(Settings):
     compliance: Annotated[Quantity, PlainValidator(_current_or_density)] | None = None
 
 
-def _check(setup: Setup) -> None:
-    """Refuse conditions that would go unused, and a translation that lacks what it needs."""
-    taken_at, recording = setup.recorded.iv_conditions, setup.recorded.iv
-    if taken_at is None:
-        return
-    if recording is None:
-        raise InputError("recorded.iv_conditions needs recorded.iv")
-    if taken_at.temperature is None:
-        return
-    if not setup.procedure.iv.translation:
-        raise InputError("the temperature of a recorded curve is for procedure.iv.translation")
-    has_coefficients = setup.has_device and setup.device.coefficients
-    is_current = same_kind(recording.reading.data.current, "A")
-    if not (has_coefficients and is_current and taken_at.irradiance is not None):
-        raise InputError(
-            "translating a curve needs currents, not densities; its irradiance and temperature; "
-            "and the device's coefficients"
-        )
-
-
-_OF_A_CURVE = ("voc", "fill_factor", "pmax", "pmax_density", "efficiency", "hysteresis")
-_OF_A_MODULE = tuple(
-    f"{against}_{of}_deviation" for against in ("outdoor", "model") for of in ("pmax", "curve")
-)
-
 TOPIC = Topic(
     measurands=[
         Measurand("voc", "V", title="Open-circuit voltage", needs=("spectrum",)),
@@ -94,13 +71,14 @@ TOPIC = Topic(
         "source_meter.voltage": ("%", "mV"),
     },
     recorded={"iv": RecordedIV, "iv_conditions": RecordedConditions},
-    check=_check,
+    check=check_requests,
     demands={
-        "iv": Demand(only_for=(*_OF_A_CURVE, *_OF_A_MODULE)),
+        "iv": Demand(only_for=(*OF_A_CURVE, *OF_A_MODULE)),
         "iv.points": Demand("more"),
         "iv.both_ways": Demand("more"),
         "iv.translation": Demand("any"),
-        "iv.point": Demand(only_for=_OF_A_MODULE),
+        "iv.temperature": Demand("any"),
+        "iv.point": Demand(only_for=OF_A_MODULE),
         "iv.tolerance": Demand("less", only_for=("spectrum",), only_with="tuning"),
         "iv.lamp_settling": Demand("more", only_for=("spectrum",), only_with="tuning"),
         # Each has raw tables of its own name, which the evidence has or lacks.

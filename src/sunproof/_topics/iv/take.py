@@ -5,31 +5,29 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sunproof._topics.jsc.take import (
-    calibrated_current,
-    device_area,
-    expose,
-    measure_cell_temperature,
-    position_factors,
-)
+from sunproof._topics.jsc.circumstances import Circumstances
+from sunproof._topics.jsc.described import calibrated_current, device_area, device_coefficients
+from sunproof._topics.jsc.exposure import expose, position_factors
+from sunproof._topics.jsc.take import measure_cell_temperature, with_circumstances
 from sunproof._topics.spectrum.take import measure_spectrum
 from sunproof.datasets import IVCurve
 from sunproof.errors import MeasurementError
-from sunproof.metrology import Coefficients, split_sweeps, translate_iv, without_clipped
+from sunproof.metrology import Coefficients, split_sweeps, without_clipped
 from sunproof.procedures import Bench, RawTable, Row, once
 from sunproof.roles import SourceMeter
 from sunproof.units import Quantity, magnitude, quantity
 
 from . import RecordedConditions, SweepSettings
+from .effects import Move
 
 IV = RawTable("iv", voltage="V", current="mA", reference="mA", clipped=None, sweep=None)
-STC_TEMPERATURE, _ONE_SUN = quantity(25, "°C"), quantity(1000, "W/m2")
+ONE_SUN = quantity(1000, "W/m2")
 # A sweep starts this share of its top voltage below zero, so that Isc lies between points.
 _REVERSE_SHARE = 0.05
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Sweeps:
+class Sweeps(Circumstances):
     """A cell's I-V curves as they were measured, before any correction.
 
     Attributes
@@ -42,6 +40,8 @@ class Sweeps:
         As in CellCurrents.
     clipped : int
         How many points were at the source meter's compliance, and are left out.
+    temperature, coefficients, certified_current, linearity, unfit
+        As in CellCurrents.
     """
 
     curves: tuple[IVCurve, ...]
@@ -52,6 +52,18 @@ class Sweeps:
     clipped: int = 0
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FileSweeps:
+    """The sweeps of a tester's file as they were measured, and what the rig file says of them."""
+
+    curves: list[IVCurve]
+    clipped: int = 0
+    area: Quantity | None
+    irradiance: Quantity | None
+    # To one sun if the plan translates the curves; otherwise their level stays as it is.
+    move: Move
+
+
 @once
 def sweep(bench: Bench) -> Sweeps:
     """Sweep the cell with the source meter, reading the reference cell at each point."""
@@ -60,7 +72,7 @@ def sweep(bench: Bench) -> Sweeps:
     table = bench.take(IV, _measure, step="Sweep", keep_on_resume=False)
     clipped, numbers = table.numbers("clipped") > 0, table.numbers("sweep")
     parts = [(numbers == number) & ~clipped for number in np.unique(numbers)]
-    return Sweeps(
+    sweeps = Sweeps(
         curves=tuple(IVCurve(table["voltage"][part], table["current"][part]) for part in parts),
         reference_cell=tuple(table["reference"][part] for part in parts),
         calibrated_current=calibrated_current(bench, bench.procedure.reference),
@@ -68,6 +80,7 @@ def sweep(bench: Bench) -> Sweeps:
         position_factors=position_factors(bench),
         clipped=int(clipped.sum()),
     )
+    return with_circumstances(bench, sweeps, table["reference"], bench.procedure.reference)
 
 
 def translation(bench: Bench) -> tuple[Quantity, Coefficients] | None:
@@ -78,32 +91,38 @@ def translation(bench: Bench) -> tuple[Quantity, Coefficients] | None:
     return measure_cell_temperature(bench).mean(), known.for_translation()
 
 
-@once
 def recorded_sweeps(bench: Bench) -> tuple[list[IVCurve], Quantity | None, Quantity] | None:
     """Return a file's sweeps, translated if the plan asks, with the area and the irradiance."""
     if bench.recorded.iv is None:
         return None
-    taken_at = bench.recorded.iv_conditions or RecordedConditions()
+    file, method = read_sweeps(bench), bench.procedure.iv.translation
+    assert file.irradiance is not None
+    if method:
+        return [file.move.translated(curve, method) for curve in file.curves], file.area, ONE_SUN
+    return file.curves, file.area, file.irradiance
+
+
+@once
+def read_sweeps(bench: Bench) -> FileSweeps:
+    """Read recorded.iv, leave out its clipped points, and split it into its sweeps."""
+    taken_at, plan = bench.recorded.iv_conditions or RecordedConditions(), bench.procedure.iv
     measured: IVCurve = bench.play(bench.recorded.iv)
     kept = without_clipped(measured, taken_at.compliance)
-    warn_of_clipping(measured.current.size - kept.current.size, bench.warn)
-    curves, area = split_sweeps(kept), bench.device.area if bench.has_device else None
-    irradiance, method = taken_at.irradiance, bench.procedure.iv.translation
+    warn_of_clipping(clipped := measured.current.size - kept.current.size, bench.warn)
+    irradiance, device = taken_at.irradiance, bench.device if bench.has_device else None
     if irradiance is None:
         irradiance = bench.procedure.reference.nominal_irradiance
-    if method and taken_at.temperature is None:
-        bench.warn(
-            "procedure.iv.translation was not applied: the curve's temperature is not given, so "
-            "its file is taken as corrected already"
-        )
-    elif method and taken_at.temperature is not None and bench.device.coefficients:
-        known, gain = bench.device.coefficients.for_translation(), _ONE_SUN / irradiance
-        curves = [
-            translate_iv(curve, gain, taken_at.temperature, STC_TEMPERATURE, known, method)
-            for curve in curves
-        ]
-        irradiance = _ONE_SUN
-    return curves, area, irradiance
+    move = Move(
+        gain=float(magnitude(ONE_SUN / irradiance, "")) if plan.translation else 1.0,
+        temperature=taken_at.temperature,
+        target=plan.temperature,
+        coefficients=device_coefficients(bench),
+        responsivity=device.responsivity.curve if device and device.responsivity else None,
+    )
+    area = device.area if device else None
+    return FileSweeps(
+        curves=split_sweeps(kept), clipped=clipped, area=area, irradiance=irradiance, move=move
+    )
 
 
 def warn_of_clipping(points: int, warn: Callable[[str], None]) -> None:

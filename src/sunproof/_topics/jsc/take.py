@@ -1,44 +1,32 @@
 """Measures a cell against a reference cell, after Hamadani and Campanelli 2020."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
-from sunproof import metrology
+import numpy as np
+
 from sunproof._topics.lamp.take import warm_up
-from sunproof._topics.spectrum.take import SPECTRAL_IRRADIANCE, measure_spectrum, save_curve
+from sunproof._topics.spectrum.take import measure_spectrum
 from sunproof.datasets import SpectralCurve
-from sunproof.errors import MeasurementError
-from sunproof.procedures import Bench, RawTable, Reference, Row, once
-from sunproof.roles import DimmableLamp, ReferenceCell, SourceMeter, Thermometer
-from sunproof.units import Quantity, magnitude, quantity
+from sunproof.procedures import Bench, RawTable, Reference, Row, find_flaws, once
+from sunproof.roles import SourceMeter, Thermometer
+from sunproof.units import Quantity, quantity
 
-from .plots import draw_responsivities
-from .tuning import tune
+from .circumstances import Circumstances, is_far_from_calibration
+from .described import calibrated_current, device_area, device_coefficients
+from .exposure import expose, linearity_if_possible, position_factors, swap_places
+from .fitness import sensor_flaws
 
 ISC = RawTable("isc", **dict.fromkeys(("reference before", "device", "reference after"), "mA"))
-SWAP = RawTable("swap", place=None, reference="mA")
-TUNING = RawTable("tuning", **{"lamp current": "mA", "F": None})
 CELL_TEMPERATURE = RawTable("cell-temperature", temperature="degC")
-_SWAPS = 3
 _TEMPERATURE_READINGS = 3
 
-
-@dataclass(frozen=True, eq=False)
-class Responsivities:
-    """The spectral responsivities of a device and of the reference cell beside it.
-
-    Attributes
-    ----------
-    device, reference_cell : SpectralCurve
-        In A/W or A/(W/m²), or relative.
-    """
-
-    device: SpectralCurve
-    reference_cell: SpectralCurve
+_Taken = TypeVar("_Taken", bound=Circumstances)
 
 
 @dataclass(frozen=True, eq=False)
-class CellCurrents:
+class CellCurrents(Circumstances):
     """Short-circuit currents under the simulator, with what is needed to make a Jsc of them.
 
     Attributes
@@ -51,6 +39,17 @@ class CellCurrents:
         The device's area.
     position_factors : Quantity or None
         Measurements of S: the light at the reference cell's place over that at the device's.
+    temperature : Quantity or None
+        One reading of the device's temperature, or several. Without it, the device is taken to be
+        at procedure.iv.temperature.
+    coefficients : Coefficients or None
+        The device's, if they are known.
+    certified_current : Quantity or None
+        The reference cell's current at its calibration, if that is not `calibrated_current`.
+    linearity : LinearityLog or None
+        For a reference cell that is used far from that current.
+    unfit : tuple of str
+        Flaws of other raw data that the currents rest on.
     """
 
     device: Quantity
@@ -60,57 +59,49 @@ class CellCurrents:
     position_factors: Quantity | None = None
 
 
-def stated_responsivities(bench: Bench) -> Responsivities:
-    """Return the device's and the reference cell's responsivities as the rig file gives them."""
-    device, cell = bench.device, bench.calibration("reference_cell")
-    if device.junctions:
-        raise MeasurementError(
-            "one reference cell cannot correct a tandem's current; "
-            "only its mismatch_factor can be measured"
-        )
-    if device.responsivity is None or cell is None:
-        raise MeasurementError("the rig needs device.responsivity and [calibration.reference_cell]")
-    return Responsivities(device.responsivity.curve, cell.responsivity.curve)
-
-
-@once
-def responsivities(bench: Bench) -> Responsivities:
-    """Return both responsivities, and keep their plot and the reference spectrum as evidence."""
-    cells = stated_responsivities(bench)
-    curves = {"device": cells.device, "reference cell": cells.reference_cell}
-    bench.plot("responsivities", draw_responsivities, curves)
-    reference = SPECTRAL_IRRADIANCE.named("reference-spectrum")
-    save_curve(bench, reference, bench.procedure.reference.spectrum)
-    return cells
-
-
-def device_responsivity(bench: Bench) -> SpectralCurve:
-    """Return the device's responsivity, and plot it beside the reference cell's if there is one."""
-    if bench.calibration("reference_cell") or bench.device.junctions:
-        return responsivities(bench).device
-    if bench.device.responsivity is None:
-        raise MeasurementError("the rig needs device.responsivity")
-    return bench.device.responsivity.curve
-
-
-def junctions(bench: Bench) -> dict[str, Responsivities]:
-    """Return a tandem's junctions, each with its own reference cell."""
-    return {
-        name: Responsivities(junction.responsivity.curve, junction.reference_cell.curve)
-        for name, junction in bench.device.junctions.items()
-    }
-
-
 @once
 def measure_currents(bench: Bench) -> CellCurrents:
     """Return the currents that the rig file states, or else measure them."""
     reference = bench.procedure.reference
-    if stated := bench.recorded.currents:
-        calibrated = stated.calibrated
-        if calibrated is None:
-            calibrated = calibrated_current(bench, reference)
-        return CellCurrents(stated.device, stated.reference_cell, calibrated, device_area(bench))
-    return currents_under(bench, measure_spectrum(bench), reference, ISC)
+    stated, taken_at = bench.recorded.currents, bench.recorded.iv_conditions
+    if not stated:
+        currents = currents_under(bench, measure_spectrum(bench), reference, ISC)
+        return with_circumstances(bench, currents, currents.reference_cell, reference)
+    if bench.device.offset:
+        bench.warn("recorded.currents are not corrected for device.offset; state device.position")
+    calibrated, certified = stated.calibrated, None
+    if calibrated is None:
+        calibrated = calibrated_current(bench, reference)
+        certified = bench.calibration("reference_cell").certified_for(reference.spectrum)
+    return CellCurrents(
+        stated.device,
+        stated.reference_cell,
+        calibrated,
+        device_area(bench),
+        temperature=taken_at.temperature if taken_at else None,
+        coefficients=device_coefficients(bench),
+        certified_current=certified,
+    )
+
+
+def with_circumstances(bench: Bench, taken: _Taken, seen: Quantity, reference: Reference) -> _Taken:
+    """Add what else bears on live readings, at which the reference cell gave the currents `seen`.
+
+    It is measured whatever the limits name, so that no budget depends on them.
+    """
+    certified = bench.calibration("reference_cell").certified_for(reference.spectrum)
+    is_far = certified is not None and is_far_from_calibration(seen, certified)
+    swapped, unfit = swap_places(bench), []
+    if swapped is not None:
+        unfit = sensor_flaws("the reference cell, as it changed places,", swapped)
+    return replace(
+        taken,
+        temperature=_temperature_if_possible(bench),
+        coefficients=device_coefficients(bench),
+        certified_current=certified,
+        linearity=linearity_if_possible(bench) if is_far else None,
+        unfit=(*taken.unfit, *unfit),
+    )
 
 
 def currents_under(
@@ -131,7 +122,12 @@ def currents_under(
     found = bench.take(table, measure, step="Measure Isc", keep_on_resume=False)
     beside = (found["reference before"] + found["reference after"]) / 2
     calibrated = calibrated_current(bench, reference)
-    return CellCurrents(found["device"], beside, calibrated, area, position_factors(bench))
+    # Their mean would hide what is wrong with the reference cell's readings one by one.
+    in_turn = np.column_stack([found.numbers(f"reference {it}") for it in ("before", "after")])
+    unfit = find_flaws("the reference cell", quantity(in_turn.ravel(), "mA"), may_be_constant=True)
+    return CellCurrents(
+        found["device"], beside, calibrated, area, position_factors(bench), unfit=tuple(unfit)
+    )
 
 
 @once
@@ -147,84 +143,10 @@ def measure_cell_temperature(bench: Bench) -> Quantity:
     return bench.take(CELL_TEMPERATURE, measure, step=step, keep_on_resume=False)["temperature"]
 
 
-def calibrated_current(bench: Bench, reference: Reference) -> Quantity:
-    """Return the reference cell's current under the reference spectrum."""
-    cell = bench.calibration("reference_cell")
-    if cell is None:
-        raise MeasurementError("the rig needs [calibration.reference_cell]")
-    current: Quantity = cell.current_under(reference.spectrum)
-    return current
-
-
-def device_area(bench: Bench) -> Quantity:
-    if bench.device.area is None:
-        raise MeasurementError("the rig needs the device's area")
-    return bench.device.area
-
-
-def expose(bench: Bench, spectrum: SpectralCurve, reference: Reference) -> ReferenceCell:
-    """Connect the device, put it in its place and, if the lamp can be set, bring F to 1."""
-    cell, name = bench.role("reference_cell", ReferenceCell), bench.condition.device
-    cells, calibrated = stated_responsivities(bench), calibrated_current(bench, reference)
-    if name and (bench.has_role("selector") or len(bench.device_names) > 1):
-        bench.role("selector").select(name)
-    warm_up(bench)
-    _place_cells(bench, swapped=False)
-    lamp = bench.role("lamp") if bench.has_role("lamp") else None
-    if isinstance(lamp, DimmableLamp):
-        mismatch = metrology.mismatch_factor(
-            spectrum, cells.device, cells.reference_cell, reference.spectrum
-        )
-        per_milliamp = magnitude(mismatch, "") / magnitude(calibrated, "mA")
-        with bench.step(f"Set the lamp to {reference.name}"):
-            _tune(bench, lamp, lambda: per_milliamp * magnitude(cell.read_current(), "mA"))
-    return cell
-
-
-def set_current(bench: Bench, lamp: DimmableLamp, current: Quantity) -> None:
-    """Set the lamp's current, and wait for its light to follow."""
-    lamp.set_current(current)
-    bench.wait(bench.procedure.iv.lamp_settling)
-
-
-@once
-def position_factors(bench: Bench) -> Quantity | None:
-    """Measure the position factor S of eq. 7 several times, if the device has an offset.
-
-    S is the reference cell's current in its own place over its current in the device's place.
-    """
-    if bench.device.offset is None:
+def _temperature_if_possible(bench: Bench) -> Quantity | None:
+    if not bench.has_role("cell_thermometer"):
         return None
-
-    def measure(bench: Bench) -> Iterator[Row]:
-        cell = bench.role("reference_cell", ReferenceCell)
-        for swapped in (False, *(True, False) * _SWAPS):
-            _place_cells(bench, swapped=swapped)
-            yield "device" if swapped else "reference", cell.read_current()
-
-    table = bench.take(SWAP, measure, step="Swap positions", keep_on_resume=False)
-    readings = table.numbers("reference")
-    return quantity((readings[:-1:2] + readings[2::2]) / 2 / readings[1::2], "")
-
-
-def _place_cells(bench: Bench, *, swapped: bool) -> None:
-    """If the cells ride on the stage, put the reference cell in its place or in the device's."""
-    cell, offset = bench.calibration("reference_cell"), bench.device.offset if swapped else None
-    if cell and cell.position:
-        x, y = cell.position.x, cell.position.y
-        bench.role("stage").move_to(*((x + offset.x, y + offset.y) if offset else (x, y)))
-    elif offset:
-        raise MeasurementError("a device's offset needs calibration.reference_cell.position")
-
-
-def _tune(bench: Bench, lamp: DimmableLamp, read: Callable[[], float]) -> None:
-    with bench.record(TUNING) as add:
-
-        def effective_at(milliamps: int) -> float:
-            set_current(bench, lamp, current := quantity(milliamps, "mA"))
-            add(current, effective := read())
-            return effective
-
-        start, limit = (magnitude(it, "mA") for it in (lamp.current(), lamp.max_current))
-        tolerance = magnitude(bench.procedure.iv.tolerance, "")
-        tune(effective_at, round(start), int(limit + 1e-9), tolerance)
+    if bench.is_live or bench.holds(CELL_TEMPERATURE):
+        return measure_cell_temperature(bench)
+    bench.warn("the evidence holds no reading of the cell's temperature, so none is allowed for")
+    return None

@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from sunproof._topics.lamp.take import go_to, require_lit, warm_up
+from sunproof._topics.iv.fitness import curve_flaws
+from sunproof._topics.jsc.fitness import light_flaws, sensor_flaws
+from sunproof._topics.jsc.mismatch import NOT_CORRECTED
+from sunproof._topics.lamp.take import go_to, warm_up
 from sunproof.datasets import IVCurve
 from sunproof.errors import MeasurementError
-from sunproof.metrology import Coefficients, DataSheet
-from sunproof.procedures import Bench, MeasuredModule, RawTable, Row, once
+from sunproof.metrology import Coefficients, DataSheet, split_sweeps
+from sunproof.procedures import Bench, MeasuredModule, RawTable, Row, find_flaws, once
 from sunproof.roles import Load, Radiometer, Thermometer
 from sunproof.units import Quantity, magnitude, quantity
 
@@ -23,11 +26,20 @@ class ModuleSweep:
     curve : IVCurve
     irradiance, temperature : Quantity
         The irradiance on the module, and its temperature.
+    temperature_readings : Quantity or None
+        Those that the temperature is the mean of.
+    unfit : tuple of str
+        Flaws of the raw readings that it was made from.
+    note : str
+        Words for the figures that rest on it.
     """
 
     curve: IVCurve
     irradiance: Quantity
     temperature: Quantity
+    temperature_readings: Quantity | None = None
+    unfit: tuple[str, ...] = ()
+    note: str = ""
 
 
 @once
@@ -37,7 +49,7 @@ def sweep_module(bench: Bench) -> ModuleSweep:
     found = _as_sweep(bench.recorded.module) if bench.recorded.module else _sweep(bench)
     if mismatch is None:
         bench.warn("without device.mismatch_to_detector, the lamp is taken to be as the sun is")
-        return found
+        return replace(found, note=NOT_CORRECTED)
     return replace(found, irradiance=found.irradiance * mismatch)
 
 
@@ -46,9 +58,7 @@ def module_references(bench: Bench) -> tuple[ModuleSweep | None, DataSheet | Non
     device = bench.device
     if (known := device.coefficients) is None:
         raise MeasurementError("the module needs [device.coefficients]")
-    sheet = None
-    if device.data_sheet:
-        sheet = DataSheet(**dict(device.data_sheet), alpha=known.alpha, beta=known.beta)
+    sheet = device.data_sheet.for_model(known) if device.data_sheet else None
     return _as_sweep(device.outdoor) if device.outdoor else None, sheet, known.for_translation()
 
 
@@ -59,11 +69,20 @@ def _as_sweep(stated: MeasuredModule) -> ModuleSweep:
 def _sweep(bench: Bench) -> ModuleSweep:
     table = bench.take(MODULE, _measure, step="Sweep the module", keep_on_resume=False)
     irradiance = magnitude(table["irradiance"], "W/m2")
-    require_lit(bench, irradiance.min())
+    if not irradiance.min() > 0:
+        raise MeasurementError("the detector was dark during the sweep; check the lamp and wiring")
+    least = bench.procedure.warm_up.min_irradiance
+    unfit = [
+        *find_flaws("the detector", table["irradiance"], least=least, may_be_constant=True),
+        *sensor_flaws("the detector", table["irradiance"]),
+        *light_flaws("the irradiance in W/m²", irradiance),
+        *curve_flaws(split_sweeps(IVCurve(table["voltage"], table["current"]))),
+    ]
     # The lamps wander during the sweep, so each current is brought to the mean irradiance.
     curve = IVCurve(table["voltage"], table["current"] * irradiance.mean() / irradiance)
     celsius = magnitude(table["temperature"], "°C").mean()
-    return ModuleSweep(curve, quantity(irradiance.mean(), "W/m2"), quantity(celsius, "°C"))
+    level, temperature = quantity(irradiance.mean(), "W/m2"), quantity(celsius, "°C")
+    return ModuleSweep(curve, level, temperature, table["temperature"], tuple(unfit))
 
 
 def _measure(bench: Bench) -> Iterator[Row]:
