@@ -14,8 +14,25 @@ from sunproof._validation.pool import run_tasks
 from sunproof.errors import DataError
 from sunproof.units import quantity
 
-# What only carries data or units.
-NEUTRAL = ("sunproof.units", "sunproof.datasets", "sunproof.errors", "sunproof._numerics.floats")
+# What only carries data or units, or loads another library.
+NEUTRAL = tuple(
+    f"sunproof.{it}"
+    for it in ("units", "datasets", "errors", "_numerics.floats", "_numerics.colour")
+)
+
+
+def names_used(tree):
+    """Yield each module and name that code takes from sunproof, also as `procedures.name`."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (("sunproof", it.name) for it in node.names if "sunproof" in it.name)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level < 2
+            if not node.level and node.module.startswith("sunproof"):
+                named = (it.name for it in node.names if it.name != "procedures" or it.asname)
+                yield from ((node.module, name) for name in named)
+        elif isinstance(node, ast.Attribute) and ast.unparse(node.value) == "procedures":
+            yield "sunproof.procedures", node.attr
 
 
 def may_import(module, name):
@@ -27,20 +44,16 @@ def may_import(module, name):
         return False
     is_analysis = home.startswith(("sunproof._topics", "sunproof._judging"))
     is_entry = name.startswith("assess_") or name in ("Judge", "find_mismatch")
-    return is_dataclass(thing) or (is_analysis and is_entry)
+    is_input = is_dataclass(thing) or hasattr(thing, "model_fields")
+    return is_input or (is_analysis and is_entry)
 
 
 @pytest.mark.parametrize(
     "path", sorted(Path(foreign.__file__).parent.glob("*.py")), ids=lambda it: it.name
 )
 def test_a_generator_imports_no_twin_budget_or_metrology(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import):
-            assert not any(it.name.startswith("sunproof") for it in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            assert node.level < 2
-            if not node.level and node.module.startswith("sunproof"):
-                assert [it.name for it in node.names if not may_import(node.module, it.name)] == []
+    used = names_used(ast.parse(path.read_text(encoding="utf-8")))
+    assert [it for it in used if not may_import(*it)] == []
 
 
 def test_what_a_generator_may_not_import():

@@ -146,8 +146,8 @@ TOPIC = Topic(
     check=_check,
     demands={
         "dni": Demand(only_for=(*_COMPARED, "pyrheliometer_temperature")),
-        "dni.duration": Demand("more"),
-        "dni.interval": Demand("less"),
+        "dni.duration": Demand("any"),
+        "dni.interval": Demand("any"),
         "dni.averages": Demand("more"),
         "dni.test": Demand(
             only_for=(*_COMPARED, "response_time", "acceptance_angle", "alignment_error")

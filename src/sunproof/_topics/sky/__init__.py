@@ -77,8 +77,8 @@ TOPIC = Topic(
                 "par_error",
             )
         ),
-        "sky.duration": Demand("more"),
-        "sky.interval": Demand("less"),
+        "sky.duration": Demand("any"),
+        "sky.interval": Demand("any"),
         "sky.min_points": Demand("any"),
         "sky.min_zenith_span": Demand("any"),
         "sky.albedo": Demand("any"),

@@ -8,7 +8,16 @@ from pydantic import Field
 from sunproof._topics._shared.terms import detector_terms
 from sunproof.datasets import IrradianceMap
 from sunproof.errors import InputError
-from sunproof.procedures import Measurand, Recording, Settings, Setup, Topic, of_kind, read_with
+from sunproof.procedures import (
+    Demand,
+    Measurand,
+    Recording,
+    Settings,
+    Setup,
+    Topic,
+    of_kind,
+    read_with,
+)
 from sunproof.readers import read_map
 from sunproof.units import Quantity, quantity
 
@@ -78,4 +87,5 @@ TOPIC = Topic(
         "pitch": Annotated[Quantity, of_kind("mm")],
     },
     check=_check,
+    demands={"map.scans": Demand("any")},  # the scans themselves are counted
 )
