@@ -4,11 +4,11 @@ The methods are our own. Their constants were set on real xenon, metal-halide, L
 spectra, sampled at many steps.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from .clipped_noise import clipping_bias
 from .floats import Floats
 from .resolution import resolution
 from .spectral_noise import (
@@ -26,7 +26,6 @@ _BLIND_NM = 10
 # A reading this far above its neighbours is on a line. Others near it may be of any size.
 _SPIKE, _UNSEEN_LINES = 0.05, 0.25
 _FEWEST_KNOTS, _WIDEST_KNOTS_NM = 20, 31
-_FEWEST_CUTS, _CUT_WINDOW = 5, 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +55,9 @@ def find_errors(nm: Floats, values: Floats, sunlight: Floats | None = None) -> C
     if nm.size < FEWEST_POINTS:
         none = np.zeros_like(nm)
         return CurveErrors(none, none, none, none, none, none, step)
-    if (knots := _knots(nm, values)) is not None:
-        return _interpolated(find_errors(knots, np.interp(knots, nm, values)), knots, nm)
+    for find_knots in (_steps, _knots):
+        if (knots := find_knots(nm, values)) is not None and knots.size < 0.7 * nm.size:
+            return _interpolated(find_errors(knots, np.interp(knots, nm, values)), knots, nm)
     found = find_noise(nm, values, sunlight)
     pixel, noise = found.variance, found.in_sums
     squares = differences(values) ** 2
@@ -71,7 +71,7 @@ def find_errors(nm: Floats, values: Floats, sunlight: Floats | None = None) -> C
     sampling = (_aliased(values, squares * unresolved, unresolved, step) - noise).clip(min=0)
     bend = step**2 / 12 * np.gradient(np.gradient(values, nm), nm)
     between = smoothed(differences(values, order=2) ** 2, 1) / 6
-    clipping = _clipping(values, noise)
+    clipping = clipping_bias(values, pixel, noise)
     return CurveErrors(pixel, noise, sampling, between, bend, clipping, step, found.block)
 
 
@@ -91,6 +91,21 @@ def _aliased(values: Floats, squares: Floats, unresolved: Floats, step: Floats) 
     passed = np.exp(-12 / step**2) / (1 + (5 / step) ** 2)
     found: Floats = passed * np.maximum(seen * np.maximum(step / _BLIND_NM, 1) ** 1.3, unseen)
     return found
+
+
+def _steps(nm: Floats, values: Floats) -> Floats | None:
+    """Return the even, coarse wavelengths whose readings were each repeated, if they were."""
+    changes = np.flatnonzero(np.diff(values)) + 1
+    lengths = np.diff(nm[changes])
+    if lengths.size < _FEWEST_KNOTS or changes.size > nm.size / 2:
+        return None
+    usual = float(np.median(lengths))
+    if (
+        not COARSE_NM <= usual < _WIDEST_KNOTS_NM
+        or np.mean(np.abs(lengths / usual - 1) < 0.1) < 0.9
+    ):
+        return None
+    return np.arange(nm[0] + (nm[changes[0]] + usual / 2 - nm[0]) % usual, nm[-1], usual)
 
 
 def _knots(nm: Floats, values: Floats) -> Floats | None:
@@ -131,29 +146,3 @@ def _interpolated(coarse: CurveErrors, knots: Floats, nm: Floats) -> CurveErrors
         at(coarse.clipping),
         at(coarse.step),
     )
-
-
-def _clipping(values: Floats, noise: Floats) -> Floats:
-    """Return the bias of readings whose negative noise was set to zero, or to some small floor.
-
-    It shows as runs of that one value scattered among others, with none lower near them. The share
-    of readings in those runs gives the light's level against the noise, and their mean its size.
-    """
-    from scipy.special import ndtr, ndtri
-
-    above = values - max(values.min(), 0)
-    is_cut = (above == 0) & (smoothed((above < 0).astype(float), 4 * _CUT_WINDOW) == 0)
-    starts = np.diff(is_cut, prepend=True) & is_cut
-    if starts.sum() < _FEWEST_CUTS or values.min() > 0.01 * values.max():
-        return np.zeros_like(values)
-    run = float(np.median(np.add.reduceat(is_cut.astype(int), np.flatnonzero(starts))))
-    half = min(int(_CUT_WINDOW * math.sqrt(run)), values.size // 4)
-    # Darkness beside a steep edge of light is one run, not many.
-    is_scattered = smoothed(starts.astype(float), 2 * half) * (4 * half + 1) > 2.5
-    share = smoothed(is_cut.astype(float), half).clip(1e-9, 0.5)
-    level = -ndtri(share)
-    density = np.exp(-(level**2) / 2) / math.sqrt(2 * math.pi)
-    mean = smoothed(above.clip(min=0), half)
-    size = np.minimum(mean / (density + level * ndtr(level)), 2.5 * np.sqrt(noise))
-    found: Floats = is_scattered * size * (density - level * share) * (share > 1e-9)
-    return found

@@ -136,7 +136,7 @@ def spectrometer_terms(
         Term(SAMPLING, 1, FROM_DATA, freedom=_SAMPLING_FREEDOM),
     ]
     if any(it.found.clipping.any() for it in spectra):
-        terms.append(Term(CLIPPING, 1, f"{FROM_DATA}: negative noise was set to zero"))
+        terms.append(Term(CLIPPING, 1, f"{FROM_DATA}: negative noise was removed"))
     if any(JOIN in it.changes for it in spectra):
         terms.append(Term(JOIN, 1, FROM_DATA, rectangular=True))
     return terms

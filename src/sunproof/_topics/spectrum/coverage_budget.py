@@ -8,7 +8,7 @@ import numpy as np
 from sunproof._numerics.coverage import COVERAGE_GRID_NM, coverage_and_deviation, on_coverage_grid
 from sunproof._numerics.curves import gathered
 from sunproof._numerics.floats import Floats
-from sunproof._numerics.spectral_noise import smoothed
+from sunproof._numerics.spectral_noise import COARSE_NM, smoothed
 from sunproof._topics._shared.measured_spectrum import (
     CALIBRATION,
     CLIPPING,
@@ -71,9 +71,9 @@ class _Denoised:
         variance = self._on_grid(found.pixel) * kept
         density = np.maximum(self._on_grid(found.noise * np.gradient(nm)), variance)
         self._light, self._doubt = _without_noise(seen - self._clipping, sun, variance, density)
-        self._step_doubt = _ONE_SIDED * np.sqrt(
-            self._on_grid(found.sampling + found.between * (found.step > 2) / 4)
-        )
+        points = found.step / np.gradient(nm)
+        missed = found.sampling / points + (found.step >= COARSE_NM) * found.between / points**2 / 4
+        self._step_doubt = _ONE_SIDED * np.sqrt(self._on_grid(missed))
 
         total = self._light.sum()
         apart = self._light - sun * total / sun.sum()
@@ -108,7 +108,7 @@ class _Denoised:
         if errors.size(NOISE):
             spd -= self._bias + noise[:, 0] * math.hypot(self._scatter, _BIAS_DOUBT * self._bias)
         spd += steps[:, 0] * self._steps + clipping[:, 0] * CLIPPING_DOUBT * self._clipped
-        return spc, spd.clip(min=0)
+        return spc, spd.clip(0, 200)
 
 
 def _without_noise(
@@ -125,7 +125,7 @@ def _without_noise(
     trend = np.where(spreads[0] <= spreads[1], plain, sunlike)
     detail = (1 - _ABOVE_NOISE * variance / np.maximum(np.minimum(*spreads), 1e-300)).clip(min=0)
     # One draw moves every wavelength alike, so it must outweigh the trend's own scatter.
-    doubt = np.sqrt(detail * variance / 2 + (1 - detail) * 5 * density / (2 * half + 1))
+    doubt = np.sqrt(detail * 2 * variance + (1 - detail) * 5 * density / (2 * half + 1))
     return trend + np.sqrt(detail) * (seen - trend), doubt
 
 

@@ -18,8 +18,8 @@ Worsens = Callable[[Floats, Floats], bool]
 # scale up to which it is no more than any sound measurement has.
 _FAULTS = {
     SAMPLING: ("the spectrum's steps are too coarse", 2, 0.01),
-    NOISE: ("the spectrum is too noisy", 2, 0.05),
-    CLIPPING: ("the spectrum's negative noise was set to zero", 1.4, 0.002),
+    NOISE: ("the spectrum's readings scatter too much", 2, 0.05),
+    CLIPPING: ("the spectrum's negative noise was removed", 1.4, 0.002),
     JOIN: ("the two spectrometers disagree", 3**0.5, 0.04),
 }
 

@@ -5,10 +5,12 @@ from collections.abc import Mapping
 from itertools import combinations
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from sunproof._numerics.curves import arrays, widths
 from sunproof._numerics.floats import Floats
 from sunproof._numerics.resolution import resolution
+from sunproof._numerics.spectral_noise import COARSE_NM, differences
 from sunproof._topics._shared.measured_spectrum import errors_of, sampling_covariance
 from sunproof.datasets import JoinedSpectrum, SpectralCurve
 from sunproof.procedures import find_flaws
@@ -20,6 +22,8 @@ _DARK = 0.02
 _NOISIEST, _COARSEST, _MOST_CLIPPED, _WORST_JOIN = 0.1, 0.1, 0.03, 0.5
 _BRIGHT, _SIDE = 0.1, 3
 _FEWEST_POINTS = 12
+_TABLE_STEP_NM = 5.5
+_STRETCH, _QUIETER = 16, 15
 # Two readings of one light differ by their noise. A copy differs by less than this share of it.
 _COPY = 0.02
 # No spectrometer is as quiet as this share of the peak.
@@ -34,19 +38,23 @@ def spectrum_flaws(spectrum: SpectralCurve) -> list[str]:
     nm, values = arrays(spectrum, "spectrum")
     lit = values > _DARK * values.max()
     flaws = find_flaws("the spectrum", spectrum.values[lit]) if np.ptp(values[lit]) else []
-    flaws += _drop_outs(nm, values)
+    flaws = flaws or _drop_outs(nm, values)
     found, weights = errors_of(spectrum), widths(nm)
+    if not flaws and np.median(found.step) < COARSE_NM:
+        flaws = _noise_stops(nm, values)
     total = float(values @ weights)
     noise = 2 * math.sqrt(weights**2 @ found.noise)
     steps = 2 * math.sqrt(sampling_covariance(found, weights[:, None]).item())
     clipped = float(found.clipping @ weights)
-    if noise > _NOISIEST * total or found.pixel @ weights > values**2 @ weights / 2:
-        return [*flaws, "the spectrum is mostly noise; measure it with more light or more averages"]
-    if steps > _COARSEST * total:
-        flaws.append(f"the spectrum's steps of {np.median(found.step):.3g} nm miss its lines")
-    if clipped > _MOST_CLIPPED * total:
+    # Tables of lamps at 5 nm are means over each step, however narrow their lines look.
+    step = float(np.median(found.step))
+    if step > _TABLE_STEP_NM and math.hypot(steps, noise) > _COARSEST * total:
+        flaws.append(f"the spectrum's steps of {step:.3g} nm are too coarse for its lines or noise")
+    elif noise > _NOISIEST * total or found.pixel @ weights > values**2 @ weights / 2:
+        flaws.append("the spectrum is mostly noise; measure it with more light or more averages")
+    elif clipped > _MOST_CLIPPED * total:
         flaws.append(
-            "the spectrum's negative noise was set to zero, which adds about "
+            "the spectrum's negative noise was removed, which adds about "
             f"{100 * clipped / total:.2g} % to its light; export it with the negative values"
         )
     if isinstance(spectrum, JoinedSpectrum):
@@ -66,6 +74,33 @@ def _drop_outs(nm: Floats, values: Floats) -> list[str]:
         is_abrupt = beside.min() > max(_BRIGHT * values.max(), beside.max() / 2)
         if stop - start >= _SIDE and is_abrupt and all(np.ptp(side) for side in sides):
             return [f"the spectrum drops to exactly zero over {nm[start]:g}-{nm[stop - 1]:g} nm"]
+    return []
+
+
+def _noise_stops(nm: Floats, values: Floats) -> list[str]:
+    """Find a bright stretch without the noise that lies on both sides of it.
+
+    Saturated counts look so once they are calibrated, and so does a gap that was bridged.
+    """
+    if values.size < 4 * _STRETCH:
+        return []
+    bends = differences(values, order=4)
+    windows = sliding_window_view(bends, _STRETCH)
+    usual, largest = np.median(np.abs(windows), axis=1), np.abs(windows).max(axis=1)
+    # Noise turns at most readings, and a resolved line at few.
+    turns = np.mean(windows[:, 1:] * windows[:, :-1] < 0, axis=1)
+    floor = max(resolution(values), _NOISELESS * values.max())
+    noise = np.where((turns > 0.55) & (usual > floor), usual, 0)
+    for start in np.flatnonzero(noise[: -_STRETCH - 4] > _QUIETER * largest[_STRETCH + 4 :]):
+        first = start + _STRETCH + 4
+        loud = np.flatnonzero(_QUIETER * np.abs(bends[first:]) > 3 * noise[start])
+        stop = first + int(loud[0]) if loud.size else values.size
+        resumes = noise[stop : stop + 4].max(initial=0) > noise[start] / 4
+        if resumes and values[first:stop].min() > _BRIGHT * values.max():
+            return [
+                f"the spectrum has no noise over {nm[first]:.0f}-{nm[stop]:.0f} nm, as if it were "
+                "saturated or filled in there"
+            ]
     return []
 
 
