@@ -204,6 +204,7 @@ def _short_circuit(points: Points, voc: float, step: float) -> Figure:
     isc, error = float(fit(np.zeros(1))[0]), fit.error(0)
     if isc < _DARK_NOISE / 2 * error:
         raise DataError("the curve is dark: its current at 0 V is within the noise")
-    if np.ptp(points.y[fit.part]) < 1.5 * step:  # too little noise to average the rounding away
+    # Readings that hardly change have too little noise to average their rounding away.
+    if np.abs(np.diff(points.y[fit.part])).sum() < 2.5 * step:
         error = max(error, step / math.sqrt(12))
     return Figure(isc, error / isc)

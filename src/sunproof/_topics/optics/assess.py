@@ -5,17 +5,29 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from sunproof._numerics.floats import Floats, is_reading
 from sunproof._topics._shared.intervals import interval_term, sum_budget
 from sunproof.datasets import Trace
 from sunproof.errors import DataError
-from sunproof.procedures import Judge, Result
+from sunproof.procedures import (
+    FROM_DATA,
+    Budget,
+    ErrorDraws,
+    Judge,
+    Result,
+    Term,
+    find_flaws,
+    monte_carlo_budget,
+)
 from sunproof.units import magnitude, quantity
 
+from .edges import LIT, find_peak
+from .rise import Rise, find_rise
 from .take import OffPointing
 
-_RISEN = 0.95
-# A step or a sweep in light that changes by more than this shows the sky, not the instrument.
-_STEADY = 0.02
+_FEWEST_IN_A_STEP = 4
+# Steps that leave an edge unknown within more than this share of the half-angle are coarse.
+_COARSE = 0.1
 
 
 def assess_acceptance(sweep: OffPointing, judge: Judge) -> None:
@@ -35,34 +47,32 @@ def assess_acceptance(sweep: OffPointing, judge: Judge) -> None:
     Notes
     -----
     The two edges are where the signal is half its peak. The acceptance angle is half the distance
-    between them, and the alignment error is their midpoint.
+    between them, and the alignment error is their midpoint. The peak is fitted to the readings
+    within the noise of the top. A sweep that is saturated or frozen, or dips as under a cloud,
+    cannot pass.
     """
-    angles, signal = magnitude(sweep.offset, "deg"), sweep.signal.magnitude
-    inside = np.flatnonzero(signal >= signal.max() / 2)
-    if (
-        signal.max() <= 0
-        or inside[0] == 0
-        or inside[-1] == signal.size - 1
-        or np.ptp(inside) >= inside.size
+    angles, signal = magnitude(sweep.offset, "deg"), np.asarray(sweep.signal.magnitude, dtype=float)
+    valid = is_reading(angles) & is_reading(signal)
+    distinct, groups = np.unique(angles[valid], return_inverse=True)
+    peak = find_peak(distinct, np.bincount(groups, signal[valid]) / np.bincount(groups))
+    # Off the sun a sound signal may rest at zero, and without noise it rests at its top too.
+    lit = quantity(signal[~(signal < LIT * peak.height)], "")
+    unfit = peak.flaws + find_flaws("the radiometer", lit, may_be_constant=not peak.is_noisy)
+    low, high = peak.edges
+    half, widths = (high.angle - low.angle) / 2, (low.unresolved, high.unresolved)
+    rounding = sum(widths) / 4 if max(widths) > _COARSE * half else 0
+    # A centred sweep meets both edges at the same place in a step, so their errors add up.
+    for name, value, note, sign, steps in (
+        ("acceptance_angle", half, "half-angle, at half the signal", -1, sum(widths) / 2),
+        ("alignment_error", low.angle + half, "in zenith", 1, math.hypot(*widths) / 2),
     ):
-        raise DataError(
-            "the sweep shows no single peak with both its sides; it needs a clear sky, or a wider "
-            "procedure.acceptance.span"
+        noise = math.hypot(low.noise, high.noise, high.of_height + sign * low.of_height) / 2
+        budget = sum_budget(
+            interval_term("steps", steps), Term("noise", noise, FROM_DATA, freedom=peak.freedom)
         )
-    edges = [
-        np.interp(signal.max() / 2, signal[pair], angles[pair])
-        for pair in ([inside[0] - 1, inside[0]], [inside[-1] + 1, inside[-1]])
-    ]
-    budget = sum_budget(interval_term("steps", float(np.median(np.diff(angles))) / math.sqrt(2)))
-    judge.enter(
-        "acceptance_angle",
-        Result(
-            quantity((edges[1] - edges[0]) / 2, "deg"), "half-angle, at half the signal", budget
-        ),
-    )
-    judge.enter(
-        "alignment_error", Result(quantity((edges[1] + edges[0]) / 2, "deg"), "in zenith", budget)
-    )
+        judge.enter(
+            name, Result(quantity(value, "deg"), note, budget, unfit=unfit, rounding=rounding)
+        )
 
 
 def assess_response_time(steps: Mapping[str, Trace], judge: Judge) -> None:
@@ -80,31 +90,46 @@ def assess_response_time(steps: Mapping[str, Trace], judge: Judge) -> None:
     ------
     DataError
         If a signal is not steady to 2 % over the last quarter of its trace.
+
+    Notes
+    -----
+    The step ends at the mean of that quarter. Where the signal is noisy, a decay fitted to the
+    readings near 95 % gives the time. A signal that stops dead while it is rising, has a gap at
+    95 %, or still gains 1 % in the second half of its trace cannot pass.
     """
     for name, trace in steps.items():
         assert trace.time is not None
-        seconds, signal = (
-            magnitude(trace.time, "s"),
-            trace.values.magnitude - trace.values.magnitude[0],
-        )
-        late = signal[seconds >= 0.75 * seconds[-1]]
-        if late.min() <= 0 or np.ptp(late) > _STEADY * late.mean():
-            raise DataError(
-                f"the {name} radiometer did not settle after the step; it needs a clear sky"
-            )
-        after = int(np.flatnonzero(signal < _RISEN * late.mean())[-1]) + 1
-        pair = [after - 1, after]
-        rise = (
-            float(np.interp(_RISEN * late.mean(), signal[pair], seconds[pair]))
-            if after > 1
-            else float(seconds[1])
-        )
-        note = "" if after > 1 else "or less: it had risen by the first reading"
-        budget = sum_budget(
-            interval_term("sampling", float(np.ptp(seconds[pair]))),
-            judge.uncertainty.absolute("site.shutter", "s"),
-        )
+        what, readings = f"the {name} radiometer", np.asarray(trace.values.magnitude, dtype=float)
+        valid = is_reading(readings)
+        if not valid[0] or valid.sum() < 2:
+            raise DataError(f"{what} needs a reading from before the step, and some after it")
+        rise = find_rise(what, magnitude(trace.time, "s")[valid], readings[valid])
+        unfit = find_flaws(what, trace.values, fewest=_FEWEST_IN_A_STEP, may_be_constant=True)
+        is_a_bound = rise.between is not None and rise.seconds == rise.between[1]
         judge.enter(
             "response_time" + ("" if name == "test" else f".{name}"),
-            Result(quantity(rise, "s"), note, budget),
+            Result(
+                quantity(rise.seconds, "s"),
+                "or less: it had risen by the first reading" if is_a_bound else "",
+                _budget_of(rise, judge.uncertainty.absolute("site.shutter", "s")),
+                unfit=unfit + rise.flaws,
+                rounding=max(rise.between[1] - rise.seconds, 0) if rise.between else 0,
+            ),
         )
+
+
+def _budget_of(rise: Rise, shutter: Term) -> Budget:
+    if rise.between is None:
+        return sum_budget(
+            Term("sampling", rise.sampling, FROM_DATA),
+            shutter,
+            Term("noise", rise.noise, FROM_DATA, freedom=rise.freedom),
+            Term("settling", rise.settling, FROM_DATA),
+        )
+    start, stop = rise.between
+    terms = [interval_term("sampling", stop - start), shutter]
+
+    def anywhere_between(errors: ErrorDraws) -> Floats:
+        return np.maximum((start + stop) / 2 + errors.total(terms), 0)
+
+    return monte_carlo_budget(terms, anywhere_between)
