@@ -22,9 +22,9 @@ from .spectral_noise import (
 
 _POOLED_NM, _POOLED_SHARE = 150, 0.4
 # From this step on a line can lie wholly between two readings.
-_BLIND_NM = 10
+_BLIND_NM, _NARROW_LINE_NM = 10, 8
 # A reading this far above its neighbours is on a line. Others near it may be of any size.
-_SPIKE, _UNSEEN_LINES = 0.05, 0.25
+_SPIKE, _TALL, _UNSEEN_LINES = 0.04, 0.4, 0.45
 _FEWEST_KNOTS, _WIDEST_KNOTS_NM = 20, 31
 
 
@@ -82,13 +82,13 @@ def _aliased(values: Floats, squares: Floats, unresolved: Floats, step: Floats) 
     half = min(int(_POOLED_NM / np.median(step)) + 1, values.size // 2)
     seen = (1 - _POOLED_SHARE) * smoothed(squares, 1) + _POOLED_SHARE * smoothed(squares, half)
     continuum = median_filter(values, 5, mode="nearest")
-    is_spike = (values - continuum > _SPIKE * np.maximum(continuum, 0.1 * values.max())) & (
-        unresolved > 0.8
-    )
+    height = (values - continuum) / np.maximum(continuum, 0.1 * values.max())
+    # Lines under two neighbouring readings look like one resolved peak, but for their height.
+    is_spike = np.where(unresolved > 0.8, height > _SPIKE, (height > _TALL) & (step > _BLIND_NM))
     unseen = (_UNSEEN_LINES * continuum) ** 2 * maximum_filter1d(is_spike, 2 * half + 1)
-    unseen *= (1 - (_BLIND_NM / step) ** 2).clip(min=0)
-    # No spectrometer passes detail much finer than 1.5 nm, and few lamps have it under 5 nm.
-    passed = np.exp(-12 / step**2) / (1 + (5 / step) ** 2)
+    unseen *= (1 - (_NARROW_LINE_NM / step) ** 2).clip(min=0)
+    # No spectrometer passes detail much finer than 1 nm, and few lamps have it under 5 nm.
+    passed = np.exp(-6 / step**2) / (1 + (6 / step) ** 2)
     found: Floats = passed * np.maximum(seen * np.maximum(step / _BLIND_NM, 1) ** 1.3, unseen)
     return found
 

@@ -54,7 +54,8 @@ def smooth_curves(errors: ErrorDraws, name: str, length: float, nm: Floats) -> F
     nodes, shapes = _modes(length)
     near = shapes[:, (nodes > nm[0] - length) & (nodes < nm[-1] + length)].max(axis=1) > 1e-6
     at_nm = np.array([np.interp(nm, nodes, shape) for shape in shapes[near]])
-    return _amplitudes(errors, name, shapes)[:, near] @ at_nm
+    drawn: Floats = _amplitudes(errors, name, shapes)[:, near] @ at_nm
+    return drawn
 
 
 def smooth_sums(errors: ErrorDraws, name: str, length: float, nm: Floats, parts: Floats) -> Floats:

@@ -14,6 +14,7 @@ from sunproof._topics.jsc.circumstances import LinearityLog, linearity_flaws, sp
 from sunproof._topics.jsc.fitness import meter_step
 from sunproof._topics.jsc.mismatch import NOT_CORRECTED, mismatch_of
 from sunproof._topics.jsc.uncorrected import enter_product
+from sunproof._topics.spectrum.doubts import limit_doubts
 from sunproof._topics.spectrum.fitness import spectrum_flaws
 from sunproof.errors import DataError
 from sunproof.procedures import FROM_DATA, Judge, Result, Term, product_budget, relative_terms
@@ -85,7 +86,9 @@ def assess_lamp_agreement(comparisons: Sequence[LampComparison], judge: Judge) -
             quantity(_difference(values), "%"), f"at {reference}", product_budget(100, terms)
         )
     with judge.resting_on(flaws):
-        judge.enter("jsc_agreement", max(figures.values(), key=lambda it: it.value.magnitude))
+        worst = max(figures.values(), key=lambda it: it.value.magnitude)
+        unfit = limit_doubts("jsc_agreement", worst.value, worst.budget, judge, 100)
+        judge.enter("jsc_agreement", replace(worst, unfit=unfit))
         without = Result(quantity(max(uncorrected), "%"), NOT_CORRECTED)
         judge.enter("jsc_agreement.without_mismatch", without)
     _assess_lux_meter(comparisons, judge)
@@ -162,7 +165,9 @@ def _assess_lux_meter(comparisons: Sequence[LampComparison], judge: Judge) -> No
     terms = relative_terms(drawn, factor)
     figure = Result(quantity(100 * (factor - 1), "%"), f"{worst.lamp}, {worst.reference_name}")
     with judge.resting_on(flaw for it in comparisons for flaw in spectrum_flaws(it.spectrum)):
-        judge.enter("lux_meter_error", replace(figure, budget=product_budget(100 * factor, terms)))
+        budget = product_budget(100 * factor, terms)
+        unfit = limit_doubts("lux_meter_error", figure.value, budget, judge, 100)
+        judge.enter("lux_meter_error", replace(figure, budget=budget, unfit=unfit))
 
 
 def _difference(values: Floats) -> float:

@@ -9,7 +9,7 @@ from sunproof._numerics.colour import colour_temperature_of, matching_functions,
 from sunproof._numerics.curves import PHOTON_EV_NM, arrays, band_weights, widths
 from sunproof._numerics.floats import Floats
 from sunproof._topics._shared.spectral_budgets import sums_budget
-from sunproof._topics.spectrum.doubts import against_limit, doubts
+from sunproof._topics.spectrum.doubts import limit_doubts
 from sunproof._topics.spectrum.fitness import darkness, spectrum_flaws
 from sunproof.datasets import SpectralCurve
 from sunproof.errors import DataError
@@ -62,9 +62,8 @@ def assess_light(spectrum: SpectralCurve, judge: Judge, span: _Span | None = Non
         powers: Sequence[float],
         gain: float = 1,
     ) -> None:
-        number = float(value.magnitude)
-        budget = sums_budget(spectrum, weights, powers, gain * number, stated)
-        unfit = flaws + doubts(np.array([number]), budget, against_limit(name, judge), number)
+        budget = sums_budget(spectrum, weights, powers, gain * float(value.magnitude), stated)
+        unfit = flaws + limit_doubts(name, value, budget, judge)
         judge.enter(name, Result(value, note, budget, unfit=unfit))
 
     if absolute:

@@ -9,6 +9,7 @@ from sunproof._numerics.floats import Floats
 from sunproof._topics._shared.detector_budgets import temperature_budget
 from sunproof._topics._shared.intervals import sum_budget
 from sunproof._topics._shared.spectral_budgets import response_budget
+from sunproof._topics.spectrum.doubts import limit_doubts
 from sunproof.datasets import SpectralCurve
 from sunproof.errors import DataError
 from sunproof.procedures import (
@@ -251,7 +252,8 @@ def _integrated(responsivity: SpectralCurve, judge: Judge) -> Result:
     budget = response_budget(
         responsivity, reference.spectrum, magnitude(jsc, "mA/cm2"), judge.uncertainty
     )
-    return Result(jsc, f"under {reference.name}", budget)
+    unfit = limit_doubts("jsc_from_eqe", jsc, budget, judge)
+    return Result(jsc, f"under {reference.name}", budget, unfit=unfit)
 
 
 def _readings(currents: CellCurrents) -> list[Floats]:

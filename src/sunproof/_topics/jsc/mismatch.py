@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from sunproof import metrology
 from sunproof._topics._shared.spectral_budgets import mismatch_budget
 from sunproof._topics.spectrum.assess import warn_of_a_poor_join
+from sunproof._topics.spectrum.doubts import limit_doubts
 from sunproof._topics.spectrum.fitness import spectrum_flaws
 from sunproof.datasets import SpectralCurve
 from sunproof.procedures import Judge, MonteCarloBudget, Result
@@ -137,4 +138,7 @@ def assess_junctions(
 
 def _figure(mismatch: Mismatch, judge: Judge) -> Result:
     note = f"against {judge.procedure.reference.name}"
-    return Result(mismatch.factor, note, mismatch._budget, unfit=mismatch._flaws)
+    unfit = mismatch._flaws + limit_doubts(
+        "mismatch_factor", mismatch.factor, mismatch._budget, judge
+    )
+    return Result(mismatch.factor, note, mismatch._budget, unfit=unfit)

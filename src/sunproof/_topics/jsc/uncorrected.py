@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sunproof._numerics.floats import Floats
+from sunproof._topics.spectrum.doubts import limit_doubts
 from sunproof.procedures import Budget, Judge, Result, Term, product_budget
 from sunproof.units import Quantity
 
@@ -67,9 +68,9 @@ def enter_product(
     budget = product_budget(whole, _widened(terms))
     if shift := shift_of(terms):
         budget = _OffCentre(budget.terms, budget, product_budget(whole, list(terms)), shift * whole)
-    judge.enter(
-        name, Result(value, note, budget, unfit=overturning(judge, name, value, whole, terms))
-    )
+    unfit = overturning(judge, name, value, whole, terms)
+    unfit += limit_doubts(name, value, budget, judge, whole)
+    judge.enter(name, Result(value, note, budget, unfit=unfit))
 
 
 def overturning(
