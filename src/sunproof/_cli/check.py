@@ -123,8 +123,8 @@ def check_spectrum(
     """
     if join and len(join) != len(files):
         raise InputError(f"give --join once for each of the {len(files)} files")
-    if len(set(files)) < len(files):
-        raise InputError("a file is named twice; give each position its own")
+    if len(set(files)) < len(set(zip_longest(files, join))):
+        raise InputError("a file is joined to two others; give each position its own pair")
     by_place = {
         file: [
             this.read(readers.read_spectrum, file_source("spectrum", part, options))

@@ -90,10 +90,8 @@ def gathered(nm: Floats, weights: Floats, onto: Floats) -> Floats:
     place = np.interp(nm, onto, np.arange(onto.size))
     left = np.minimum(place.astype(int), onto.size - 2)
     share = place - left
-    found: Floats = np.bincount(left, weights * (1 - share), onto.size) + np.bincount(
-        left + 1, weights * share, onto.size
-    )
-    return found
+    ends, parts = np.append(left, left + 1), np.append(weights * (1 - share), weights * share)
+    return np.asarray(np.bincount(ends, parts, onto.size), dtype=float)
 
 
 def spanning(spectrum: SpectralCurve, low: float, high: float) -> tuple[Floats, Floats]:
