@@ -77,6 +77,8 @@ def design(
     with writing(out):
         out.write_text(sensors_as_json(found.sensors, about), encoding="utf-8")
     warnings = [*spectra.warnings, *cell.warnings]
+    if spectra.simulated or cell.simulated:
+        warnings.append("the design rests on SIMULATED data")
     if as_json:
         click.echo(json.dumps(about | {"warnings": warnings}))
         return 0
