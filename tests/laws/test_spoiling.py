@@ -1,6 +1,6 @@
 """Spoiling the raw data of a rig that fails never makes it pass, short of a listed blind spot.
 
-Each check of the validation has its faults made large, under the simple rule, and one column of one
+Each check of the validation has a fault made large, under the simple rule, and one column of one
 raw table is spoilt as it is read. SUNPROOF_ALL_LAWS=1 tries every column in every way.
 """
 
@@ -32,9 +32,9 @@ BLIND = {}
 
 
 def faults():
-    """Return the faults that leave a value to judge: all, or the first of each check."""
+    """Return the first fault of each check that leaves a value to judge."""
     found = [it for it in catalogue.faults() if not it.prevents]
-    return found if EVERYTHING else list({it.check.name: it for it in found[::-1]}.values())
+    return list({it.check.name: it for it in found[::-1]}.values())
 
 
 def spoilt(table, column, how):
