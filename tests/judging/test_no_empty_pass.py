@@ -1,11 +1,13 @@
 """A limit that cannot fail, a value that cannot be, and what goes unjudged give no pass."""
 
+import re
+
 import numpy as np
 import pytest
 
 from sunproof._judging.judge import Judge
 from sunproof._judging.sheet import LooseSheet
-from sunproof.errors import InputError, UnitError
+from sunproof.errors import UnitError
 from sunproof.units import quantity
 
 FAN = 'fan = {unit = "V", min = "11.5 V", max = "12.5 V"}\n'
@@ -31,9 +33,10 @@ def judged(write, load_limits):
         "dni_points.min = 0",
     ],
 )
-def test_a_limit_that_nothing_could_fail_is_refused(write, load_limits, limit):
-    with pytest.raises(InputError, match="nothing could fail"):
-        load_limits(write("limits.toml", limit))
+def test_a_limit_that_nothing_could_fail_gives_no_pass(judged, limit):
+    name = re.match(r"\w+", limit)[0]
+    entry = judged(limit, name, quantity(100, "count" if name == "dni_points" else "%"))
+    assert (entry.verdict, "nothing could fail" in entry.reason) == ("inconclusive", True)
 
 
 def test_a_min_of_zero_may_stand_beside_a_max(judged):

@@ -8,7 +8,6 @@ from pvlib.spectrum import get_reference_spectra
 from sunproof.roles import Radiometer
 from sunproof.units import quantity
 
-
 SUN = get_reference_spectra()["global"].loc[290:1210]
 
 

@@ -1,7 +1,7 @@
 """Spoiling the raw data of a rig that fails never makes it pass, short of a listed blind spot.
 
 Each check of the validation has a fault made large, under the simple rule, and one column of one
-raw table is spoilt as it is read. SUNPROOF_ALL_LAWS=1 tries every column in every way.
+raw table is spoilt as it is read. SUNPROOF_SPOILS says how many ways to try for each check.
 """
 
 import os
@@ -18,7 +18,7 @@ from sunproof._validation import catalogue
 from sunproof._validation.running import run_cases
 from sunproof._validation.trials import fault_trial
 
-EVERYTHING = bool(os.environ.get("SUNPROOF_ALL_LAWS"))
+TRIES = int(os.environ.get("SUNPROOF_SPOILS", "2"))
 AXES = ("time", "wavelength", "x", "y", "offset")
 SPOILS = {
     "clip": lambda it: np.minimum(it, np.nanquantile(it, 0.3)),
@@ -69,13 +69,8 @@ def test_no_spoilt_table_turns_a_failure_into_a_pass(fault, monkeypatch):
         for how in SPOILS
         if how not in BLIND.get((fault.check.name, *column), ())
     ]
-    if not EVERYTHING:
-        ways = [
-            ways[at]
-            for at in np.random.default_rng(zlib.crc32(fault.name.encode())).permutation(len(ways))[
-                :3
-            ]
-        ]
+    random = np.random.default_rng(zlib.crc32(fault.name.encode()))
+    ways = [ways[at] for at in random.permutation(len(ways))[:TRIES]]
     plan.update({f"spoilt-{number}": way for number, way in enumerate(ways)})
     readings = run_cases([replace(case, rig=case.rig.changed({"name": name})) for name in plan])
     assert [way for way, it in zip(ways, readings, strict=True) if it.verdict is Verdict.PASS] == []

@@ -8,16 +8,15 @@ from typing import Any
 
 import numpy as np
 import pint
-from numpy.typing import ArrayLike
 
-from sunproof._evidence.record import Component, Uncertainty, Verdict, family, overall
+from sunproof._evidence.record import Verdict, family, overall
 from sunproof._evidence.summary import withheld_warning
-from sunproof._numerics.floats import Floats, is_reading
-from sunproof._uncertainty.budget import Budget, MonteCarloBudget
-from sunproof._uncertainty.given import EachBudget, stated_budget
+from sunproof._numerics.floats import Floats
+from sunproof._uncertainty.budget import Budget
+from sunproof._uncertainty.given import stated_budget
 from sunproof._uncertainty.inputs import UncertaintyInputs
 from sunproof.errors import UnitError
-from sunproof.units import Quantity, magnitude, parse_unit, same_kind, unit_symbol
+from sunproof.units import Quantity, parse_unit, same_kind, unit_symbol
 
 from .bounds import Bounds
 from .catalogue import is_reserved
@@ -26,6 +25,7 @@ from .limits import Limits
 from .result import Decision, Result, decide
 from .sheet import LooseSheet, Sheet, add_entry
 from .standards import CLASSED
+from .values import are_readings, numbers_of, recorded_uncertainty, worst_element
 
 
 class Judge:
@@ -118,9 +118,9 @@ class Judge:
         unit = self._unit(name, value)
         if not isinstance(spread, pint.Quantity):
             raise UnitError(f"{name}: the uncertainty has no unit; give it one with quantity()")
-        ends = [_numbers(name, type(spread)(it * spread.m, spread.units), unit) for it in (0, 1)]
+        ends = [numbers_of(name, type(spread)(it * spread.m, spread.units), unit) for it in (0, 1)]
         sizes = ends[1] - ends[0]  # a difference, so right for temperatures too
-        if not (sizes.size and _are_readings(sizes) and sizes.min() >= 0):
+        if not (sizes.size and are_readings(sizes) and sizes.min() >= 0):
             raise UnitError(f"{name}: an uncertainty must be finite and not negative")
         if sizes.size not in (1, np.size(value.magnitude)):
             raise UnitError(f"{name}: give one uncertainty, or one for each of the values")
@@ -199,7 +199,7 @@ class Judge:
         for index, results in enumerate(letters):
             found = {}
             for kind, result in results.items():
-                values = _numbers(kind, result.value, self.limits.catalogue.built_in[kind].unit)
+                values = numbers_of(kind, result.value, self.limits.catalogue.built_in[kind].unit)
                 found[kind] = standard.classify(kind, values)
                 bounds = standard.bounds(kind, required[index]) if required else None
                 flawed = replace(result, unfit=self._unfit(name, kind, values, result, bounds))
@@ -248,9 +248,9 @@ class Judge:
         if is_taken and not (is_own or is_reserved(name)):
             return  # the laboratory had the name first, and ours must not stand in for theirs
         unit = self._unit(name, result.value)
-        values = _numbers(name, result.value, unit)
+        values = numbers_of(name, result.value, unit)
         entry = add_entry(self._sheet, self.limits, name, unit, result.note)
-        if not (values.size and _are_readings(values) and _are_readings(result.value.magnitude)):
+        if not (values.size and are_readings(values) and are_readings(result.value.magnitude)):
             entry.verdict = Verdict.COULD_NOT_MEASURE
             entry.note = (
                 "a reading is NaN, infinite or overflowed" if values.size else "no readings"
@@ -269,11 +269,12 @@ class Judge:
         bounds = limit.bounds if limit else None
         result = replace(result, unfit=self._unfit(name, classed_as, values, result, bounds))
         entry.unfit = result.unfit
-        worst = self._worst(name, classed_as, values, result.budget)
+        classes = (self.limits.standard, classed_as) if classed_as else None
+        worst = worst_element(values, result.budget, limit, measurand, classes)
         entry.value = float(values.mean() if worst is None else values[worst])
         entry.details = result.details
         if result.budget:
-            entry.uncertainty = _uncertainty(result.budget.of(worst or 0), entry.value)
+            entry.uncertainty = recorded_uncertainty(result.budget.of(worst or 0), entry.value)
         if entry.grade and (result.unfit or result.withheld):
             entry.withheld = [*result.unfit, *result.withheld]
             if family(name) == name or limit:
@@ -286,6 +287,9 @@ class Judge:
             decision = self._decide(values, result, limit.bounds, claims_class=bool(limit.grade))
             entry.verdict, entry.conformance = decision.verdict, decision.conformance
             entry.reason = decision.reason
+            if limit.cannot_fail:
+                entry.verdict, entry.conformance = Verdict.INCONCLUSIVE, None
+                entry.reason = "nothing could fail this limit; give one that a bad result misses"
             if entry.verdict is Verdict.PASS and limit.may_lack_a_sign:
                 self._warn_of_a_lone_max(name, float(values.min()), limit)
 
@@ -336,65 +340,3 @@ class Judge:
             return limit.unit
         measurand = self.limits.catalogue.find(name, is_own=self._is_own(name))
         return measurand.unit if measurand else unit_symbol(value)
-
-    def _worst(
-        self, name: str, classed_as: str | None, values: Floats, budget: Budget | None
-    ) -> int | None:
-        """Return which element stands for a series, or None if none is worse than another."""
-        if values.size == 1:
-            return 0
-        limit, standard = self.limits.by_name.get(name), self.limits.standard
-        if classed_as and (limit is None or limit.bounds.hold_all(values)):
-            ideal = int(classed_as == "spectral_match")
-            return max(
-                (int(values.argmin()), int(values.argmax())),
-                key=lambda i: (
-                    standard.rank(standard.classify(classed_as, values[i])),
-                    abs(values[i] - ideal),
-                ),
-            )
-        if limit and isinstance(budget, EachBudget) and limit.bounds.hold_all(values):
-            return int(np.maximum(*map(limit.bounds.excess, budget.interval(values))).argmax())
-        if limit:
-            return int(limit.bounds.excess(values).argmax())
-        measurand = self.limits.catalogue.find(name, is_own=self._is_own(name))
-        return int(np.abs(values).argmax()) if measurand and measurand.signed else None
-
-
-def _numbers(name: str, value: Quantity, unit: str) -> Floats:
-    try:
-        # A value that nothing declares keeps its unit, even one that a file could not name.
-        numbers = value.magnitude if unit == unit_symbol(value) else magnitude(value, unit)
-    except UnitError as error:
-        raise UnitError(f"{name}: {error}") from error
-    if np.iscomplexobj(numbers) or np.iscomplexobj(value.magnitude):
-        raise UnitError(f"{name}: is a complex number; judge its size, or one of its parts")
-    if isinstance(numbers, float | int):
-        return np.array([numbers], dtype=float)
-    # A masked reading is a missing one, whatever number lies under the mask.
-    values: Floats = np.ma.filled(np.ma.asarray(numbers, dtype=float), np.nan).ravel()
-    return values
-
-
-def _are_readings(values: ArrayLike) -> bool:
-    found = is_reading(values)
-    return bool(found if found.size == 1 else found.all())
-
-
-def _uncertainty(budget: Budget, value: float) -> Uncertainty:
-    """Convert a budget to the record's form.
-
-    A budget in which nothing at all is known has no size, rather than a size of zero.
-    """
-    known = not budget.not_stated or any(term.size for term in budget.terms)
-    low, high = budget.interval(np.array([value]))
-    return Uncertainty(
-        standard=budget.standard(0) if known else None,
-        interval=(float(low[0]), float(high[0])) if known else None,
-        complete=not budget.not_stated,
-        method=budget.method,
-        noise_bias=budget.noise_bias if isinstance(budget, MonteCarloBudget) else None,
-        components=[
-            Component(name=term.name, standard=term.size, basis=term.basis) for term in budget.terms
-        ],
-    )

@@ -38,12 +38,14 @@ class Limit:
     is_own: bool
     # Whether it has only a max, and nobody has said if a large negative value should pass.
     may_lack_a_sign: bool = False
+    # Whether it holds every value that the measurand can have.
+    cannot_fail: bool = False
 
 
 def build_limit(table: LimitTable, of: Measurand, standard: Standard, *, is_own: bool) -> Limit:
     """Make the limit of a measurand from its table.
 
-    Raises InputError for a table that is wrong, or that nothing could fail.
+    Raises InputError for a table that is wrong, or that sets no limit.
     """
     if table.area and not of.per_area:
         raise InputError("'area' applies only to what is measured over the plane, as nonuniformity")
@@ -73,24 +75,16 @@ def build_limit(table: LimitTable, of: Measurand, standard: Standard, *, is_own:
             f"the bounds are reversed: nothing is at least {bounds.lower:g} "
             f"and at most {bounds.upper:g} {unit}".rstrip()
         )
-    if not of.letters:
-        _require_failable(bounds, of)
     may_lack_a_sign = is_own and table.signed is None and bounds.lower is None
-    return Limit(unit, bounds, grade, table.area, is_own, may_lack_a_sign)
+    cannot_fail = not of.letters and _holds_everything(bounds, of)
+    return Limit(unit, bounds, grade, table.area, is_own, may_lack_a_sign, cannot_fail)
 
 
-def _require_failable(bounds: Bounds, of: Measurand) -> None:
-    """Refuse bounds that hold every value that the measurand can have."""
+def _holds_everything(bounds: Bounds, of: Measurand) -> bool:
     least, most = of.possible
     allows_the_least = bounds.lower is None or (least is not None and bounds.lower <= least)
     allows_the_most = bounds.upper is None or (most is not None and bounds.upper >= most)
-    if allows_the_least and allows_the_most:
-        ends = {"under": least, "over": most}
-        never = " or ".join(f"{side} {end:g}" for side, end in ends.items() if end is not None)
-        raise InputError(
-            f"nothing could fail this limit, since it is never {f'{never} {of.unit}'.strip()}; "
-            "give a min or a max that a bad result would miss"
-        )
+    return allows_the_least and allows_the_most
 
 
 def split_classes(combined: str) -> list[str]:
