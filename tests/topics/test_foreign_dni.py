@@ -113,6 +113,14 @@ def test_a_shadow_that_crosses_one_and_then_the_other_is_no_offset(two_logs):
     assert (result.value("clock_offset"), result.json["verdict"]) == (0, "fail")
 
 
+def test_clouds_that_repeat_themselves_do_not_let_a_slow_error_choose_the_offset(two_logs):
+    def sky(seconds):
+        return clear_sky(seconds) * np.where(seconds % 900 < 300, 0.6, 1)
+
+    result = two_logs(sky, lambda seconds: sky(seconds) * (1 + 0.05 * (air_mass(seconds) - 1.2)))
+    assert (result.value("clock_offset"), result.json["verdict"]) == (0, "fail")
+
+
 def test_a_slow_sensor_is_no_offset(two_logs):
     def slow(seconds):
         light = broken_cloud(seconds)

@@ -7,16 +7,16 @@ from numpy.typing import NDArray
 
 from .floats import Floats
 
-_WAVES, _BLOCKS = 6, 512
+_WAVES, _BLOCKS = 4, 512
 _NORMAL_95 = 1.959964
 # A trend is a polynomial of this degree, and stands this many times above the wander around it.
-_DEGREE, _STANDS_OUT, _FEWEST_FOR_A_TREND = 4, 15, 20
+_DEGREE, _STANDS_OUT, _FEWEST_FOR_A_TREND = 4, 20, 20
 
 
 def error_of_mean(readings: Floats, trend: Floats | None = None) -> float:
     """Return the standard error of the mean of two or more readings, in the order taken.
 
-    It comes from the size of the six slowest cosine waves in them, which errors that last move as
+    It comes from the size of the four slowest cosine waves in them, which errors that last move as
     much as they move the mean. It is widened by Student's t, so it can be used as a normal one.
     A `trend` from `smooth_trend` is no error, and the waves that it took up are passed over.
     """
@@ -29,6 +29,10 @@ def error_of_mean(readings: Floats, trend: Floats | None = None) -> float:
     sums = np.add.reduceat(readings, edges[:-1]) - readings.mean() * np.diff(edges)
     phases = np.pi * (edges[:-1] + edges[1:]) / (2 * count)
     sizes = np.cos(np.outer(first + np.arange(waves), phases)) @ sums / count
+    if trend is None:
+        # Errors that fade as slowly as these do are weaker in each wave than in the mean.
+        kept, turns = _kept(sums), np.pi * np.arange(1, waves + 1) / sums.size
+        sizes *= np.sqrt(np.minimum(1 + 2 * kept * (1 - np.cos(turns)) / (1 - kept) ** 2, 2))
     return math.sqrt(2 * np.mean(sizes**2)) * float(stdtrit(waves, 0.975)) / _NORMAL_95
 
 
@@ -47,18 +51,29 @@ def smooth_trend(readings: Floats) -> Floats | None:
     return np.asarray(np.interp(np.arange(readings.size), middles, fitted))
 
 
+def _kept(departures: Floats) -> float:
+    """Return the share of one departure from the mean that lasts until the next."""
+    shared = float(departures[1:] @ departures[:-1]) / (float(departures @ departures) or 1)
+    # Taking out the mean lowers it by about this.
+    return min(max(shared + (1 + 4 * shared) / departures.size, 0), 0.99)
+
+
 def _block_edges(count: int) -> NDArray[np.intp]:
     return np.linspace(0, count, min(count, _BLOCKS) + 1).round().astype(np.intp)
 
 
 def error_of_spread(readings: Floats, trend: Floats | None = None) -> float:
     """Return the standard error of the logarithm of the readings' standard deviation."""
-    squares = (readings - readings.mean()) ** 2
-    variance, if_independent = float(squares.mean()), 1 / math.sqrt(2 * max(readings.size - 2, 1))
-    if not variance:
+    departures = readings - readings.mean()
+    squares, if_independent = departures**2, 1 / math.sqrt(2 * max(readings.size - 2, 1))
+    if not (variance := float(squares.mean())):
         return if_independent
     if trend is not None:
         return error_of_mean(squares, (trend - trend.mean()) ** 2) / variance / 2
+    # Normal errors that fade evenly give this. Others show in the squares' own slow waves.
+    kept = _kept(departures)
+    if_fading = if_independent * math.sqrt((1 + kept**2) / (1 - kept**2))
+    from_waves = 0.75 * error_of_mean(squares) / variance / 2
     # Errors that last also hide a part of their spread in the mean.
-    hidden = error_of_mean(readings) ** 2 / variance
-    return math.hypot(max(0.8 * if_independent, error_of_mean(squares) / variance / 2), hidden / 2)
+    hidden = min(error_of_mean(readings) ** 2 / variance, 1)
+    return math.hypot(max(if_fading, from_waves), hidden / 2)

@@ -16,7 +16,7 @@ from .series import usual_step
 Log = tuple[Floats, Floats]
 
 LONGEST_STEP = 2.5
-_FARTHEST, _QUARTER_HOUR = 14 * 3600, 900
+_HOUR, _QUARTER_HOUR, _FARTHEST = 3600, 900, 14 * 3600
 _PROBES, _FEWEST_PROBES, _SUNNY = 2000, 20, 100
 _SPACING_SECONDS, _TRIALS_PER_SPACING = 30, 12
 # A change is fast if it is over within this time.
@@ -24,6 +24,8 @@ _FAST_SECONDS = 600
 _LEAST_CORRELATION, _LEAST_SIGMAS = 0.6, 5
 # One shift is preferred to another only if it fits this many times better.
 _BETTER, _MUCH_BETTER = 2, 3
+# A slow error alone can spoil a fit by this much, so it must not choose between shifts.
+_SLOW_MISFIT = 0.005
 # A log that is late by less than this, and shows smaller changes, may just be a slow sensor's.
 _SLOWEST_SENSOR_SECONDS, _BLUNTED = 300, 0.93
 
@@ -151,13 +153,19 @@ class _Match:
         is_sharp = (fits[near & is_usable] < fits[best] / 2).any()
         if fits[best] < _LEAST_CORRELATION or sigmas < _LEAST_SIGMAS or not is_sharp:
             return None
-        rivals = shifts[1 - fits <= _BETTER * (1 - fits[best]) + 1e-6]
-        if np.ptp(rivals) <= 2 * self.spacing:
-            return float(shifts[best])
+        rivals = shifts[1 - fits <= _BETTER * (1 - fits[best]) + _SLOW_MISFIT]
+        is_one_peak = np.ptp(rivals) <= max(2 * self.spacing, rivals.size * trial)
+        if is_one_peak:
+            between_them = fits[min(best, reach) : max(best, reach) + 1]
+            is_zero_a_rival = fits[reach] > 0.9 * fits[best] and between_them.min() < fits[best] / 2
+            return None if is_zero_a_rival else float(shifts[best])
         # The light repeats itself. No offset is then the likeliest, and next a time zone's.
         zones = np.round(rivals / _QUARTER_HOUR) * _QUARTER_HOUR
-        zones = np.unique(zones[np.abs(zones - rivals) <= trial])
-        return 0.0 if 0 in zones else float(zones[0]) if zones.size == 1 else None
+        zones = np.unique(zones[np.abs(zones - rivals) <= trial / 2])
+        for likeliest in zones[zones == 0], zones[zones % _HOUR == 0], zones:
+            if likeliest.size:
+                return float(likeliest[0]) if likeliest.size == 1 else None
+        return None
 
     def refined(self, rough: float) -> float:
         """Return the best whole second near `rough`, or a quarter hour that is about as good."""

@@ -169,7 +169,7 @@ def _assess_by_sky(both: Instants, pairs: Pairs, noise: float, judge: Judge) -> 
             names = [f"{sky}_dni_{it}" for it in ("bias", "rmse", "share")]
             judge.enter_inconclusive(names, _too_few(count, plan.min_points, f" {where}"))
             continue
-        share, budget = part.share_budget(magnitude(within, ""))
+        share, budget = part.share_budget(magnitude(within, ""), noise)
         with judge.resting_on(lacks_too_many(both, chosen, where)):
             _enter_bias_and_rmse(f"{sky}_", part, noise, f"{count} readings", judge)
             note = f"within {magnitude(within, '%'):g} %"

@@ -81,7 +81,7 @@ class Pairs:
         if self.trend is not None:
             # Only the readings near the median count, so there are fewer to average.
             scatter = float(np.std(self.ratios - self.trend))
-            near = max(np.mean(np.abs(self.ratios - median) <= 2 * scatter), 1 / self.test.size)
+            near = max(int(np.sum(np.abs(self.ratios - median) <= 2 * scatter)), 1) / self.test.size
             size = error_of_mean(self.ratios, self.trend) * 1.25 / math.sqrt(near)
             return self._of_ratio(median, Term("noise", size, FROM_DATA))
         # How far the share of readings above it is known, carried over to their values.
@@ -96,7 +96,9 @@ class Pairs:
         slope = float(self.test @ self.reference) / self.reference.size / square
         rest = self.test - slope * self.reference
         variance, shifts = float(rest @ rest) / rest.size, [*self.common_terms, self.noise]
-        not_its_own = min((reference_noise * self.level) ** 2 / (variance or 1), 1)
+        not_its_own = min(
+            (self._with_rounding(reference_noise) * self.level) ** 2 / (variance or 1), 1
+        )
         sampling = error_of_spread(rest, self._trend_from(slope))
         spread = Term("samples", math.hypot(sampling, not_its_own / 2), FROM_DATA)
 
@@ -136,12 +138,12 @@ class Pairs:
         rounding = Term("resolution", step, FROM_DATA, rectangular=True)
         return monte_carlo_budget([*terms, rounding, noise], deviations)
 
-    def share_budget(self, within: float) -> tuple[float, Budget]:
+    def share_budget(self, within: float, reference_noise: float) -> tuple[float, Budget]:
         """Return the share of readings, in %, that agree to `within`, and its budget.
 
         The term for their number is Clopper and Pearson's. Misses that come in runs count as fewer.
         """
-        from scipy.special import betaincinv
+        from scipy.special import betaincinv, ndtr
 
         ratios, terms = np.sort(self.ratios), self.common_terms
 
@@ -151,13 +153,20 @@ class Pairs:
 
         share, count = float(shares(np.ones(1))[0]), float(ratios.size)
         is_mixed = 0 < share < 1 and self.trend is None
-        if is_mixed and (error := error_of_mean(1.0 * (np.abs(self.ratios - 1) <= within))):
+        if is_mixed and (error := error_of_mean((np.abs(self.ratios - 1) <= within).astype(float))):
             count = min(count, share * (1 - share) / error**2)
         basis = f"binomial, as from {count:.0f} independent readings"
         samples = Term("samples", 1 / count, basis)
 
+        # The reference's noise carries readings across the tolerance, as the same again would.
+        some, crossed = ratios[:: ratios.size // _ENOUGH + 1] - 1, 0.0
+        if blur := self._with_rounding(reference_noise):
+            blurred = ndtr((within - some) / blur) - ndtr((-within - some) / blur)
+            crossed = abs(float(blurred.mean() - np.mean(np.abs(some) <= within)))
+        noise = Term("noise", crossed, FROM_DATA)
+
         def drawn(errors: ErrorDraws) -> Floats:
-            found = shares(1 + errors.total(terms))
+            found = (shares(1 + errors.total(terms)) + errors(noise.name)).clip(0, 1)
             if not errors.size(samples.name):
                 return 100 * found
             order = errors.generator(samples.name).permutation(errors.count)[:, None]
@@ -165,10 +174,12 @@ class Pairs:
             is_high = chance > 0.5
             first, second = hits + is_high, count - hits + ~is_high
             true = betaincinv(first.clip(min=1e-9), second.clip(min=1e-9), chance)
-            percent: Floats = 100 * true
-            return percent
+            return 100 * np.asarray(true, dtype=float)
 
-        return 100 * share, monte_carlo_budget([*terms, samples], drawn)
+        return 100 * share, monte_carlo_budget([*terms, noise, samples], drawn)
+
+    def _with_rounding(self, reference_noise: float) -> float:
+        return max(reference_noise, self.steps[0] / math.sqrt(12) / self.level)
 
     def _trend_from(self, ratio: float) -> Floats | None:
         return None if self.trend is None else (self.trend - ratio) * self.reference

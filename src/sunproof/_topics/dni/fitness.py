@@ -30,7 +30,7 @@ _FEWEST_MISSING = 5
 LIT_W_M2 = 50
 # A radiometer is dead if it reads under this share of the other for this long.
 _DEAD_SHARE, _DEAD_SECONDS, _FEWEST_DEAD = 0.1, 300, 5
-_FEWEST_COPIED = 20
+_FEWEST_COPIED, _STEADIED_OVER = 20, 15
 _THERMOMETER_SECONDS = 1800
 
 
@@ -162,12 +162,16 @@ def _stuck(
     rows = allowed & (mine > LIT_W_M2) & (np.maximum(mine, yours) > sunny) & is_reading(mine)
     if not rows.any():
         return []
-    # Only the size of the other's changes counts, so a factor spares it the test for a copy.
-    other = yours[rows].round(6) * (1 if may_copy else 1.001)
+    readings, other = quantity(mine[rows].round(6), "W/m2"), yours[rows].round(6)
     name = _REFERENCE if what == _TEST else _TEST
-    return find_flaws(
-        what, quantity(mine[rows].round(6), "W/m2"), beside={name: quantity(other, "W/m2")}
-    )
+    flaws = find_flaws(what, readings, beside={name: quantity(other, "W/m2")})
+    if not flaws or (may_copy and np.mean(readings.magnitude == other) > 0.9):
+        return flaws
+    from scipy.ndimage import median_filter
+
+    # The other's noise is no movement of the sun's. The factor keeps it from looking like a copy.
+    steadied = 1.001 * median_filter(other, _STEADIED_OVER, mode="nearest")
+    return find_flaws(what, readings, beside={name: quantity(steadied, "W/m2")})
 
 
 def _partly_copied(reference: Floats, test: Floats) -> list[str]:

@@ -122,7 +122,7 @@ def _effects(
         nm, values = magnitude(curves[1].wavelength, "nm"), magnitude(curves[1].values, "/K")
         per_kelvin = light @ (response * np.interp(_NM, nm, values, 0, 0)) / current
         corrected = per_kelvin * (magnitude(log.cell_temperature, "°C")[chosen] - 25)
-    angle = (factors.enhanced.magnitude / factors.simple.magnitude)[chosen] - 1
+    angle = factors.enhanced.magnitude[chosen] / factors.simple.magnitude[chosen] - 1
     beam = (magnitude(log.bni, "W/m2") / magnitude(log.gni, "W/m2"))[chosen].clip(0, 0.999)
     each = {
         "spectrometer.wavelength": np.gradient(light, axis=1) @ response / current,
