@@ -137,7 +137,8 @@ def test_means_are_not_also_shifted_by_half_their_interval(two_logs):
     assert (result.value("clock_offset"), result.status) == (0, 0)
 
 
-A, B = noisy(clear_sky(MINUTES)), noisy(1.01 * clear_sky(MINUTES), seed=1)
+SKY = clear_sky(MINUTES)
+A, B = noisy(SKY), noisy(1.01 * SKY, seed=1)
 UNFIT = {
     "test dies": (A, changed(B, slice(12, None), -9999)),
     "reference dies": (changed(A, slice(100, None), np.nan), B),
@@ -151,7 +152,9 @@ UNFIT = {
     "reference sticks low": (changed(A, slice(150, 200), 650), B),
     "test saturates": (A, B.clip(max=920)),
     "reference saturates": (A.clip(max=910), B),
+    "a quiet meter sticks": (SKY.round(), changed(1.01 * SKY, slice(200, 260), 927).round()),
     "a copy": (A, A),
+    "a copy with fewer digits": (A, A.round(1)),
     "a gap filled by copying": (A, changed(B, slice(100, 200), A[100:200])),
 }
 
@@ -207,6 +210,12 @@ def test_sound_logs_pass(save, compare, seconds, digits, noise):
     test = changed(1.01 * sky, slice(7, None, 41), np.nan)
     result = compare(save("log.csv", seconds, digits=digits, a=sky, b=test), rule="guarded")
     assert result.status == 0, result.json["warnings"]
+
+
+def test_one_level_between_clouds_is_sound_unless_a_meter_clips_it(save, compare):
+    sky = 900 * broken_cloud(MINUTES) / SKY
+    assert compare(save("log.csv", MINUTES, a=sky, b=1.01 * sky)).status == 0
+    assert compare(save("log.csv", MINUTES, a=sky, b=(1.01 * sky).clip(max=890))).status == 1
 
 
 @pytest.mark.parametrize("column", ["a", "2"])

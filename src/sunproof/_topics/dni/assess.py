@@ -20,8 +20,9 @@ from sunproof.units import Quantity, magnitude, quantity
 from . import UNDER_THE_SUN
 from .budgets import Pairs, noise_of_reference
 from .clocks import at_one_rate, on_one_clock
-from .fitness import LIT_W_M2, MOST_MISSING, comparison_flaws, lacks_too_many, thermometer_flaws
+from .fitness import MOST_MISSING, comparison_flaws, lacks_too_many, thermometer_flaws
 from .selection import Instants, select
+from .stuck import LIT_W_M2
 from .take import DniLog
 
 _FEWEST_SERIES = 10

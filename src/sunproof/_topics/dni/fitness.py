@@ -3,9 +3,7 @@
 import numpy as np
 
 from sunproof._numerics.floats import Floats, is_reading
-from sunproof._numerics.resolution import resolution
 from sunproof._numerics.series import usual_step
-from sunproof._numerics.shifts import LONGEST_STEP, between
 from sunproof._topics._shared.daylight import (
     NIGHT_SECONDS,
     Mask,
@@ -17,20 +15,18 @@ from sunproof._topics._shared.daylight import (
 )
 from sunproof.datasets import TimeSeries
 from sunproof.procedures import find_flaws
-from sunproof.units import Quantity, magnitude, quantity
+from sunproof.units import Quantity, magnitude
 
 from . import DniSettings
-from .clocks import seconds_since, step_of
+from .clocks import step_of
 from .selection import Instants
+from .stuck import LIT_W_M2, copied, stuck_flaws
 
 _REFERENCE, _TEST = "the reference", "the radiometer under test"
 MOST_MISSING = 0.1
 _FEWEST_MISSING = 5
-# Under this a sound radiometer may rest at one value, as it does at night.
-LIT_W_M2 = 50
 # A radiometer is dead if it reads under this share of the other for this long.
 _DEAD_SHARE, _DEAD_SECONDS, _FEWEST_DEAD = 0.1, 300, 5
-_FEWEST_COPIED, _STEADIED_OVER = 20, 15
 _THERMOMETER_SECONDS = 1800
 
 
@@ -52,17 +48,23 @@ def comparison_flaws(
     is_planned = "duration" in plan.model_fields_set and not flaws
     steps = [step_of(it) for it in (reference, test)]
     may_copy = not shifted and max(steps) < 1.1 * min(steps)
-    for what, ours, theirs, mine, yours in (
-        (_REFERENCE, reference, test, both.reference, both.test),
-        (_TEST, test, reference, both.test, both.reference),
+    for what, other, ours, theirs, mine, yours in (
+        (_REFERENCE, _TEST, reference, test, both.reference, both.test),
+        (_TEST, _REFERENCE, test, reference, both.test, both.reference),
     ):
         flaws += (
             _missing(what, ours, theirs, both, bright, sunny, is_planned=is_planned)
             or _dead(what, mine, yours, both, sunny)
-            or _stuck(what, ours, theirs, both, sunny, may_copy=may_copy and what == _TEST)
+            or stuck_flaws(
+                (what, other), ours, theirs, both, sunny, may_copy=may_copy and what == _TEST
+            )
         )
-    if may_copy and not flaws:
-        flaws = _partly_copied(both.reference[both.used], both.test[both.used])
+    if (
+        may_copy
+        and not flaws
+        and (count := copied(both.reference[both.used], both.test[both.used]))
+    ):
+        flaws = [f"{_TEST} is a copy of {_REFERENCE} for {count} readings"]
     return flaws
 
 
@@ -145,43 +147,4 @@ def _dead(what: str, ours: Floats, theirs: Floats, both: Instants, sunny: float)
     count, step = longest_run(dark)[1], usual_step(both.seconds)
     if count >= _FEWEST_DEAD and count * step >= _DEAD_SECONDS:
         return [f"{what} is dark for {hours(count * step)} while the other sees the sun"]
-    return []
-
-
-def _stuck(
-    what: str, ours: TimeSeries, theirs: TimeSeries, both: Instants, sunny: float, *, may_copy: bool
-) -> list[str]:
-    """Pass a radiometer's own readings in the sun through the gate, beside the other's."""
-    mine, yours = magnitude(ours.values, "W/m2"), magnitude(theirs.values, "W/m2")
-    allowed = both.allowed
-    if not np.array_equal(ours.time, theirs.time):
-        seconds = seconds_since(ours, ours)
-        others = seconds_since(ours, theirs)
-        yours = between(seconds, others, yours, LONGEST_STEP * usual_step(others))
-        allowed = allowed[np.searchsorted(both.time, ours.time).clip(max=allowed.size - 1)]
-    rows = allowed & (mine > LIT_W_M2) & (np.maximum(mine, yours) > sunny) & is_reading(mine)
-    if not rows.any():
-        return []
-    readings, other = quantity(mine[rows].round(6), "W/m2"), yours[rows].round(6)
-    name = _REFERENCE if what == _TEST else _TEST
-    flaws = find_flaws(what, readings, beside={name: quantity(other, "W/m2")})
-    if not flaws or (may_copy and np.mean(readings.magnitude == other) > 0.9):
-        return flaws
-    from scipy.ndimage import median_filter
-
-    # The other's noise is no movement of the sun's. The factor keeps it from looking like a copy.
-    steadied = 1.001 * median_filter(other, _STEADIED_OVER, mode="nearest")
-    return find_flaws(what, readings, beside={name: quantity(steadied, "W/m2")})
-
-
-def _partly_copied(reference: Floats, test: Floats) -> list[str]:
-    """Find a gap in one log that was filled from the other."""
-    alike = reference == test
-    start, count = longest_run(alike)
-    if count < _FEWEST_COPIED or alike.all():
-        return []
-    changes = np.count_nonzero(np.diff(reference[start : start + count]))
-    usual = np.median(np.abs(test - reference)[~alike])
-    if changes >= _FEWEST_COPIED and usual > 2.5 * resolution(reference):
-        return [f"{_TEST} is a copy of {_REFERENCE} for {count} readings"]
     return []
