@@ -85,7 +85,8 @@ def find_scatter(
     # Correlated noise can pass for shape, and shape for it, so the shape is sought under each.
     tried, sets = [], set()
     for model in (0, len(prior) // 2, len(prior) - 2):
-        sets.add(_needed(*(whitening[model] @ it for it in (readings, known, bends)), cost))
+        whiten = whitening[model]
+        sets.add(_needed(whiten @ readings, whiten @ known, whiten @ bends, cost))
         if () in sets:
             break
     for chosen in sorted(sets):

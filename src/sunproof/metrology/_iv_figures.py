@@ -70,7 +70,7 @@ def _last_generating(x: Floats, y: Floats) -> int:
 def _rough_figures(volts: Floats, current: Floats) -> tuple[float, float]:
     """Return an Isc and a Voc that are good enough to scale the curve by."""
     level = running_median(current, 2)
-    level[0] = max(level[0], np.median(current[:3]))
+    level[:2] = level[:2].clip(np.median(current[:5]))  # a sweep may begin with a drop-out
     isc = float(np.interp(0, volts, level))
     if volts[0] <= 0 <= volts[-1] and isc <= _DARK_SHARE * np.abs(level).max():
         raise DataError("the curve is dark: the cell gives no current at 0 V")
@@ -133,6 +133,7 @@ def _sound_points(x: Floats, y: Floats, step: float) -> Points:
     allowed = min(max(2, _MOST_STRAYS * x.size), x.size - FEWEST_IV_POINTS)
     if allowed < 0:
         raise DataError(f"a curve needs {FEWEST_IV_POINTS} or more points from 0 V to Voc")
+    sizes = noise_sizes(x, y, y, step)
 
     def leave_out(stray: NDArray[np.bool_]) -> bool:
         nonlocal x, y, sizes, allowed
@@ -142,7 +143,6 @@ def _sound_points(x: Floats, y: Floats, step: float) -> Points:
         x, y, sizes = x[~stray], y[~stray], sizes[~stray]
         return bool(stray.any())
 
-    sizes = noise_sizes(x, y, y, step)
     leave_out(against_the_fall(y, sizes))
     leave_out(off_the_curve(x, y, sizes))
     level = running_median(y, 1)

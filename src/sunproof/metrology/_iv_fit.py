@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial.polynomial import polyvander
 
 from sunproof._numerics.floats import Floats
 from sunproof._numerics.scatter import Scatter, roughness
@@ -17,10 +16,14 @@ from ._iv_noise import difference_order
 
 _FEWEST_FOR_A_GUIDE = 8
 _WORST_GUIDE = 0.02
+# A polynomial through few readings would swing across a gap.
+_GAP_IN_STEPS, _TO_BRIDGE_A_GAP = 3, 24
 # Chance gives two coefficients a larger chi-square once in a hundred times.
 _MISFIT_BY_CHANCE = 9.2
-# The error that a misfit stands for, and the share of the guide's own bending that is doubted.
-_OF_MISFIT, _OF_GUIDE = 0.4, 0.2
+# The error that a misfit stands for.
+_OF_MISFIT = 0.4
+# The share of the guide's own bending that is doubted, by the step in shares of Voc.
+_STEPS, _DOUBTED = (0.05, 0.09), (0.08, 0.25)
 
 
 class Figure(NamedTuple):
@@ -41,7 +44,7 @@ class Guide:
 
     def shapes(self, x: Floats) -> Floats:
         """Return a column for each way in which the fit may have followed the noise."""
-        return polyvander(x, 1) if self.parameters is None else _diode(self.parameters, x)[1]
+        return np.vander(x, 2) if self.parameters is None else _diode(self.parameters, x)[1]
 
 
 def _diode(parameters: Floats, x: Floats) -> tuple[Floats, Floats]:
@@ -61,22 +64,22 @@ def _diode(parameters: Floats, x: Floats) -> tuple[Floats, Floats]:
 
 def find_guide(x: Floats, y: Floats, sizes: Floats) -> Guide:
     """Fit a diode's curve, or return a guide of zeros if the readings are no smoother for it."""
-    from scipy.optimize import leastsq
+    from scipy.optimize import least_squares
 
     if x.size < _FEWEST_FOR_A_GUIDE:
         return Guide()
     half = np.interp(-0.5, -np.minimum.accumulate(y), x)
     start = [1, 0, 1, math.log(0.05), math.log(max(2 * (1 - half) - 0.07, 0.02))]
     weights = 1 / np.clip(sizes, np.median(sizes), 10 * np.median(sizes))
+
+    def misses(parameters: Floats) -> Floats:
+        return np.asarray((_diode(parameters, x)[0] - y) * weights)
+
+    def slopes(parameters: Floats) -> Floats:
+        return np.asarray(_diode(parameters, x)[1] * weights[:, None])
+
     guide = Guide(
-        leastsq(
-            lambda it: (_diode(it, x)[0] - y) * weights,
-            start,
-            Dfun=lambda it: _diode(it, x)[1] * weights[:, None],
-            full_output=True,
-            maxfev=60,
-            ftol=1e-5,
-        )[0]
+        least_squares(misses, start, slopes, method="lm", x_scale="jac", ftol=1e-5, max_nfev=60).x
     )
     rest = y - guide(x)
     before, after = (
@@ -117,7 +120,8 @@ class LocalFit:
         plain = math.sqrt(max(points.scatter.covariance(self.part, weights[:, None]).item(), 0))
         noise = plain if roughly else points.scatter.error(self.part, weights)
         bending = weights @ self._guided - points.guide(place)[0]
-        return math.hypot(noise, _OF_MISFIT * self._misfit * plain, _OF_GUIDE * bending)
+        doubted = np.interp(np.diff(self.x).max(), _STEPS, _DOUBTED)
+        return math.hypot(noise, _OF_MISFIT * self._misfit * plain, doubted * bending)
 
     def _powers(self, x: Floats, degree: int) -> Floats:
         along = (2 * x - self.x[0] - self.x[-1]) / (self.x[-1] - self.x[0])
@@ -142,6 +146,9 @@ def fit_near(points: Points, at: float, reach: tuple[float, float], degree: int)
     x = points.x
     distance = np.where(x < at, (at - x) / reach[0], (x - at) / reach[1])
     count = int((distance <= 1).sum())
+    after = int(np.clip(np.searchsorted(x, at), 1, x.size - 1))
+    if degree > 1 and x[after] - x[after - 1] > _GAP_IN_STEPS * np.median(np.diff(x)):
+        count = max(count, _TO_BRIDGE_A_GAP)
     # The readings on either side always count, however far off they are.
     distance[max(np.searchsorted(x, at) - 1, 0) : np.searchsorted(x, at, "right") + 1] = 0
     nearest = np.argsort(distance, kind="stable")

@@ -13,7 +13,8 @@ from sunproof._numerics.scatter import roughness
 # The variances that may go with the square of the current and of the slope, over the constant one.
 _WITH_CURRENT = np.array([0, 1, 3, 10, 30, 100, 1e3, 1e4])
 _WITH_SLOPE = np.array([0, *np.logspace(-2, 4, 13)])
-_CHANCE_OF_NEITHER = 0.7
+# Noise that goes with the current lessens the error of Voc, so it needs more evidence.
+_CHANCE_OF_CURRENT, _CHANCE_OF_SLOPE, _HARDLY = 0.1, 0.3, 0.008
 # Student's t with this freedom lets a kink or a spike pass without swelling the noise.
 _TAILS, _T_TO_NORMAL = 4, 1.4
 _MOST_DIFFERENCES = 400
@@ -44,7 +45,9 @@ def noise_sizes(x: Floats, y: Floats, rest: Floats, step: float) -> Floats:
     slope = (np.interp(ahead, x, level) - np.interp(behind, x, level)) / (ahead - behind)
     causes = np.array([np.ones(x.size), level**2, slope**2])
     mixes = np.array([(1, one, other) for one in _WITH_CURRENT for other in _WITH_SLOPE])
-    prior = np.outer(*(_prior(it.size) for it in (_WITH_CURRENT, _WITH_SLOPE))).ravel()
+    prior = np.outer(
+        _prior(_WITH_CURRENT, _CHANCE_OF_CURRENT), _prior(_WITH_SLOPE, _CHANCE_OF_SLOPE)
+    ).ravel()
     rough, weights = roughness(x, rest, order)
     every = -(-rough.size // _MOST_DIFFERENCES)
     expected = mixes @ (sliding_window_view(causes, order + 1, 1) * weights).sum(axis=2)[:, ::every]
@@ -56,12 +59,14 @@ def noise_sizes(x: Floats, y: Floats, rest: Floats, step: float) -> Floats:
     # Differences that overlap say much the same.
     costs = costs.sum(axis=1) / max((1 + order / 3) / every, 1)
     chances = prior * np.exp((costs.min() - costs) / 2)
+    # A mix that is hardly likely may be very wide, and would swell the mean past the 95 % point.
+    chances[chances < _HARDLY * chances.sum()] = 0
     variances = (chances / chances.sum()) @ (scales * mixes) @ causes
     return np.asarray(np.sqrt(np.maximum(variances * _T_TO_NORMAL, step**2 / 12)))
 
 
-def _prior(count: int) -> Floats:
-    return np.append(_CHANCE_OF_NEITHER, np.full(count - 1, (1 - _CHANCE_OF_NEITHER) / (count - 1)))
+def _prior(mixes: Floats, chance: float) -> Floats:
+    return np.where(mixes > 0, chance / (mixes.size - 1), 1 - chance)
 
 
 def against_the_fall(y: Floats, sizes: Floats) -> NDArray[np.bool_]:

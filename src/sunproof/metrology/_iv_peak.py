@@ -63,7 +63,7 @@ def _peak(points: Points, power: Floats, top: int) -> tuple[Figure, float]:
         grid = np.linspace(max(fit.x[0], x[below]), min(fit.x[-1], x[above]), 1000)
         found = grid * fit(grid)
         moved, at = abs(grid[found.argmax()] - at), float(grid[found.argmax()])
-        if moved < 0.05 * np.ptp(fit.x):
+        if moved < min(0.05 * np.ptp(fit.x), np.median(np.diff(x))):
             break
     return Figure(float(found.max()), at * fit.error(at) / float(found.max())), at
 
@@ -86,7 +86,7 @@ def _power_in_a_corner(points: Points, at: float, near: int, noise: Floats) -> f
         return 0.0
     powers = np.linalg.qr(np.vander((x - at) / np.ptp(x), 5, increasing=True))[0]
     smooth = min(np.sum((it - powers @ (powers.T @ it)) ** 2) for it in (y, y - points.guide(x)))
-    corners = np.linspace(*np.sort(x)[[1, -2]], 100)
+    corners = np.linspace(np.sort(x)[1], np.sort(x)[-2], 100)
     bends, parabola = (x[:, None] - corners).clip(0), powers[:, :3]
     own = bends - parabola @ (parabola.T @ bends)
     amounts = y @ own / (own**2).sum(axis=0)
