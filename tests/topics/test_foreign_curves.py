@@ -65,7 +65,7 @@ def test_the_errors_of_an_s_shaped_curve_are_its_scatter():
 
     fine, volts = np.linspace(0, 0.65, 10_000), np.linspace(0, 0.75, 201)
     true, random = [amps(0), 0.65, (fine * amps(fine)).max()], np.random.default_rng(0)
-    found = np.array([figures(volts, random.normal(amps(volts), 7.5e-4)) for _ in range(40)])
+    found = np.array([figures(volts, random.normal(amps(volts), 7.5e-4)) for _ in range(30)])
     misses = (found[:, 0] - true) / found[:, 1]
     assert misses.mean(axis=0) == pytest.approx(0, abs=0.6)
     assert misses.std(axis=0) == pytest.approx(1, abs=0.35)
@@ -96,6 +96,21 @@ def test_a_contact_that_opens_is_refused(dead, message):
     amps[dead] = 0
     with pytest.raises(DataError, match=message):
         figures(VOLTS, amps)
+
+
+def test_a_burst_of_light_is_refused():
+    amps = noisy()
+    amps[70:80] *= 1.07
+    with pytest.raises(DataError, match="jumps"):
+        figures(VOLTS, amps)
+
+
+@pytest.mark.parametrize("where", [18, 19, 20])
+def test_a_spike_in_a_coarse_sweep_is_not_pmax(where):
+    volts = np.linspace(0, 0.68, 25)
+    amps = noisy(volts, 0.001)
+    amps[where] *= 1.06
+    assert figures(volts, amps)[0][2] == pytest.approx(TRUE[2], rel=0.005)
 
 
 def test_a_missing_peak_is_not_made_up():

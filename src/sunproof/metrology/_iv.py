@@ -158,9 +158,9 @@ def iv_figures(curve: IVCurve) -> IVFigures:
     DataError
         If the curve has fewer than five voltages or an invalid reading, is dark or shorted, never
         reaches Voc, or comes no nearer to 0 V than 5 % of Voc (unless its points on either side of
-        0 V are within 20 % of Voc of each other). Also if its current drops out for more than three
-        readings, over a tenth of them are stray, the step across Voc or the peak is over 30 % of
-        Voc, or Pmax would be over 5 % above every reading.
+        0 V are within 20 % of Voc of each other). Also if its current drops out or jumps for more
+        than three readings, over a tenth of them are stray, the step across Voc or the peak is over
+        30 % of Voc, or Pmax would be over 5 % above every reading.
 
     Notes
     -----

@@ -26,10 +26,11 @@ _NEAR_VOC = 0.3
 # The most current, as a share of Isc, from which a curve is extended to the zeros that follow it.
 _EXTENDED_FROM = 0.7
 _DARK_SHARE, _LEAST_VOC_VOLTS = 1e-4, 0.03
-_DARK_NOISE = 10
+_DARK_NOISE, _FEWEST_FOR_NOISE = 10, 10
 # A perovskite's current may overshoot by some per cent. No cell's comes back by this share of Isc.
-_LARGEST_RISE = 0.2
-_MOST_STRAYS = 0.1
+# Nor does it jump by the second share from one reading to the next, and stay there.
+_LARGEST_RISE, _LARGEST_JUMP = 0.2, 0.02
+_MOST_STRAYS, _COARSE_POINTS = 0.1, 40
 # The evidence that a bend is the cell's and not the lamp's. A curve like a diode's seldom has any.
 _BEND_ALONE, _BEND_ON_A_DIODE = 12, 20
 # The arithmetic is good to this share.
@@ -117,15 +118,18 @@ def _without_dead_zeros(x: Floats, y: Floats, step: float) -> tuple[Floats, Floa
 def _up_to_open_circuit(
     x: Floats, y: Floats, ends_by: float | None, step: float, volts: float
 ) -> tuple[Points, Figure]:
+    sooner = math.inf
     if y[-1] == 0 < y[-2]:
         # One last zero is the tester's own Voc, unless the others clearly get there before it.
         with suppress(DataError):
             points = _sound_points(x[:-1], y[:-1], step)
             crossing = _open_circuit(points, float(x[-1]), volts)
-            if crossing.value * (1 + 3 * crossing.error + _OPEN_CIRCUIT) < x[-1]:
+            sooner = crossing.value
+            if sooner * (1 + 2 * crossing.error + _OPEN_CIRCUIT) < x[-1]:
                 return points, crossing
     points = _sound_points(x, y, step)
-    return points, _open_circuit(points, ends_by, volts)
+    voc, error = _open_circuit(points, ends_by, volts)
+    return points, Figure(voc, math.hypot(error, max(1 - sooner / voc, 0) / math.sqrt(3)))
 
 
 def _sound_points(x: Floats, y: Floats, step: float) -> Points:
@@ -145,22 +149,40 @@ def _sound_points(x: Floats, y: Floats, step: float) -> Points:
 
     leave_out(against_the_fall(y, sizes))
     leave_out(off_the_curve(x, y, sizes))
-    level = running_median(y, 1)
-    rise = (level - np.minimum.accumulate(level + _DARK_NOISE * sizes))[x <= 1]
-    if rise.max(initial=0) > _LARGEST_RISE:
-        raise DataError(
-            f"the current drops out, and comes back by {rise.max():.0%} of Isc; check the "
-            "contacts and the lamp"
-        )
+    if x.size <= _COARSE_POINTS:
+        leave_out(_spike_at_the_peak(x, y))
+    _require_falling(running_median(y, 1)[x <= 1], sizes[x <= 1])
     for is_last in (False, True):
         guide = find_guide(x, y, sizes)
         sizes = noise_sizes(x, y, y - guide(x), step)
         if is_last or not leave_out(off_the_curve(x, y - guide(x), sizes)):
             break
-    least = step / math.sqrt(12) / sizes.max()
+    least = step / math.sqrt(12) / sizes.min()
     cost = _BEND_ALONE if guide.parameters is None else _BEND_ON_A_DIODE
     scatter = find_scatter(x, y - guide(x), sizes, guide.shapes(x), least=least, cost=cost)
     return Points(x, y, guide, scatter)
+
+
+def _spike_at_the_peak(x: Floats, y: Floats) -> NDArray[np.bool_]:
+    """Mark the highest power if it stands far above a diode's curve that all the others are on.
+
+    In a coarse sweep its neighbours alone cannot show that.
+    """
+    is_top = np.arange(x.size) == (x * y).argmax()
+    guide = find_guide(x[~is_top], y[~is_top], np.ones(x.size - 1))
+    rest = y - guide(x)
+    is_spike = rest[is_top][0] > max(0.02, 10 * rest[~is_top].std())
+    return np.asarray(is_top & (is_spike and guide.parameters is not None and x.size >= 12))
+
+
+def _require_falling(level: Floats, sizes: Floats) -> None:
+    rise = (level - np.minimum.accumulate(level + _DARK_NOISE * sizes)).max(initial=0)
+    jump = (np.diff(level) - _DARK_NOISE * sizes[1:]).max(initial=0)
+    if rise > _LARGEST_RISE or (jump > _LARGEST_JUMP and level.size > _COARSE_POINTS):
+        raise DataError(
+            f"the current drops out or jumps: it rises by {rise:.0%} of Isc as the voltage rises; "
+            "check the contacts and the lamp"
+        )
 
 
 def _open_circuit(points: Points, ends_by: float | None, volts: float) -> Figure:
@@ -202,6 +224,8 @@ def _require_short_circuit(volts: Floats, voc: float) -> None:
 def _short_circuit(points: Points, voc: float, step: float) -> Figure:
     fit = fit_near(points, 0, (_ISC_FIT * voc, _ISC_FIT * voc), 1)
     isc, error = float(fit(np.zeros(1))[0]), fit.error(0)
+    if points.x.size < _FEWEST_FOR_NOISE:  # the curve's whole shape has been taken for noise
+        error = min(error, 2 * float(np.ptp(points.y[fit.part])))
     if isc < _DARK_NOISE / 2 * error:
         raise DataError("the curve is dark: its current at 0 V is within the noise")
     # Readings that hardly change have too little noise to average their rounding away.

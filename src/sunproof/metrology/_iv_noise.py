@@ -21,7 +21,7 @@ _MOST_DIFFERENCES = 400
 _LEAST_NOISE = 1e-9
 # On a curve that is quieter than this, its own shape would be taken for spikes.
 _STRAY, _LEAST_FOR_STRAYS = 6, 2e-4
-_NEIGHBOURS = 9
+_NEIGHBOURS, _LONG_STEP = 9, 0.025
 
 
 def difference_order(points: int) -> int:
@@ -103,9 +103,11 @@ def off_the_curve(x: Floats, rest: Floats, sizes: Floats) -> NDArray[np.bool_]:
         blame = left**2 / np.maximum(1 - (basis**2).sum(axis=2), 1e-9)
         its, others = blame[each, own], (left**2).sum(axis=1) - blame[each, own]
         is_alone = others < np.maximum(3 * (_NEIGHBOURS - terms), its / 100)
-        # The last readings of a steep curve leave any polynomial, so they must be far off it.
-        if x[-1] - x[-2] > 0.025:
+        # The ends of a steep curve leave any polynomial, so they must be far off it.
+        if x[-1] - x[-2] > _LONG_STEP:
             its[-2:] = 0
+        if x[1] - x[0] > _LONG_STEP and terms > 2:
+            its[:2] = 0
         is_alone[-2:] &= its[-2:] > 100 * np.maximum(others[-2:], 1)
         stray |= (its > np.maximum(25, 3 * others)) & is_alone & (blame.argmax(axis=1) == own)
     return stray

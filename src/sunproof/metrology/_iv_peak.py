@@ -8,6 +8,7 @@ from sunproof._numerics.floats import Floats
 from sunproof.errors import DataError
 
 from ._iv_fit import Figure, Points, fit_near
+from ._iv_noise import running_median
 
 # The longest step across Voc or the peak, as a share of Voc.
 LONGEST_STEP = 0.3
@@ -29,8 +30,9 @@ def maximum_power(points: Points, volts: float) -> Figure:
     from scipy.signal import find_peaks
 
     x, y = points.x, points.y
-    noise = x.clip(0) * points.scatter.sizes
-    noise *= math.sqrt(points.scatter.chances @ points.scatter.covariances[:, 0])
+    scatter = points.scatter
+    sizes = scatter.sizes * math.sqrt(scatter.chances @ scatter.covariances[:, 0])
+    noise = x.clip(0) * sizes
     power = uniform_filter1d(x.clip(0) * y, 1 + 2 * (x.size // 100), mode="nearest")
     top = int(power.argmax())
     others = find_peaks(power, height=_RIVAL * power[top], prominence=4 * noise[top])[0]
@@ -46,7 +48,11 @@ def maximum_power(points: Points, volts: float) -> Figure:
     hidden = np.where(np.abs(np.arange(ceilings.size) - before) > 1, ceilings - 2 * allowance, 0)
     corner = _power_in_a_corner(points, at, int((power > _NEAR_PMAX * power[top]).sum()), noise)
     unseen = max(hidden.max(), corner, value) / value - 1
-    return Figure(value, math.hypot(peak.error, unseen / math.sqrt(3)))
+    # A current that rises with the voltage may be a perovskite's, or the light may have changed.
+    level = running_median(y, 1)[x <= 1]
+    rise = (level - np.minimum.accumulate(level + 6 * sizes[x <= 1]))[x[x <= 1] > at / 2]
+    doubt = math.hypot(unseen, rise.max(initial=0)) / math.sqrt(3)
+    return Figure(value, math.hypot(peak.error, doubt))
 
 
 def _peak(points: Points, power: Floats, top: int) -> tuple[Figure, float]:
