@@ -13,7 +13,7 @@ from sunproof.datasets import IVCurve
 from sunproof.errors import DataError
 from sunproof.units import Quantity, magnitude, quantity
 
-from ._iv import iv_figures
+from ._iv import IVFigures, iv_figures
 
 _STC_CELSIUS = 25
 # Procedure 4's constant for one cell of crystalline silicon.
@@ -58,6 +58,8 @@ def translate_iv(
     to_temperature: Quantity,
     coefficients: Coefficients,
     procedure: Literal[1, 2, "2:2021", 4],
+    *,
+    figures: IVFigures | None = None,
 ) -> IVCurve:
     """Move an I-V curve to another irradiance and temperature.
 
@@ -75,6 +77,8 @@ def translate_iv(
         Procedures 1 and 4 shift the current, so a curve moved to more light may no longer reach
         Voc. The others scale it. "2:2021" moves only to 25 °C and the irradiance that B₁ and B₂
         refer to. 4 is for crystalline silicon.
+    figures : IVFigures, optional
+        The curve's own, if they are known already.
 
     Returns
     -------
@@ -122,7 +126,7 @@ def translate_iv(
     own_alpha, own_beta = (it / (1 + it * (warm - _STC_CELSIUS)) for it in (alpha, beta))
     ohms, kappa = magnitude(known.series_resistance, "ohm"), magnitude(known.kappa, "ohm/K")
     volts, amps = magnitude(curve.voltage, "V"), magnitude(curve.current, "A")
-    figures = iv_figures(curve)
+    figures = figures or iv_figures(curve)
     isc, voc = magnitude(figures.isc, "A"), magnitude(figures.voc, "V")
     if procedure in (1, 4):
         moved = amps + isc * (ratio - 1) + own_alpha * isc * ratio * warming

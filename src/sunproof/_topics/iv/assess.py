@@ -16,7 +16,7 @@ from sunproof.units import Quantity, magnitude, quantity, same_kind, unit_symbol
 
 from .correct import CorrectedCurves, correct_sweeps, take_file_as_lit
 from .effects import Move
-from .take import FileSweeps, Sweeps
+from .take import FileSweeps, RecordedCurves, Sweeps
 
 # A figure with its relative uncertainties. It is None if it needs an area that is not given.
 WithTerms = tuple[Quantity | None, list[Term]]
@@ -103,9 +103,14 @@ def assess_iv(
     -----
     See `sunproof.metrology.iv_figures` for how the figures are found.
     """
-    move = Move(temperature=None, target=judge.procedure.iv.temperature, coefficients=None)
-    file = FileSweeps(curves=list(curves), area=area, irradiance=irradiance, move=move)
-    corrected = take_file_as_lit(file, judge, None)
+    plan = judge.procedure.iv
+    if isinstance(curves, RecordedCurves) and curves.file:
+        taken = take_file_as_lit(curves.file, judge, plan.translation)
+        corrected = replace(taken, area=area, irradiance=irradiance)
+    else:
+        move = Move(temperature=None, target=plan.temperature, coefficients=None)
+        file = FileSweeps(curves=list(curves), area=area, irradiance=irradiance, move=move)
+        corrected = take_file_as_lit(file, judge, None)
     assess_short_circuit(corrected, judge)
     assess_curves(corrected, judge)
     if responsivity is not None:

@@ -93,7 +93,7 @@ class Move:
         def by_procedure(it: Diode) -> Floats:
             volts, current = it.points(beyond=max(self.gain, 1) + 0.5)
             made = IVCurve(figures.voc * volts, figures.isc * current)
-            moved = self._apply(made, procedure)
+            moved = self._apply(made, procedure, figures)
             return figures_of(
                 magnitude(moved.voltage / figures.voc, ""),
                 magnitude(moved.current / figures.isc, ""),
@@ -155,12 +155,14 @@ class Move:
             effects += _in_kelvin(reading, change(diode, known, 1) - shift)
         return effects
 
-    def _apply(self, curve: IVCurve, procedure: Procedure) -> IVCurve:
+    def _apply(
+        self, curve: IVCurve, procedure: Procedure, figures: metrology.IVFigures | None = None
+    ) -> IVCurve:
         if self.temperature is None or self.coefficients is None:
             raise DataError("procedure.iv.translation needs a temperature and coefficients")
-        celsius = quantity(celsius_of(self.temperature), "°C")
+        gain, celsius = quantity(self.gain, ""), quantity(celsius_of(self.temperature), "°C")
         return metrology.translate_iv(
-            curve, quantity(self.gain, ""), celsius, self.target, self.coefficients, procedure
+            curve, gain, celsius, self.target, self.coefficients, procedure, figures=figures
         )
 
     def _beyond_scaling(self, ratios: Floats) -> Floats:

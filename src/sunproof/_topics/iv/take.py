@@ -64,6 +64,19 @@ class FileSweeps:
     move: Move
 
 
+class RecordedCurves(list[IVCurve]):
+    """A file's sweeps as a scenario gets them. `assess_iv` finds here how they were taken."""
+
+    def __init__(self, curves: list[IVCurve], file: FileSweeps) -> None:
+        super().__init__(curves)
+        self._given, self._file = tuple(curves), file
+
+    @property
+    def file(self) -> FileSweeps | None:
+        """The sweeps as they were measured, unless the scenario has changed the list."""
+        return self._file if list(map(id, self)) == list(map(id, self._given)) else None
+
+
 @once
 def sweep(bench: Bench) -> Sweeps:
     """Sweep the cell with the source meter, reading the reference cell at each point."""
@@ -97,9 +110,8 @@ def recorded_sweeps(bench: Bench) -> tuple[list[IVCurve], Quantity | None, Quant
         return None
     file, method = read_sweeps(bench), bench.procedure.iv.translation
     assert file.irradiance is not None
-    if method:
-        return [file.move.translated(curve, method) for curve in file.curves], file.area, ONE_SUN
-    return file.curves, file.area, file.irradiance
+    curves = [file.move.translated(it, method) for it in file.curves] if method else file.curves
+    return RecordedCurves(curves, file), file.area, ONE_SUN if method else file.irradiance
 
 
 @once

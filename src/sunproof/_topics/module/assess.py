@@ -34,6 +34,8 @@ _CURRENT_TERMS = (
     "source_meter.current",
 )
 
+_Measured = tuple[IVCurve, metrology.IVFigures]
+
 
 def assess_module(
     indoor: ModuleSweep,
@@ -96,31 +98,37 @@ def assess_module(
     sweeps, flaws = _sweeps_of(indoor, judge)
     moved = [move.translated(curve, method) for curve in sweeps]
     effects = move.left_by_translation(sweeps[0], method, judge)
-    others: dict[str, tuple[list[IVCurve], list[str]]] = {}
+    others: dict[str, tuple[list[_Measured], list[str]]] = {}
     if outdoor:
         curves, of_outdoor = _sweeps_of(outdoor, judge)
         of_outdoor = [f"outdoors, {flaw}" for flaw in of_outdoor]
         if np.array_equal(outdoor.curve.current.magnitude, indoor.curve.current.magnitude):
             of_outdoor.append("the outdoor curve is a copy of the simulator's")
-        others["outdoor"] = curves, of_outdoor
+        others["outdoor"] = _with_figures(curves), of_outdoor
     if sheet:
         model = metrology.module_model(sheet, common.irradiance, common.temperature)
-        others["model"] = [model.curve], []
+        pmax, exact = model.isc * model.voc * model.fill_factor, [quantity(0, "")] * 3
+        figures = metrology.IVFigures(model.isc, model.voc, pmax, model.fill_factor, *exact)
+        others["model"] = [(model.curve, figures)], []
     level, celsius = magnitude(common.irradiance, "W/m2"), magnitude(common.temperature, "°C")
     note = ", ".join(filter(None, [f"at {level:.0f} W/m² and {celsius:.1f} °C", indoor.note]))
     of_voltage = [
         stated.share("source_meter.voltage", moved[0].voltage.max()),
         stated.share("device.voltage"),
     ]
-    for name, (curves, of_other) in others.items():
+    for name, (theirs, of_other) in others.items():
         keys = [*_CURRENT_TERMS, *(["device.outdoor"] if name == "outdoor" else [])]
         keys += ["device.temperature"] if stated.setting("device.temperature") else []
         of_current = [stated.share(key, moved[0].current.max()) for key in keys]
         more = _further_effects(effects, judge, is_outdoors=name == "outdoor")
         with judge.resting_on(flaws + of_other):
-            pairs = list(product(moved, curves))
+            pairs = list(product(_with_figures(moved), theirs))
             _compare(name, pairs, of_current, of_voltage, [*effects, *more], note, judge)
-    return {"simulator": moved[0], **{name: curves[0] for name, (curves, _) in others.items()}}
+    return {"simulator": moved[0], **{name: theirs[0][0] for name, (theirs, _) in others.items()}}
+
+
+def _with_figures(curves: Sequence[IVCurve]) -> list[_Measured]:
+    return [(curve, metrology.iv_figures(curve)) for curve in curves]
 
 
 def _sweeps_of(sweep: ModuleSweep, judge: Judge) -> tuple[list[IVCurve], list[str]]:
@@ -147,18 +155,18 @@ def _further_effects(effects: Sequence[Effect], judge: Judge, *, is_outdoors: bo
 
 def _compare(
     name: str,
-    pairs: Sequence[tuple[IVCurve, IVCurve]],
+    pairs: Sequence[tuple[_Measured, _Measured]],
     of_current: list[Term],
     of_voltage: list[Term],
     effects: list[Effect],
     note: str,
     judge: Judge,
 ) -> None:
-    figures = [(metrology.iv_figures(ours), metrology.iv_figures(other)) for ours, other in pairs]
+    figures = [(ours, theirs) for (_, ours), (_, theirs) in pairs]
     powers = np.array([magnitude(ours.pmax / theirs.pmax, "") for ours, theirs in figures])
     rays = [
         (*_on_rays(ours, theirs), np.hypot(*_on_rays(other, theirs)))
-        for (ours, other), (_, theirs) in zip(pairs, figures, strict=True)
+        for (ours, _), (other, theirs) in pairs
     ]
     isc, voc, pmax = (
         max(np.hypot(*(magnitude(getattr(it, key), "") for it in both)) for both in figures)

@@ -149,7 +149,7 @@ def _far_from_calibration(random: Random) -> Sample:
 
     truth = {
         "jsc": bench.in_sun / _AREA_CM2,
-        "reference_cell_nonlinearity": 100 * np.ptp(true / light) / np.mean(true / light),
+        "reference_cell_nonlinearity": float(100 * np.ptp(true / light) / np.mean(true / light)),
     }
     return Sample(truth, assess, errors.stated)
 
@@ -177,7 +177,7 @@ def _two_lamps(random: Random) -> Sample:
             np.trapezoid(light * matching_functions(nm)[:, 1], nm)
             for nm, light in ((_NM, bench.spectrum().values.magnitude), _sun())
         )
-        by_lux.append(100 * (bench.isc / lux * lux_of_sun / bench.in_sun - 1))
+        by_lux.append(float(100 * (bench.isc / lux * lux_of_sun / bench.in_sun - 1)))
     truth = {
         "jsc_agreement": 100 * excess / (1 + excess / 2),
         "lux_meter_error": max(by_lux, key=abs),

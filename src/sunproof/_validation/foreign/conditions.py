@@ -54,7 +54,7 @@ class _Device:
 
     def swept(self, suns: float, celsius: float, random: Random) -> tuple[Floats, Floats]:
         volts, amps = self.curve(suns, celsius)
-        grid = np.linspace(-0.2 * self.voc, np.interp(0.6 * self.amps, -amps, volts), 120)
+        grid = np.linspace(-0.2 * self.voc, np.interp(0.6 * self.amps, -amps, volts), 80)
         return grid, np.interp(grid, volts, amps) + random.normal(0, 3e-4 * self.amps, grid.size)
 
     def coefficients(self, errors: Errors) -> Coefficients:
@@ -166,9 +166,18 @@ def _module(random: Random) -> Sample:
     )
 
 
+_OFF_CENTRE = {
+    "fill_factor": "The procedure's own error is most of it, and is allowed for on both sides."
+}
 GENERATORS = [
     Generator("A cell off 25 °C, not translated", _cell),
-    Generator("A cell translated as in 2009", partial(_cell, procedures_tried=("1", "2"))),
-    Generator("A cell translated as in 2021", partial(_cell, procedures_tried=('"2:2021"', "4"))),
+    Generator(
+        "A cell translated as in 2009", partial(_cell, procedures_tried=("1", "2")), _OFF_CENTRE
+    ),
+    Generator(
+        "A cell translated as in 2021",
+        partial(_cell, procedures_tried=('"2:2021"', "4")),
+        _OFF_CENTRE,
+    ),
     Generator("A worn module", _module),
 ]
