@@ -171,7 +171,7 @@ class _Match:
         """Return the best whole second near `rough`, or a quarter hour that is about as good."""
         reach = math.ceil(self.spacing / _TRIALS_PER_SPACING) + 1
         trials = round(rough) + np.arange(-reach, reach + 1, reach // 60 + 1)
-        best = float(min(trials, key=self._misfit))
+        best = min(map(float, trials), key=self._misfit)
         zone = float(round(best / _QUARTER_HOUR) * _QUARTER_HOUR)
         is_near = abs(zone - best) <= self.spacing
         return zone if is_near and self._misfit(zone) <= _MUCH_BETTER * self._misfit(best) else best
