@@ -44,7 +44,7 @@ class Measurand:
         A class that the standard must have for it to be limited.
     possible : tuple of two floats or None
         The least and the most that it can be by its definition, in its unit, such as (0, None) for
-        a distance. A limit that allows all of that cannot pass, and a lower value is no measurement.
+        a distance. A limit that allows it all cannot pass, and a lower value is no measurement.
 
     Raises
     ------

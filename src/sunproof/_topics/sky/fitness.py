@@ -16,6 +16,7 @@ from . import SkySettings
 from .take import SkyLog
 
 DAYLIGHT_W_M2 = 20
+_DARK_SHARE = 0.01
 _MOST_MISSING, _MOST_REPEATED = 0.2, 0.2
 # The sun moves too little in less time, unless the limits say how far it has to.
 _SHORTEST_STABILITY_SECONDS = 5400
@@ -93,10 +94,13 @@ def _of_spectra(log: SkyLog, light: Floats, lit: Mask, signals: dict[str, Floats
 def _of_signal(
     what: str, name: str, signals: dict[str, Floats], light: Floats, rows: Mask
 ) -> list[str]:
-    values = signals[name]
+    values, channels = signals[name], [signals[it] for it in signals if it.startswith("channel_")]
+    # A channel sees only a band, so it is held against the others.
+    usual = np.median(np.nan_to_num(channels), axis=0) if name.startswith("channel_") else light
+    is_dark = values <= _DARK_SHARE * usual
     if name == "bni":  # which rightly rests at zero under clouds
         rows = rows & (values > DAYLIGHT_W_M2)
-    elif (dark := int((rows & (values <= 0) & (light > 5 * DAYLIGHT_W_M2)).sum())) > 1:
+    elif (dark := int((rows & is_dark & (light > 5 * DAYLIGHT_W_M2)).sum())) > 1:
         return [f"{what} is dark in {dark} samples while the spectroradiometer sees daylight"]
     if not rows.any():
         return []
