@@ -98,7 +98,8 @@ def _from_differences(nm: Floats, values: Floats, sunlight: Floats | None) -> No
     if not last or (plateau > _SMOOTHEST and not is_plain):
         return Noise(level, level)
     block = 2**last
-    shared = np.interp(nm, nm[is_quiet], level[is_quiet])
+    # Among lines the noise is taken from beside them, with room for that of brighter light.
+    shared = _QUIET * np.interp(nm, nm[is_quiet], level[is_quiet])
     shown = _QUIET * smoothed(squares[last], 8 * block) / powers[last]
     shared = np.minimum(np.minimum(shared, level), shown)
     octaves = sum(power / 2 ** (index + 1) for index, power in enumerate(powers[: last + 1]))

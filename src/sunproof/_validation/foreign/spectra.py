@@ -181,6 +181,7 @@ _HIDDEN = "where noise hides the light, all of it may be on either side of the t
 _IN_NOISE = dict.fromkeys(["spc", "spd"], _HIDDEN)
 _UNSEEN = "coarse readings cannot show whether lines lie between them, so the term allows for some"
 _WORST = "the calibration is stated at its worst wavelength, and these errors are smaller elsewhere"
+_REMOVED = "the noise that was removed can only be guessed, from that which is left"
 _SIMULATOR = [*_MATCH, "spc", "spd", "mismatch_factor"]
 
 GENERATORS = [
@@ -191,7 +192,7 @@ GENERATORS = [
     Generator(
         "spectrum clipped at zero",
         partial(_simulator, lamps.led_simulator, _clipping),
-        _IN_NOISE,
+        dict.fromkeys(_SIMULATOR, _REMOVED) | _IN_NOISE,
         may_be_unfit="clipping that adds over 3 % to the light is a flaw",
     ),
     Generator(
