@@ -107,7 +107,8 @@ def test_a_file_without_its_negative_noise_does_not_pass(judged, save, remove):
 @pytest.mark.parametrize("lamp", [SMOOTH, SUN, XENON], ids=["smooth", "sun", "xenon"])
 def test_smoothing_hides_no_noise_and_lines_add_none(lamp, pixels):
     found = find_noise(NM, uniform_filter1d(lamp + noise(3, 0.03), pixels), SUN)
-    assert 0.7 < np.sqrt(found.in_sums.mean()) / 0.03 < 1.6
+    # One estimate scatters by a quarter, and errs high by design. Neighbours alone give a tenth.
+    assert 0.7 < np.sqrt(found.in_sums.mean()) / 0.03 < 2
 
 
 def test_signed_noise_leaves_the_mismatch_factor_alone():

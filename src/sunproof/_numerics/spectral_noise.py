@@ -29,8 +29,8 @@ _BEND_NM, _BANDWIDTHS_NM = 15, (0.6, 1.5, 3, 6)
 # From one scale to twice that, the power of white noise stays level and that of light soars.
 _LEVEL, _SOARING = 1.35, 6
 _QUIET, _CLEARLY_MORE = 2.5, 2
-# The quietest stretches are so partly by chance: simulated noise has this much more power.
-_QUIETER = 1.45
+# The quietest stretches are so partly by chance. This factor covers that, on simulated noise.
+_QUIETER = 1.6
 # Neighbouring differences share readings, so it takes about this many to give a degree of freedom.
 _POINTS_TO_A_DEGREE = 3
 
