@@ -10,6 +10,7 @@ between them.
 """
 
 from ._alignment import align, find_clock_offset, match_lag
+from ._currents import integrated_current
 from ._fiber import (
     fiber_correction_curve,
     fiber_correction_factor,
@@ -32,7 +33,6 @@ from ._light import (
 from ._mismatch import (
     corrected_jsc,
     effective_irradiance,
-    integrated_current,
     mismatch_factor,
     mismatch_factors,
 )

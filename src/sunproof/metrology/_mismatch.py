@@ -17,16 +17,13 @@ from sunproof._numerics.curves import (
 from sunproof._numerics.floats import Floats, is_reading
 from sunproof.datasets import Spectra, SpectralCurve
 from sunproof.errors import DataError, InputError
-from sunproof.units import Quantity, magnitude, quantity, same_kind
+from sunproof.units import Quantity, magnitude, quantity
 
+from ._currents import BRIGHT, EDGE_NM
 from ._spectra import reference_spectrum
 
 # The share of a cell's current that may come from outside the spectrum; M moves by about as much.
 _NEGLIGIBLE_SHARE = 1e-3
-# The same for a current, where the missing light is guessed from that beside it, and so errs high.
-_NEGLIGIBLE_CURRENT = 5e-3
-# A lamp is still bright above this share of its peak, within this distance of its spectrum's end.
-_BRIGHT, _EDGE_NM = 0.1, 20
 
 
 def mismatch_factor(
@@ -218,71 +215,6 @@ def corrected_jsc(isc: Quantity, effective: Quantity, area: Quantity) -> Quantit
     return quantity(current / magnitude(effective, "") / magnitude(area, "cm2"), "mA/cm2")
 
 
-def integrated_current(responsivity: SpectralCurve, spectrum: SpectralCurve) -> Quantity:
-    """Compute a cell's short-circuit current from its responsivity and a spectrum.
-
-    Parameters
-    ----------
-    responsivity : SpectralCurve
-        S, in A/W, or in A/(W/m²) if it includes the cell's area. It is zero beyond its ends.
-    spectrum : SpectralCurve
-        Absolute spectral irradiance E, in W/m²/nm.
-
-    Returns
-    -------
-    Quantity
-        A density in mA/cm² for a responsivity in A/W, or a current in mA for one in A/(W/m²).
-
-    Raises
-    ------
-    DataError
-        If a curve is unusable, or if the spectrum stops or has a gap where the light is still
-        bright, and so may leave out over 0.5 % of the current.
-    UnitError
-        If a curve is relative.
-
-    Notes
-    -----
-    After [1]_::
-
-        I = ∫E S dλ
-
-    Beyond an end where it has fallen under a tenth of its peak, the light is taken to be dark.
-
-    References
-    ----------
-    .. [1] Hamadani and Campanelli (2020), "Photovoltaic Characterization Under Artificial Low
-       Irradiance Conditions Using Reference Solar Cells", IEEE Journal of Photovoltaics,
-       doi:10.1109/JPHOTOV.2020.2996241, eq. 2.
-    """
-    return current_within(responsivity, spectrum, (0, np.inf))
-
-
-def current_within(
-    responsivity: SpectralCurve, spectrum: SpectralCurve, needed_nm: tuple[float, float]
-) -> Quantity:
-    """Return `integrated_current`, for a spectrum that need only cover these wavelengths."""
-    light, response = arrays(spectrum, "spectrum"), arrays(responsivity, "responsivity")
-    total, (nm, values) = response_to(light, response), light
-    missing = unmeasured_ranges(nm, *np.clip(response[0][[0, -1]], *needed_nm))
-    lost = 0.0
-    for low, high in missing:
-        nearest = nm[np.abs(nm - (low + high) / 2).argmin()]
-        beside = values[np.abs(nm - nearest) <= _EDGE_NM].mean()
-        is_gap = nm[0] <= low and high <= nm[-1]
-        if is_gap or min(beside, np.interp(nearest, nm, values)) > _BRIGHT * values.max():
-            level = np.interp([low, high], nm, values).max() if is_gap else beside
-            lost += level * integrate(*response, low, high)
-    if lost > _NEGLIGIBLE_CURRENT * abs(total):
-        raise DataError(
-            f"the spectrum lacks {describe_ranges(missing)}, where the cell responds and the light "
-            "is not dark; measure over the cell's whole response"
-        )
-    current = quantity(total, "nm") * spectrum.values.units * responsivity.values.units
-    unit = "mA" if same_kind(current, "mA") else "mA/cm2"
-    return quantity(magnitude(current, unit), unit)
-
-
 def _generated(current: Quantity, name: str) -> float:
     """Return a lit cell's current in mA; raise DataError unless it is a positive reading."""
     value = float(magnitude(current, "mA"))
@@ -343,8 +275,8 @@ def _require_span(
     for low, high in missing:
         beyond_reference = sun[0][0] > low or high > sun[0][-1]
         if beyond_reference and integrate(*response, low, high) > _NEGLIGIBLE_SHARE * whole:
-            end = nm <= nm[0] + _EDGE_NM if high <= nm[0] else nm >= nm[-1] - _EDGE_NM
-            if (bright := lamps[:, end].mean(axis=1) > _BRIGHT * lamps.max(axis=1)).any():
+            end = nm <= nm[0] + EDGE_NM if high <= nm[0] else nm >= nm[-1] - EDGE_NM
+            if (bright := lamps[:, end].mean(axis=1) > BRIGHT * lamps.max(axis=1)).any():
                 raise DataError(
                     f"{which(int(bright.argmax()))}the spectrum lacks {describe_ranges(missing)}, "
                     f"where the {name} responds, and the lamp is still bright where it stops; "

@@ -7,7 +7,7 @@ from sunproof._numerics.curves import PHOTON_EV_NM, arrays, integrate, response_
 from sunproof.datasets import SpectralCurve
 from sunproof.units import Quantity, magnitude, quantity
 
-from ._mismatch import current_within
+from ._currents import current_within
 
 _PAPERS_RANGE_NM = (300, 1100)
 
