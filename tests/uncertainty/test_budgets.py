@@ -10,6 +10,7 @@ from sunproof._topics._shared.detector_budgets import spread
 from sunproof._topics._shared.extremes import true_extremes
 from sunproof._topics.instability.ripple import noise_floor
 from sunproof._uncertainty.budget import ErrorDraws, Term
+from sunproof.procedures import product_budget
 
 XENON = 'extends = "twin:xenon"\n'
 GUARDED = 'decision_rule = "guarded"\n'
@@ -203,3 +204,14 @@ def test_intervals_do_not_depend_on_which_eigenvectors_a_computer_finds(
 
     monkeypatch.setattr(np.linalg, "eigh", just_as_right)
     assert intervals() == pytest.approx(usual, rel=1e-12)
+
+
+@pytest.mark.parametrize(("freedom", "student"), [(1, 12.706), (2, 4.303), (4, 2.776)])
+def test_a_stated_term_never_narrows_an_interval_from_few_readings(freedom, student):
+    def reach(stated):
+        budget = product_budget(1, [Term("noise", 0.01, freedom=freedom), Term("stated", stated)])
+        return float(budget.interval(np.array([0.0]))[1][0])
+
+    reaches = [reach(it) for it in np.linspace(0, 0.1, 41)]
+    assert reaches[0] == pytest.approx(0.01 * student, rel=1e-3)
+    assert np.diff(reaches).min() > -1e-12

@@ -178,7 +178,8 @@ def linear_budget(terms: Sequence[Term], model: Callable[[Mapping[str, Any]], An
 
     Notes
     -----
-    u² = Σ (∂f/∂xᵢ)² uᵢ². k is Student's t at the Welch-Satterthwaite degrees of freedom.
+    u² = Σ (∂f/∂xᵢ)² uᵢ². k is Student's t at the Welch-Satterthwaite degrees of freedom, but
+    the interval is never narrower than the terms from few readings would make it alone.
 
     References
     ----------
@@ -194,7 +195,15 @@ def linear_budget(terms: Sequence[Term], model: Callable[[Mapping[str, Any]], An
         for term in terms
     )
     factor = float(GTC.reporting.k_factor(max(freedom, 1), 100 * COVERAGE))
-    return LinearBudget(contributions, float(GTC.uncertainty(result)), freedom, factor)
+    combined = float(GTC.uncertainty(result))
+    few = [(it.size, it.freedom) for it in contributions if it.size and math.isfinite(it.freedom)]
+    if few:
+        # A larger stated term raises the degrees of freedom, which must not narrow the interval.
+        theirs = math.hypot(*(size for size, _ in few))
+        their_freedom = 1 / sum((size / theirs) ** 4 / count for size, count in few)
+        their_factor = float(GTC.reporting.k_factor(max(their_freedom, 1), 100 * COVERAGE))
+        factor = max(factor, their_factor * theirs / combined)
+    return LinearBudget(contributions, combined, freedom, factor)
 
 
 class ErrorDraws:
