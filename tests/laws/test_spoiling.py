@@ -1,4 +1,4 @@
-"""Spoiling the raw data of a rig that fails never makes it pass, short of a listed blind spot.
+"""Spoiling the raw data of a rig that fails never makes it pass.
 
 Each check of the validation has a fault made large, under the simple rule, and one column of one
 raw table is spoilt as it is read. SUNPROOF_SPOILS says how many ways to try for each check.
@@ -27,8 +27,8 @@ SPOILS = {
     "darken": lambda it: 3e-4 * it,
     "drop": None,
 }
-# By check, table and column: the spoils that docs/fitness.md says cannot be seen.
-BLIND = {}
+# Only light can be darkened.
+NOT_LIGHT = ("deg", "degC", "s")
 
 
 def faults():
@@ -57,7 +57,7 @@ def test_no_spoilt_table_turns_a_failure_into_a_pass(fault, monkeypatch):
     def reading(path):
         table = read(path)
         signals = [name for name in table._units if name not in AXES]
-        seen.update(dict.fromkeys((path.stem, name) for name in signals))
+        seen.update({(path.stem, name): table._units[name] for name in signals})
         stem, column, how = plan.get(path.parent.name, (None,) * 3)
         return spoilt(table, column, how) if stem == path.stem else table
 
@@ -65,9 +65,9 @@ def test_no_spoilt_table_turns_a_failure_into_a_pass(fault, monkeypatch):
     assert run_cases([case])[0].verdict is not Verdict.PASS
     ways = [
         (*column, how)
-        for column in seen
+        for column, unit in seen.items()
         for how in SPOILS
-        if how not in BLIND.get((fault.check.name, *column), ())
+        if how != "darken" or unit not in NOT_LIGHT
     ]
     random = np.random.default_rng(zlib.crc32(fault.name.encode()))
     ways = [ways[at] for at in random.permutation(len(ways))[:TRIES]]

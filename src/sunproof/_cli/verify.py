@@ -1,6 +1,7 @@
 """sunproof verify: is a run's folder as it was sealed, and do its raw data give its results?"""
 
 import json
+from itertools import chain
 from pathlib import Path
 
 import click
@@ -99,8 +100,12 @@ def _show_review(review: Review, record: Record | None) -> None:
     by_reason: dict[tuple[str, ...], list[Change]] = {}
     for change in review.changes:
         by_reason.setdefault(tuple(map(str, change.corrections)), []).append(change)
+    numbers = {it: n for n, it in enumerate(dict.fromkeys(chain(*by_reason)), 1)}
+    for reason, number in numbers.items():
+        click.echo(f"[{number}] {reason}")
     for reasons, changes in by_reason.items():
-        click.echo("\n".join(reasons) or "given only by today's analysis:")
+        by = ", ".join(f"[{numbers[it]}]" for it in reasons)
+        click.echo(f"changed by {by}:" if by else "given only by today's analysis:")
         for change in changes:
             click.secho(f"  {change}", fg="red" if change.supersedes else None)
     for fault in review.faults:

@@ -35,6 +35,8 @@ class Correction(Settings):
     largest_change: Percentage | None = None
     # For a change of uncertainty: how far an interval's end may move, as a share of its width.
     largest_interval_change: Percentage | None = None
+    # Whether it changes only results that today's analysis finds unfit.
+    only_if_unfit: bool = False
     why: str = Field(min_length=1)
 
     def touches(self, name: str) -> bool:

@@ -64,7 +64,7 @@ class RigRun:
     def corrections_between(self, other: "RigRun", name: str) -> list[Correction]:
         """Return the corrections to a value that one of the two runs has had, and the other not."""
         older, newer = sorted((self.revision, other.revision))
-        since = analysis().corrections_since(older, [name])
+        since = [it for it in analysis().corrections_since(older, [name]) if not it.only_if_unfit]
         return [it for it in changing(Aspect.VALUE, since) if it.revision <= newer]
 
     @cached_property
