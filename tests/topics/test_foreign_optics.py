@@ -39,6 +39,11 @@ def test_a_sound_step_is_fit(signal):
     assert (found.value, found.unfit) == (pytest.approx(2 * math.log(20), rel=0.02), [])
 
 
+def test_a_step_without_noise_may_rest_before_it_rises_and_after():
+    found = timed(1 - np.exp(-(SECONDS - 2).clip(0) / 0.3))
+    assert (found.value, found.unfit) == (pytest.approx(2 + 0.3 * math.log(20), rel=0.002), [])
+
+
 def test_noise_does_not_slow_a_step():
     found = [timed(noisy(RISE, 0.01, seed)).value for seed in range(30)]
     assert np.mean(found) == pytest.approx(2 * math.log(20), rel=0.01)

@@ -25,7 +25,6 @@ from .edges import LIT, find_peak
 from .rise import Rise, find_rise
 from .take import OffPointing
 
-_FEWEST_IN_A_STEP = 4
 # Steps that leave an edge unknown within more than this share of the half-angle are coarse.
 _COARSE = 0.1
 
@@ -56,8 +55,11 @@ def assess_acceptance(sweep: OffPointing, judge: Judge) -> None:
     distinct, groups = np.unique(angles[valid], return_inverse=True)
     peak = find_peak(distinct, np.bincount(groups, signal[valid]) / np.bincount(groups))
     # Off the sun a sound signal may rest at zero, and without noise it rests at its top too.
-    lit = quantity(signal[~(signal < LIT * peak.height)], "")
-    unfit = peak.flaws + find_flaws("the radiometer", lit, may_be_constant=not peak.is_noisy)
+    lit = signal[~(signal < LIT * peak.height)]
+    if not peak.is_noisy:
+        lit = np.delete(lit, np.flatnonzero(lit == np.nanmax(lit))[1:])
+    flaws = find_flaws("the radiometer", quantity(lit, ""), may_be_constant=not peak.is_noisy)
+    unfit = peak.flaws + flaws
     low, high = peak.edges
     half, widths = (high.angle - low.angle) / 2, (low.unresolved, high.unresolved)
     rounding = sum(widths) / 4 if max(widths) > _COARSE * half else 0
@@ -103,8 +105,12 @@ def assess_response_time(steps: Mapping[str, Trace], judge: Judge) -> None:
         valid = is_reading(readings)
         if not valid[0] or valid.sum() < 2:
             raise DataError(f"{what} needs a reading from before the step, and some after it")
-        rise = find_rise(what, magnitude(trace.time, "s")[valid], readings[valid])
-        unfit = find_flaws(what, trace.values, fewest=_FEWEST_IN_A_STEP, may_be_constant=True)
+        seconds = magnitude(trace.time, "s")
+        rise = find_rise(what, seconds[valid], readings[valid])
+        # A sound signal may rest before it rises and after, so the gate is shown only the rise.
+        start = int((readings != readings[0]).argmax()) - 1
+        rising = readings[start:][seconds[start:] <= 1.3 * rise.seconds]
+        unfit = find_flaws(what, quantity(rising, ""), may_be_constant=True)
         is_a_bound = rise.between is not None and rise.seconds == rise.between[1]
         judge.enter(
             "response_time" + ("" if name == "test" else f".{name}"),

@@ -13,7 +13,7 @@ from sunproof.errors import DataError
 # Shares of the peak: what is lit, what is fitted about half, and the dip that shows a cloud.
 LIT = 0.1
 _FITTED, _DIP = 0.2, 0.05
-_FEWEST_FOR_NOISE = 9
+_FEWEST, _FEWEST_FOR_NOISE = 5, 9
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,9 @@ def find_peak(angles: Floats, signal: Floats) -> Peak:
     left, right = (_edge(x, y / height, noise / height, of_height / height) for x, y in sides)
     dip = max(float((np.maximum.accumulate(y) - y).max()) for _, y in sides)
     flaws = []
-    if dip > _DIP * height + 7 * noise or noise > _DIP * height:
+    if signal.size < _FEWEST:
+        flaws.append(f"the sweep has {signal.size} readings, where {_FEWEST} or more are needed")
+    if dip > _DIP * height + 7 * min(noise, _DIP * height / 2):
         flaws.append(f"the signal dips by {dip / height:.0%} within the sweep, as under a cloud")
     return Peak(height, (left, right), freedom, _is_noisy(angles, signal), flaws)
 
@@ -68,7 +70,7 @@ def _is_noisy(angles: Floats, signal: Floats) -> bool:
     if signal.size < _FEWEST_FOR_NOISE:
         return False
     rough = roughness(angles, signal, 4)[0][np.convolve(is_free, np.ones(5), "valid") == 5]
-    least = max(resolution(signal) / 2, 1e-5 * signal.max())
+    least = max(resolution(signal), 1e-5 * signal.max())
     is_zigzag = (rough[1:] * rough[:-1] < 0) & (np.abs(rough[1:]) > least)
     return bool(is_zigzag.sum() >= max(4, 0.4 * rough.size))
 

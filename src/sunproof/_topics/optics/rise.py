@@ -18,7 +18,7 @@ _STILL_RISING = 0.01
 # A signal that stops this far short of where it was heading has met a ceiling.
 _CUT_SHORT = 0.003
 _LONGEST_GAP_IN_STEPS = 5
-_FEWEST_TO_FIT = 6
+_FEWEST, _FEWEST_TO_FIT = 5, 6
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,8 @@ def find_rise(what: str, seconds: Floats, readings: Floats) -> Rise:
 
     gain = _late_gain(seconds, share, rise, noise * math.sqrt((1 + memory) / (1 - memory)))
     flaws = _cut_short(seconds, share, is_late, step) + _gap(seconds, before)
+    if readings.size < _FEWEST:
+        flaws.append(f"gave {readings.size} readings, where {_FEWEST} or more are needed")
     if gain > _STILL_RISING:
         flaws.append(f"still rises by {gain:.1%} in the second half of its record")
     start, stop = float(seconds[before]), float(seconds[before + 1])

@@ -149,7 +149,6 @@ GENERATORS = [
     Generator(
         "I-V: 12 to 30 points",
         partial(_sample, _two_diodes, _white, (12, 31)),
-        {"voc": "the two or three readings near it cannot show how the curve bends between them"},
         may_be_unfit="with 12 points, none may be within 5 % of the maximum power",
     ),
     Generator("I-V: coloured noise", partial(_sample, _two_diodes, _coloured, _DENSE)),
