@@ -53,7 +53,7 @@ def go_to(bench: Bench, position: str | None) -> None:
         bench.role("stage").move_to(*bench.plane.position(position))
 
 
-def require_lit(bench: Bench, irradiance: float) -> None:
+def _require_lit(bench: Bench, irradiance: float) -> None:
     """Refuse an irradiance, in W/m², that is too low to come from a lit lamp.
 
     A dark sensor would pass as uniform and stable.
@@ -114,7 +114,7 @@ def _wait(bench: Bench, read: Callable[[], float] | None) -> None:
             bench.progress(f"{level:.1f} W/m² after {elapsed:.0f~P}")
             if len(recent) == recent.maxlen and elapsed.magnitude >= magnitude(plan.minimum, "s"):
                 seconds, values = np.array(recent).T
-                require_lit(bench, values.mean())
+                _require_lit(bench, values.mean())
                 drift = 100 * abs(np.polyfit(seconds, values, 1)[0]) * window / values.mean()
                 if drift <= allowed:
                     return
