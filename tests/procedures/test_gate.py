@@ -42,8 +42,9 @@ def test_a_meters_steps_are_no_flaw(step, noise_in_steps, drift_in_steps):
         np.repeat(noisy()[:60], 10),
         np.round(950 + 40 * np.sin(SECONDS * np.pi / 50), 2),
         np.round(noisy(size=0.2) + 4 * np.sign(np.sin(SECONDS / 8 + 0.1))),
+        1000 + 0.37 * (7 * SECONDS % 13),
     ],
-    ids=["settling", "one step of drift", "a meter slower than its logger", "a sine", "a square"],
+    ids=["settling", "one step of drift", "a slow meter", "a sine", "a square", "a pattern"],
 )
 def test_sound_signals_that_repeat_themselves_are_no_flaw(readings):
     assert flaws(readings) == ""
@@ -76,6 +77,7 @@ def test_spoilt_readings_are_named(spoil, said, decimals):
         ({"interval": quantity(0.5, "s")}, "every 1 s, not every 0.5 s"),
         ({"fewest": 601}, "601 or more"),
         ({"beside": {"the other": quantity(noisy(), "W/m2")}}, "a copy of the other"),
+        ({"beside": {"the other": quantity(np.roll(noisy(), 1), "W/m2")}}, "a copy of the other"),
     ],
 )
 def test_readings_are_held_to_the_plan(plan, said):

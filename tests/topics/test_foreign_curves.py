@@ -132,3 +132,18 @@ def test_a_missing_peak_is_not_made_up():
 def test_untidy_voltages_do_not_merge_two_sweeps(volts):
     sweeps = metrology.split_sweeps(curve(volts, i_from_v(volts, *CELL)))
     assert [it.voltage.size for it in sweeps] == pytest.approx([101, 101], abs=3)
+
+
+def test_a_reading_that_is_left_out_is_said_to_be(check, write):
+    volts = np.linspace(-0.02, 0.66, 101)
+    amps = 0.15 * (1 - np.exp((volts - 0.64) / 0.03)) + np.random.default_rng(0).normal(
+        0, 1e-4, 101
+    )
+
+    def warnings():
+        rows = "".join(f"{v:.4f},{i:.6f}\n" for v, i in zip(volts, amps, strict=True))
+        return check("iv", write("iv.csv", f"V [V],I [A]\n{rows}")).json["warnings"]
+
+    assert warnings() == []
+    amps[40] = 0
+    assert warnings() == ["the curve has spikes or drop-outs; readings left out: 1"]

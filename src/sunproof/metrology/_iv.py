@@ -35,6 +35,8 @@ class IVFigures:
         The standard uncertainty that the curve's noise and spacing give each figure, as a
         dimensionless share of that figure. It is widened where few readings show the noise, so that
         1.96 times it is a 95 % interval. The instruments' calibrations are not included.
+    strays : int
+        How many readings below Voc were left out as spikes or drop-outs.
     """
 
     isc: Quantity
@@ -44,6 +46,7 @@ class IVFigures:
     isc_error: Quantity
     voc_error: Quantity
     pmax_error: Quantity
+    strays: int = 0
 
 
 def split_sweeps(curve: IVCurve) -> list[IVCurve]:
@@ -182,11 +185,14 @@ def iv_figures(curve: IVCurve) -> IVFigures:
     implements it, but a curve that stops short of an axis is refused here and not extrapolated.
     """
     unit = "mA" if same_kind(curve.current, "mA") else "mA/cm2"
-    isc, voc, pmax = find_figures(*by_rising_voltage(curve, unit))
+    isc, voc, pmax, strays = find_figures(*by_rising_voltage(curve, unit))
     return IVFigures(
         quantity(isc.value, unit),
         quantity(voc.value, "V"),
         quantity(pmax.value, unit.replace("A", "W")),
         quantity(100 * pmax.value / (isc.value * voc.value), "%"),
-        *(quantity(it.error, "") for it in (isc, voc, pmax)),
+        isc_error=quantity(isc.error, ""),
+        voc_error=quantity(voc.error, ""),
+        pmax_error=quantity(pmax.error, ""),
+        strays=strays,
     )

@@ -37,14 +37,14 @@ _BEND_ALONE, _BEND_ON_A_DIODE = 12, 20
 _LEAST_ERROR = 1e-6
 
 
-def find_figures(volts: Floats, current: Floats) -> tuple[Figure, Figure, Figure]:
-    """Return Isc, Voc and Pmax of readings by rising voltage, in their units."""
+def find_figures(volts: Floats, current: Floats) -> tuple[Figure, Figure, Figure, int]:
+    """Return Isc, Voc and Pmax of readings by rising voltage, and how many were stray."""
     return _figures_of(np.array([volts, current], dtype=float).tobytes())
 
 
 # One assessment asks for the same curve's figures several times.
 @lru_cache(maxsize=32)
-def _figures_of(readings: bytes) -> tuple[Figure, Figure, Figure]:
+def _figures_of(readings: bytes) -> tuple[Figure, Figure, Figure, int]:
     volts, current = np.frombuffer(readings).reshape(2, -1)
     isc, voc = _rough_figures(volts, current)
     x, y, step = volts / voc, current / isc, resolution(current) / isc
@@ -59,6 +59,7 @@ def _figures_of(readings: bytes) -> tuple[Figure, Figure, Figure]:
         Figure(isc * short.value, max(short.error, _LEAST_ERROR)),
         Figure(voc * crossing.value, max(crossing.error, _LEAST_ERROR)),
         Figure(isc * voc * peak.value, max(peak.error, _LEAST_ERROR)),
+        int(np.isin(x[part], points.x, invert=True)[x[part] < crossing.value].sum()),
     )
 
 

@@ -163,7 +163,8 @@ def _repeated(readings: Floats, step: float) -> list[str]:
     prints = sum(blocks[:, at] * math.sqrt(2 + at) for at in range(_BLOCK))
     _, firsts, counts = np.unique(prints, return_index=True, return_counts=True)
     twice = blocks[firsts[counts > 1]]
-    is_varied = (np.diff(np.sort(twice)) > 0).sum(axis=1) >= _BLOCK - 2
+    # A test pattern has few different steps, and noise has many.
+    is_varied = (np.diff(np.sort(np.diff(twice))) > step / 2 + 1e-9).sum(axis=1) >= _BLOCK - 4
     # Each further difference makes noise larger, and a smooth signal smaller.
     rough, rougher = (np.median(np.abs(np.diff(twice, order)), axis=1) for order in (2, 4))
     if np.sum(is_varied & (rough > 5 * step) & (rougher > 2 * rough)) >= 3:
@@ -179,10 +180,11 @@ def _against(readings: Floats, step: float, name: str, other: Floats) -> list[st
         return []
     starts, lengths = _runs(readings)
     is_changing = np.append(True, np.diff(other) != 0) & (other != 0)
-    alike = (readings == other)[is_changing]
-    # Two coarse meters agree by chance, but not nearly always.
-    if alike.size >= _FEWEST_ALIKE and alike.mean() > 0.98:
-        return [f"is a copy of {name}"]
+    for rows in (0, 1, -1):  # pasted a row out, it is still a copy
+        alike = (np.roll(readings, rows) == other)[is_changing]
+        # Two coarse meters agree by chance, but not nearly always.
+        if alike.size >= _FEWEST_ALIKE and alike.mean() > 0.98:
+            return [f"is a copy of {name}"]
     moved = np.maximum.reduceat(other, starts) - np.minimum.reduceat(other, starts)
     level = np.abs(np.add.reduceat(other, starts)) / lengths
     allowed = np.maximum(0.02, 4 * step / np.maximum(np.abs(readings[starts]), step or 1e-300))

@@ -147,6 +147,8 @@ def assess_curves(corrected: CorrectedCurves, judge: Judge) -> None:
     """Enter voc, fill factor, power, efficiency and hysteresis. Every sweep must conform."""
     curves, area, irradiance = corrected.curves.values(), corrected.area, corrected.irradiance
     stated, figures = judge.uncertainty, [metrology.iv_figures(curve) for curve in curves]
+    if strays := sum(it.strays for it in figures):
+        judge.warn(f"the curve has spikes or drop-outs; readings left out: {strays}")
     voc, pmax = _series([it.voc for it in figures]), _series([it.pmax for it in figures])
     of_voltage = [stated.share("source_meter.voltage", voc.mean()), stated.share("device.voltage")]
     contacts = stated.share("device.contacts")

@@ -123,6 +123,7 @@ def _copied_lines(grid: Floats) -> list[str]:
             along = np.linspace(-1, 1, line.size)
             scatter = np.std(line - np.polyval(np.polyfit(along, line, 2), along), ddof=3)
             chance = min(step / (3.5 * scatter or step), 1) ** line.size * len(lines) ** 2
-            if scatter > step and chance < _BY_CHANCE:
+            is_varied = np.unique(np.round(np.diff(line) / step)).size > 2
+            if is_varied and scatter > step and chance < _BY_CHANCE:
                 return [f"a {name} of the map is a copy of another"]
     return []
