@@ -174,7 +174,7 @@ def test_built_in_scenarios_find_its_shutter_in_the_safe_state(run, project, saf
 
 def test_a_resumed_run_keeps_the_finished_soak(cli, evidence, project, tmp_path):
     scenario = project / "test_light_soak.py"
-    line = "    soak.require_whole(table, plan)\n"
+    line = '    bench.plot("soak", soak.draw_soak, table)\n'
     edit(scenario, line, "    raise KeyboardInterrupt\n")
     assert cli("run", "--rig", project / "rig.toml", "--out", "run").status == 2
     edit(scenario, "    raise KeyboardInterrupt\n", line)
@@ -184,7 +184,7 @@ def test_a_resumed_run_keeps_the_finished_soak(cli, evidence, project, tmp_path)
     assert cli("verify", "run", "--scenarios", project).status == 0
 
 
-@pytest.mark.parametrize(("rows", "status"), [(slice(None), 0), (slice(60), 3)], ids=str)
+@pytest.mark.parametrize(("rows", "status"), [(slice(None), 0), (slice(60), 1)], ids=str)
 def test_a_recorded_log_goes_the_same_way(run, evidence, project, rows, status):
     lines = next(evidence.glob("data/*/soak.csv")).read_bytes().splitlines(keepends=True)
     (project / "log.csv").write_bytes(b"".join(lines[rows]))

@@ -4,6 +4,8 @@ from itertools import count
 
 import pytest
 
+from sunproof._evidence.revisions import analysis
+
 FIRST = datetime(2026, 1, 1, 22, tzinfo=UTC)
 
 
@@ -39,6 +41,7 @@ def night(runs):
         number = next(numbers)
         content = {
             "format_version": 1,
+            "analysis_revision": analysis().revision,
             "id": f"{number:06}-id",
             "verdict": rig["verdict"],
             "origin": rig["origin"],

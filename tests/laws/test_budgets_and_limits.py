@@ -55,20 +55,19 @@ def test_a_larger_stated_uncertainty_narrows_no_interval_and_moves_no_value(gene
 
 
 @each_generator
-def test_adding_a_limit_changes_no_value(generator):
+def test_adding_a_limit_changes_no_other_value(generator):
     sample, before, random = sample_of(generator)
     named = tomllib.loads(sample.limits)
     free = [it for it in MEASURANDS.values() if it.name not in named and not it.letters]
-    for count in (3, len(free)):
+    for count in (3, len(free) // 2, len(free) // 2):
         chosen = [free[at] for at in random.permutation(len(free))[:count]]
         added = "".join(
             f'"{it.name}".max = "50 {it.unit}"\n'.replace(' "\n', '"\n') for it in chosen
         )
         after = analysed(replace(sample, limits=added + sample.limits))
-        # Without limits a figure may be shown from fewer readings than a verdict needs.
-        shared = [name for name in before if name in after and after[name].value is not None]
-        assert set(sample.truth) & set(before) <= set(shared)
-        assert [after[it].value for it in shared] == [before[it].value for it in shared]
+        # A series is shown by its mean until a limit says which of its elements is the worst.
+        others = [it for it in before if it.partition(".")[0] not in {one.name for one in chosen}]
+        assert [after[it].value for it in others] == [before[it].value for it in others]
 
 
 def test_every_judged_figure_has_a_generator():

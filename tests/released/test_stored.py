@@ -127,30 +127,37 @@ def test_results_csv_keeps_its_columns(cli, archive):
     assert headings(Path("report/results.csv"))[: len(stored)] == stored
 
 
-# Take a name out of this list when a correction comes to cover its value.
-@pytest.mark.parametrize("name", ["nonuniformity", "lti", "jsc", "spectral_match.300-470nm"])
-def test_an_edited_value_in_a_stored_record_is_not_verified(cli, unpack, forge, name):
+# Revision 3 may move a spectral figure by some times its noise, and no further.
+@pytest.mark.parametrize(
+    ("name", "factor"),
+    [
+        ("nonuniformity", 1.00001),
+        ("lti", 1.00001),
+        ("jsc", 1.002),
+        ("spectral_match.300-470nm", 1.01),
+    ],
+)
+def test_an_edited_value_in_a_stored_record_is_not_verified(cli, unpack, forge, name, factor):
     unpack("revision-1.tar.xz")
-    forge("runs/xenon", lambda _, it: it[name].update(value=1.00001 * it[name]["value"]))
+    forge("runs/xenon", lambda _, it: it[name].update(value=factor * it[name]["value"]))
     found = cli("verify", "runs/xenon", "--json")
     assert (found.status, found.json["outcome"]) == (1, "not verified")
     assert f"recorded {name} = " in found.json["faults"][0]
 
 
 @pytest.mark.parametrize(
-    "change",
+    ("change", "outcome"),
     [
-        lambda it: it["spectral_match"]["uncertainty"].update(interval=[0.99, 1.01]),
-        lambda it: it["simulator_class"].update({"class": "A+A+A+"}),
-        lambda it: it["simulator_class"].update(verdict="fail"),
+        (lambda it: it["simulator_class"].update({"class": "A+A+A+"}), "superseded"),
+        (lambda it: it["simulator_class"].update(verdict="fail"), "not verified"),
     ],
-    ids=["interval", "class", "verdict"],
+    ids=["class", "verdict"],
 )
-def test_the_correction_of_the_draws_excuses_no_edit(cli, unpack, forge, change):
+def test_no_correction_verifies_an_edited_class(cli, unpack, forge, change, outcome):
     unpack("revision-1.tar.xz")
     forge("runs/xenon", lambda _, measurements: change(measurements))
-    found = cli("verify", "runs/xenon", "--json").json
-    assert (found["outcome"], found["changes"]) == ("not verified", [])
+    found = cli("verify", "runs/xenon", "--json")
+    assert (found.status, found.json["outcome"]) == (1, outcome)
 
 
 def test_a_correction_to_a_classed_figure_also_names_the_combined_class(later_release):

@@ -10,6 +10,7 @@ import pytest
 from PIL import Image
 from pypdf import PdfReader
 
+from sunproof._evidence.revisions import analysis
 from sunproof._evidence.seal import seal
 
 DETAILS = """
@@ -99,6 +100,7 @@ def record(rig):
     """Of a run that may have a final report, until a test changes it."""
     return {
         "format_version": 1,
+        "analysis_revision": analysis().revision,
         "id": "0123abcd-0000-4000-8000-000000000000",
         "verdict": "pass",
         "origin": "hardware",

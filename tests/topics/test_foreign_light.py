@@ -234,3 +234,10 @@ def test_a_frozen_or_dark_log_passes_nothing(judged, trace, light, reason):
         "inconclusive" if reason else "pass",
         True,
     )
+
+
+@pytest.mark.parametrize("at", [8, 15, 32, 36])
+def test_a_monitor_removes_a_step_of_the_lamp(judged, scan, at):
+    field, lamp = 1 + 0.02 * X, np.where(at > 63 * SERPENTINE + 0.5, 1000.0, 1030)
+    path = scan(field * lamp * noise(0.01), lamp * noise(0.01, 1))
+    assert judged("map", path, 'nonuniformity.class = "A"')["verdict"] == "pass"

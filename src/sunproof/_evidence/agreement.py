@@ -82,7 +82,7 @@ def _numbers_are_explained(
     moved, reach = not _values_agree(old, new), 0.0
     if moved:
         size = max(abs(old.value), abs(new.value))
-        reach = _share_of(size, [it.largest_change for it in of_value]) + _VALUE_TOLERANCE * size
+        reach = sum(it.reach(size, new) for it in of_value) + _VALUE_TOLERANCE * size
         if not (of_value and _close(old.value, new.value, reach)):
             return False
     if old.grade != new.grade and not moved:

@@ -166,7 +166,7 @@ class _RigComparison:
     def _compare(self, old: Measurement, new: Measurement) -> None:
         if agree(old, new):
             return
-        corrections = [it for it in self._corrections(old) if new.unfit or not it.only_if_unfit]
+        corrections = [it for it in self._corrections(old) if it.bears_on(old, new, self._old)]
         if corrections and is_explained(old, new, corrections, self._old.decision_rule):
             supersedes = conclusion(old) != conclusion(new)
             self._add(Change(self._old.name, old.name, old, new, corrections, supersedes))

@@ -1,5 +1,6 @@
 """The revisions of the analysis, and the corrections that each one made to the results."""
 
+import math
 from collections.abc import Iterable
 from enum import StrEnum
 from functools import cache
@@ -9,8 +10,9 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from sunproof._config.settings import Percentage, Settings, parse_toml, read_text, validate
+from sunproof.units import magnitude
 
-from .record import FIRST_REVISION, Measurement, Record, RigRecord, family
+from .record import FIRST_REVISION, Component, Measurement, Record, RigRecord, family
 
 _PATH = Path(__file__).with_suffix(".toml")
 
@@ -37,7 +39,26 @@ class Correction(Settings):
     largest_interval_change: Percentage | None = None
     # Whether it changes only results that today's analysis finds unfit.
     only_if_unfit: bool = False
+    # Terms of a result's budget, or measurements of its rig, without one of which it does nothing.
+    only_with: tuple[str, ...] = ()
+    # How far a value can move, in standard uncertainties of those terms.
+    largest_change_in_terms: float | None = Field(default=None, gt=0)
     why: str = Field(min_length=1)
+
+    def bears_on(self, old: Measurement, new: Measurement, rig: RigRecord) -> bool:
+        """Whether its conditions hold for a result that was recorded as `old` and is now `new`."""
+        present = {it.name for it in (*rig.measurements, *_terms(old), *_terms(new))}
+        has_cause = not self.only_with or not present.isdisjoint(self.only_with)
+        return has_cause and bool(new.unfit or not self.only_if_unfit)
+
+    def reach(self, size: float, new: Measurement) -> float:
+        """Return how far it can have moved a value of about this `size`."""
+        if self.largest_change_in_terms is not None:
+            terms = (it.standard or 0 for it in _terms(new) if it.name in self.only_with)
+            return self.largest_change_in_terms * math.hypot(*terms)
+        return (
+            math.inf if self.largest_change is None else size * magnitude(self.largest_change, "")
+        )
 
     def touches(self, name: str) -> bool:
         """Whether it names this measurement, or the one that this is an area or a band of."""
@@ -51,6 +72,10 @@ class Correction(Settings):
 
     def __str__(self) -> str:
         return f"corrected in revision {self.revision}: {self.why}"
+
+
+def _terms(measurement: Measurement) -> list[Component]:
+    return measurement.uncertainty.components if measurement.uncertainty else []
 
 
 class Analysis(Settings):

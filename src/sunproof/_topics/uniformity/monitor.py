@@ -67,7 +67,9 @@ def _follows_the_field(detector: Floats, monitor: Floats) -> bool:
         return False
     if left < 1e-9:
         return True
-    in_time = math.sqrt(float(np.mean(_jitter(detector, monitor)[1] ** 2)))
+    # A lamp may step once or twice, as it does between the parts of a resumed scan.
+    squares = np.sort(_jitter(detector, monitor)[1] ** 2)
+    in_time = math.sqrt(float(np.mean(squares[: max(squares.size - 4, 1)])))
     # Smooth in no order, it is either the field's roughness or a flicker too fast to tell from it.
     if in_time**2 > variance / 2 and left**2 < variance / 9:
         return True
