@@ -156,3 +156,10 @@ def test_unreadable_pins_are_not_ignored(night, cli, runs, content):
     result = cli("history")
     assert result.status == 4
     assert "baselines.json" in result.err
+
+
+def test_an_unfit_value_shows_no_drift_as_passed(night, history):
+    limited = {"drift_limits": {"nonuniformity": 0.1}}
+    night(0, **limited)
+    night(1, result={"verdict": "inconclusive", "unfit": ["it is frozen"]}, **limited)
+    assert history().rig["measurements"]["nonuniformity"]["drift"] == "not measured"

@@ -133,7 +133,7 @@ def test_results_csv_keeps_its_columns(cli, archive):
     [
         ("nonuniformity", 1.00001),
         ("lti", 1.00001),
-        ("jsc", 1.002),
+        ("jsc", 1.005),
         ("spectral_match.300-470nm", 1.01),
     ],
 )

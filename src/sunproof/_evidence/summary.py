@@ -131,7 +131,7 @@ def remarks_on(measurement: Measurement) -> str:
     chance = ""
     if measurement.conformance is not None and 0.001 <= measurement.conformance <= 0.999:
         chance = f"{100 * measurement.conformance:.1f} % likely to conform"
-    reason = measurement.reason or "; ".join(measurement.unfit)
+    reason = measurement.reason or ("unfit data" if measurement.unfit else "")
     return "; ".join(filter(None, [reason, chance, measurement.note]))
 
 

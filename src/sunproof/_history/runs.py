@@ -53,13 +53,13 @@ class RigRun:
         return worst
 
     def value(self, name: str, like: "RigRun | None" = None) -> float | None:
-        """Return a measurement's value, or None if it was not measured, or not as in `like`."""
+        """Return a measurement's value, or None if it is missing, unfit, or not as in `like`."""
         if name not in self.measurements or self.verdict is Verdict.INCOMPLETE:
             return None
         if like and name in like.measurements and self._basis(name) != like._basis(name):
             return None
-        value = self.measurements[name].value
-        return value if value is not None and is_reading(value) else None
+        value, unfit = self.measurements[name].value, self.measurements[name].unfit
+        return value if value is not None and is_reading(value) and not unfit else None
 
     def corrections_between(self, other: "RigRun", name: str) -> list[Correction]:
         """Return the corrections to a value that one of the two runs has had, and the other not."""

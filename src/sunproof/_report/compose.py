@@ -27,7 +27,8 @@ _RULES = {
 _RESULTS = (
     "An interval is in the unit of its value. The class is the one that the value falls in, "
     "“none” being below the lowest; it is withheld where the procedure cannot support the claim. "
-    "Results marked “not judged” have no limit, and are given for information."
+    "Results marked “not judged” have no limit, and are given for information. "
+    "A result from unfit data, such as a frozen sensor's, cannot pass; the reservations say why."
 )
 _BUDGETS = (
     "Each figure is a contribution to the standard uncertainty of the result, in its unit. A "

@@ -11,7 +11,7 @@ _COLUMNS = (
     *("rig", "condition", "origin", "measurement", "value", "unit", "verdict"),
     *("standard_uncertainty", "interval_low", "interval_high", "budget_complete"),
     *("limit_min", "limit_max", "limit_class", "class", "class_withheld", "standard"),
-    *("decision_rule", "conformance", "reason", "note", "record", "report"),
+    *("decision_rule", "conformance", "reason", "note", "record", "report", "unfit"),
 )
 
 
@@ -46,6 +46,7 @@ def _row(it: Measurement) -> dict[str, object]:
         "conformance": it.conformance,
         "reason": it.reason,
         "note": it.note,
+        "unfit": "; ".join(it.unfit),
     }
     if it.limit:
         row |= {"limit_min": it.limit.min, "limit_max": it.limit.max, "limit_class": it.limit.grade}
