@@ -47,7 +47,9 @@ class Correction(Settings):
 
     def bears_on(self, old: Measurement, new: Measurement, rig: RigRecord) -> bool:
         """Whether its conditions hold for a result that was recorded as `old` and is now `new`."""
-        present = {it.name for it in (*rig.measurements, *_terms(old), *_terms(new))}
+        present = {it.name for it in rig.measurements} | {
+            it.name for it in _terms(old) + _terms(new)
+        }
         has_cause = not self.only_with or not present.isdisjoint(self.only_with)
         return has_cause and bool(new.unfit or not self.only_if_unfit)
 

@@ -107,7 +107,7 @@ def assess_module(
         others["outdoor"] = _with_figures(curves), of_outdoor
     if sheet:
         model = metrology.module_model(sheet, common.irradiance, common.temperature)
-        pmax, exact = model.isc * model.voc * model.fill_factor, [quantity(0, "")] * 3
+        pmax, exact = model.isc * model.voc * model.fill_factor, (quantity(0, ""),) * 3
         figures = metrology.IVFigures(model.isc, model.voc, pmax, model.fill_factor, *exact)
         others["model"] = [(model.curve, figures)], []
     level, celsius = magnitude(common.irradiance, "W/m2"), magnitude(common.temperature, "°C")
