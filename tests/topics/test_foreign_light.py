@@ -241,3 +241,12 @@ def test_a_monitor_removes_a_step_of_the_lamp(judged, scan, at):
     field, lamp = 1 + 0.02 * X, np.where(at > 63 * SERPENTINE + 0.5, 1000.0, 1030)
     path = scan(field * lamp * noise(0.01), lamp * noise(0.01, 1))
     assert judged("map", path, 'nonuniformity.class = "A"')["verdict"] == "pass"
+
+
+def test_a_small_rough_map_still_fails(run):
+    rig = """
+        extends = "twin:xenon"
+        plane = { columns = 5, rows = 5, pitch = "3 cm" }
+        twin.simulator.field.deviations_percent = [[0, 0, 0], [0, 4, 0], [0, 0, 0]]
+    """
+    assert run(rig, f'{GUARDED}{QUICK}nonuniformity.max = "2 %"').failed == {"nonuniformity"}

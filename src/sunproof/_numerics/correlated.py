@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from .floats import Floats
 
 _WAVES, _BLOCKS = 4, 512
+# The error of the logarithm of a spread with one degree of freedom, which is the least there is.
+_OF_ONE_DIFFERENCE = math.pi / math.sqrt(8)
 _NORMAL_95 = 1.959964
 # A trend is a polynomial of this degree, and stands this many times above the wander around it.
 _DEGREE, _STANDS_OUT, _FEWEST_FOR_A_TREND = 4, 20, 20
@@ -76,4 +78,4 @@ def error_of_spread(readings: Floats, trend: Floats | None = None) -> float:
     from_waves = 0.75 * error_of_mean(squares) / variance / 2
     # Errors that last also hide a part of their spread in the mean.
     hidden = min(error_of_mean(readings) ** 2 / variance, 1)
-    return math.hypot(max(if_fading, from_waves), hidden / 2)
+    return min(math.hypot(max(if_fading, from_waves), hidden / 2), _OF_ONE_DIFFERENCE)

@@ -1,5 +1,6 @@
 """The figures of a cell's I-V curves."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,7 +9,7 @@ import numpy as np
 from sunproof import metrology
 from sunproof._topics.jsc.assess import assess_responsivity, compare_with_eqe
 from sunproof._topics.jsc.mismatch import Mismatch
-from sunproof._topics.jsc.uncorrected import enter_product
+from sunproof._topics.jsc.uncorrected import enter_product, shift_of
 from sunproof.datasets import IVCurve, SpectralCurve
 from sunproof.errors import DataError
 from sunproof.procedures import FROM_DATA, Judge, Term
@@ -176,6 +177,12 @@ def assess_curves(corrected: CorrectedCurves, judge: Judge) -> None:
         if falling.any() and not falling.all():
             ratio = pmax.magnitude[~falling].mean() / pmax.magnitude[falling].mean()
             both = [replace(fits[2], name=f"fit.{way}") for way in ("forward", "reverse")]
+            # The two sweeps share what is left uncorrected, so it only scales their difference.
+            both += [
+                Term(it.name, math.hypot(it.size, shift_of([it])) * abs(1 / ratio - 1), it.basis)
+                for it in _left(corrected, "fill_factor")
+                if it.size is not None
+            ]
             value, note = quantity(100 * (1 - ratio), "%"), "of the reverse sweep's pmax"
             enter_product(judge, "hysteresis", value, note, both, 100 * ratio)
 

@@ -29,6 +29,8 @@ from .survey import Survey
 
 # A scan catches only part of a slow wander, so a monitor vouches for this many times what it saw.
 _VOUCHED_FOR = 2.5
+# A map that is rougher than this share is taken to show its field, and not its scan's errors.
+_ROUGHEST_SCAN = 0.003
 _AT_MOST = "at most the map's roughness; procedure.map.scans = 2 measures it"
 
 
@@ -130,7 +132,7 @@ def _reproducibility(
     if found.field.method.noise is None or min(grids[0].shape) < 3:
         return []
     twists = np.diff(np.diff(grids[0], 2, axis=0), 2, axis=1) / 6
-    roughness = float(np.nanmedian(np.abs(twists))) / 0.6745
+    roughness = min(float(np.nanmedian(np.abs(twists))) / 0.6745, _ROUGHEST_SCAN)
     return [Term(given.name, math.sqrt(max(roughness**2 - noise, 0)), _AT_MOST)]
 
 

@@ -24,7 +24,6 @@ _ONE_SIDED = (
     "that stating more noise cannot bring a pass"
 )
 _SLOW = "how slow the wander is is not stated, so the budget allows for any speed"
-_ANY_SHARE = "a trace cannot tell its detector's noise from the lamp's flicker, so allows for both"
 _BOUNDED = "the shape between samples and a response time are only bounded, so both ends are held"
 
 
@@ -191,11 +190,11 @@ GENERATORS = [
         _wide(_ONE_SIDED, *_OF_MAPS),
     ),
     Generator(
-        "Map on a coarse meter", partial(_scan, noise=0.01, step=2.44), _wide(_ONE_SIDED, *_OF_MAPS)
+        "Map on a coarse meter",
+        partial(_scan, noise=0.01, step=2.44),
+        may_be_unfit="a dome of few steps can have a flat top, as a saturated one does",
     ),
-    Generator(
-        "Map scanned twice", partial(_scan, noise=0.02, unstated=0.15), _wide(_ONE_SIDED, *_OF_MAPS)
-    ),
+    Generator("Map scanned twice", partial(_scan, noise=0.02, unstated=0.15)),
     Generator(
         "Largest areas of a noisy map",
         partial(_scan, noise=0.1, with_areas=True),
@@ -211,24 +210,15 @@ GENERATORS = [
         partial(_log, noise=0.05, memory=0.8),
         _wide(_ONE_SIDED, *_OF_LOGS),
     ),
-    Generator(
-        "Log with unstated noise",
-        partial(_log, noise=0.05, stated=False),
-        _wide(_ANY_SHARE, *_OF_LOGS),
-    ),
+    Generator("Log with unstated noise", partial(_log, noise=0.05, stated=False)),
     Generator(
         "Log on a coarse meter", partial(_log, noise=0.01, step=1.22), _wide(_ONE_SIDED, *_OF_LOGS)
     ),
     Generator(
         "Ripple in time with the samples",
         partial(_ripple, rate=2000, hertz=(50, 100, 120, 200, 300)),
-        _wide(_BOUNDED, "sti"),
     ),
-    Generator(
-        "Ripple of any frequency",
-        partial(_ripple, rate=5000, hertz=(40, 900), noise=0.03),
-        _wide(_ONE_SIDED, "sti"),
-    ),
+    Generator("Ripple of any frequency", partial(_ripple, rate=5000, hertz=(40, 900), noise=0.03)),
     Generator(
         "Ripple on a slow detector",
         partial(_ripple, rate=20000, hertz=(100, 600), response=1e-3),
@@ -238,6 +228,5 @@ GENERATORS = [
         "Ripple on an 8-bit oscilloscope",
         partial(_ripple, rate=10000, hertz=(90, 360), noise=0.02, step=5),
         _wide(_ONE_SIDED, "sti"),
-        may_be_unfit="a ripple of one or two steps cannot be classed",
     ),
 ]
