@@ -24,7 +24,9 @@ EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 SHORTER = {
     "indoor": lambda text: text.partition("[conditions.GaInP]")[0],
     "metal-halide": lambda text: text.replace('"H10", "H17", "B6", "B13"', '"H10", "B6"'),
-    "rooftop": lambda text: text.replace('"5 h"', '"2 h"'),
+    "rooftop": lambda text: text.replace('"5 h"', '"2 h"').replace(
+        'span = "20 deg"', 'span = "5 deg"'
+    ),
     "xenon": lambda text: text,
 }
 RECORDED_RIG = """
