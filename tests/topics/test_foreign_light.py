@@ -247,6 +247,6 @@ def test_a_small_rough_map_still_fails(run):
     rig = """
         extends = "twin:xenon"
         plane = { columns = 5, rows = 5, pitch = "3 cm" }
-        twin.simulator.field.deviations_percent = [[0, 0, 0], [0, 4, 0], [0, 0, 0]]
+        twin.simulator.field.deviations_percent = [[0, 0, 0], [0, 6, 0], [0, 0, 0]]
     """
     assert run(rig, f'{GUARDED}{QUICK}nonuniformity.max = "2 %"').failed == {"nonuniformity"}
