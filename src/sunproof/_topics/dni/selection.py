@@ -49,9 +49,10 @@ class Instants:
     def days(self) -> list[slice]:
         """Cut the log at the site's midnights, which the reference's light shows."""
         some = slice(None, None, self.seconds.size // 5000 + 1)
-        turns = np.exp(2j * np.pi * self.seconds[some] / _DAY_SECONDS)
-        light = np.where(is_reading(self.reference[some]), self.reference[some], 0)
-        noon = np.angle(turns @ light.clip(min=0)) / (2 * np.pi) * _DAY_SECONDS
+        angles = 2 * np.pi * self.seconds[some] / _DAY_SECONDS
+        light = np.where(is_reading(self.reference[some]), self.reference[some], 0).clip(min=0)
+        turned = np.arctan2(np.sin(angles) @ light, np.cos(angles) @ light)
+        noon = turned / (2 * np.pi) * _DAY_SECONDS
         midnights = np.arange(noon + _DAY_SECONDS / 2, self.seconds[-1], _DAY_SECONDS)
         cuts = [0, *np.searchsorted(self.seconds, midnights), self.seconds.size]
         return [slice(*ends) for ends in pairwise(cuts) if self.wanted[slice(*ends)].any()]
