@@ -9,6 +9,8 @@ from sunproof.units import magnitude
 from .floats import Floats, is_reading
 
 FEWEST_IV_POINTS = 5
+# Timestamps are rounded and clocks jitter, so a record may fall this much short of its plan.
+TIMING_ALLOWANCE = 0.99
 
 
 def by_rising_voltage(curve: IVCurve, unit: str) -> tuple[Floats, Floats]:

@@ -8,11 +8,9 @@ from numpy.typing import NDArray
 
 from sunproof._numerics.floats import Floats, is_reading
 from sunproof._numerics.resolution import COARSEST_METER, resolution
-from sunproof._numerics.series import usual_step
+from sunproof._numerics.series import TIMING_ALLOWANCE, usual_step
 from sunproof.units import Quantity, magnitude, same_kind, unit_symbol
 
-# Timestamps are rounded and clocks jitter, so a record may fall this much short of its plan.
-_TIMING_ALLOWANCE = 0.99
 _LONGEST_GAP_IN_INTERVALS = 5
 _FEWEST_ALIKE = 5
 # A run of one value is called frozen if chance would give it less often than this.
@@ -204,9 +202,9 @@ def _badly_timed(
         return ["has times that do not rise"]
     usual = usual_step(seconds) if steps.size else 0.0
     covered = float(steps.sum()) + usual
-    if duration is not None and covered < _TIMING_ALLOWANCE * magnitude(duration, "s"):
+    if duration is not None and covered < TIMING_ALLOWANCE * magnitude(duration, "s"):
         flaws.append(f"covers {covered:.4g} s, where {magnitude(duration, 's'):g} s are needed")
-    if interval is not None and _TIMING_ALLOWANCE * usual > magnitude(interval, "s"):
+    if interval is not None and TIMING_ALLOWANCE * usual > magnitude(interval, "s"):
         flaws.append(f"was read every {usual:.4g} s, not every {magnitude(interval, 's'):g} s")
     if steps.size and steps.max() > _LONGEST_GAP_IN_INTERVALS * usual:
         flaws.append(f"has a gap of {steps.max():.4g} s")

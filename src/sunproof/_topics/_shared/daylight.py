@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sunproof._numerics.floats import Floats
-from sunproof._numerics.series import usual_step
+from sunproof._numerics.series import TIMING_ALLOWANCE, usual_step
 from sunproof.procedures import LogSettings
 from sunproof.units import magnitude
 
@@ -14,8 +14,6 @@ NIGHT_SECONDS = 8 * 3600
 _GAP_IN_STEPS = 5
 # A gap matters if it is longer than this, and than this share of the time that was wanted.
 _BRIEF_SECONDS, _SLIGHT_GAP = 600, 0.02
-# Timestamps are rounded and clocks jitter, so a record may fall this much short of its plan.
-_TIMING_ALLOWANCE = 0.99
 
 
 def hours(seconds: float) -> str:
@@ -76,7 +74,7 @@ def plan_flaws(what: str, seconds: Floats, sunny: Mask, used: Mask, plan: LogSet
     if "duration" not in stated:
         return []
     covered = seconds[-1] - seconds[0] + step - pauses(seconds, sunny).sum()
-    if covered < _TIMING_ALLOWANCE * needed:
+    if covered < TIMING_ALLOWANCE * needed:
         return [f"{what} covers {hours(covered)}, where {hours(needed)} are needed"]
     # No plan can ask for sun at night, or for a sky without a cloud.
     daylight, steps = min(needed, max(NIGHT_SECONDS, needed / 3)), np.diff(seconds[used])

@@ -27,6 +27,11 @@ def step_of(series: TimeSeries) -> float:
     return usual_step((series.time[:10_000] - series.time[0]) / np.timedelta64(1, "s"))
 
 
+def have_one_rate(first: TimeSeries, second: TimeSeries) -> bool:
+    steps = [step_of(it) for it in (first, second)]
+    return max(steps) < 1.1 * min(steps)
+
+
 def on_one_clock(log: DniLog, judge: Judge) -> tuple[TimeSeries, TimeSeries, list[str]]:
     """Return the test's log on the reference's clock, as read and as slowed, and any flaws."""
     plan, flaws = judge.procedure.dni, []
@@ -54,11 +59,9 @@ def at_one_rate(
     reference: TimeSeries, test: TimeSeries, judge: Judge
 ) -> tuple[TimeSeries, TimeSeries]:
     averaged = judge.procedure.dni.averaged
-    if averaged:
-        steps = [step_of(it) for it in (reference, test)]
-        if max(steps) < 1.1 * min(steps):
-            averaged = False
-            judge.warn("averaged is not applied: the two logs have the same rate")
+    if averaged and have_one_rate(reference, test):
+        averaged = False
+        judge.warn("averaged is not applied: the two logs have the same rate")
     return metrology.align(reference, test, averaged=averaged)
 
 

@@ -18,7 +18,7 @@ from sunproof.procedures import find_flaws
 from sunproof.units import Quantity, magnitude
 
 from . import DniSettings
-from .clocks import step_of
+from .clocks import have_one_rate, step_of
 from .selection import Instants
 from .stuck import LIT_W_M2, copied, stuck_flaws
 
@@ -46,8 +46,7 @@ def comparison_flaws(
         "the comparison", both.seconds[paired], bright[paired], both.used[paired], plan
     )
     is_planned = "duration" in plan.model_fields_set and not flaws
-    steps = [step_of(it) for it in (reference, test)]
-    may_copy = not shifted and max(steps) < 1.1 * min(steps)
+    may_copy = not shifted and have_one_rate(reference, test)
     for what, other, ours, theirs, mine, yours in (
         (_REFERENCE, _TEST, reference, test, both.reference, both.test),
         (_TEST, _REFERENCE, test, reference, both.test, both.reference),
@@ -80,8 +79,9 @@ def thermometer_flaws(reference: TimeSeries, temperature: Quantity) -> list[str]
     """Find a thermometer that stopped. It may be read less often than the pyrheliometer."""
     what, known = "the pyrheliometer's thermometer", is_reading(temperature.magnitude)
     flaws = find_flaws(what, temperature[known], may_be_constant=True)
-    unread = longest_run(~known)[1] * step_of(reference)
-    if unread > _THERMOMETER_SECONDS or longest_run(~known)[1] > known.size / 2:
+    missing = longest_run(~known)[1]
+    unread = missing * step_of(reference)
+    if unread > _THERMOMETER_SECONDS or missing > known.size / 2:
         flaws.append(f"{what} has a gap of {hours(unread)}")
     return flaws
 

@@ -47,7 +47,8 @@ def assess_light(spectrum: SpectralCurve, judge: Judge, span: _Span | None = Non
     span = span or (spectrum.wavelength[0], spectrum.wavelength[-1])
     low, high = (magnitude(end, "nm") for end in span)
     ape, note = metrology.average_photon_energy(spectrum, *span), f"{low:g}-{high:g} nm"
-    inside = (band_weights(nm, low, high) / widths(nm))[:, None]
+    band = band_weights(nm, low, high)
+    inside = (band / widths(nm))[:, None]
     flaws, warm_up = spectrum_flaws(spectrum), judge.procedure.warm_up
     # The default is for simulators. Indoor light is dim by nature.
     if "min_irradiance" in warm_up.model_fields_set:
@@ -67,7 +68,6 @@ def assess_light(spectrum: SpectralCurve, judge: Judge, span: _Span | None = Non
         judge.enter(name, Result(value, note, budget, unfit=unfit))
 
     if absolute:
-        band = band_weights(nm, low, high)
         total = float(band @ magnitude(spectrum.values, "W/m2/nm"))
         # The budget starts from the spectrum without its traces of negative noise.
         gain = (band @ arrays(spectrum, "spectrum")[1]) / (band @ spectrum.values.magnitude)

@@ -8,6 +8,7 @@ import numpy as np
 
 from sunproof import metrology
 from sunproof._numerics.floats import Floats
+from sunproof._numerics.series import TIMING_ALLOWANCE
 from sunproof._topics._shared.detector_budgets import about_the_mean, rounding_of_spread, spread
 from sunproof.datasets import Trace
 from sunproof.errors import DataError
@@ -27,8 +28,6 @@ _ENOUGH_FOR_RIPPLE = 200
 _SLOWEST_RESPONSE_MS = 1
 _NEGLIGIBLE_LOSS = 0.03
 _DARK_SHARE = 0.5
-# Timestamps are rounded and clocks jitter.
-_TIMING_ALLOWANCE = 0.99
 
 
 def assess_long_term_instability(traces: Mapping[str, Trace], judge: Judge) -> None:
@@ -236,12 +235,12 @@ def _require_fast(trace: Trace, judge: Judge) -> None:
             "short-term instability needs the sample rate, which the trace does not give"
         )
     rate, needed = 1 / _step(trace), magnitude(STI_LOWEST_RATE, "Hz")
-    if rate < _TIMING_ALLOWANCE * needed:
+    if rate < TIMING_ALLOWANCE * needed:
         raise DataError(
             f"short-term instability needs {needed:g} Hz or more; the trace has {rate:.4g} Hz"
         )
     covered, needed = _length(trace) + 1 / rate, magnitude(STI_SHORTEST, "s")
-    if covered < _TIMING_ALLOWANCE * needed and not judge.procedure.flash:
+    if covered < TIMING_ALLOWANCE * needed and not judge.procedure.flash:
         raise DataError(f"sti needs {needed:g} s; the record covers {covered:.4g} s")
     response = 0 if trace.response_time is None else magnitude(trace.response_time, "ms")
     if response > _SLOWEST_RESPONSE_MS:

@@ -53,8 +53,9 @@ def assess_simulator_class(
         raise DataError(f"the third letter needs a trace for {' and '.join(absent)}")
     spectral = spectrum.spectral_match(spectra, judge)
     spectral.withheld.extend(spectrum.too_few_positions(spectra, judge))
+    surveyed = survey(field)
     for name, area in (limits.areas(SIMULATOR_CLASS) or {SIMULATOR_CLASS: None}).items():
-        spatial = uniformity.nonuniformity(survey(field), area, judge)
+        spatial = uniformity.nonuniformity(surveyed, area, judge)
         judge.enter_classes(
             name, [{"spectral_match": spectral}, {"nonuniformity": spatial}, temporal]
         )

@@ -20,7 +20,7 @@ _DARK_SHARE = 0.01
 _MOST_MISSING, _MOST_REPEATED = 0.2, 0.2
 # The sun moves too little in less time, unless the limits say how far it has to.
 _SHORTEST_STABILITY_SECONDS = 5400
-# What faces the sun with the spectroradiometer, and so must follow it.
+# These see other light than the spectroradiometer does, so need not follow it.
 _NOT_FOLLOWING = ("bni", "ghi")
 
 

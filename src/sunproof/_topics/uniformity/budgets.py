@@ -86,10 +86,11 @@ def _noise(part: IrradianceMap, stated: UncertaintyInputs) -> Term:
 
 
 def _of_monitor(found: Survey, stated: UncertaintyInputs) -> list[Term]:
-    monitors = [it.method.monitor.magnitude for it in found.scans if it.method.monitor is not None]
+    if all(scan.method.monitor is None for scan in found.scans):
+        return []
     noise = stated.share("monitor.noise")
-    if not monitors or noise.size is not None:
-        return [noise] if monitors else []
+    if noise.size is not None:
+        return [noise]
     if found.field.method.noise is not None:  # that is of both detectors together
         return []
     size = max(
