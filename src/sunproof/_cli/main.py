@@ -8,9 +8,12 @@ from types import ModuleType
 
 import click
 
+from sunproof._config.terminal import forgiving_output
 from sunproof.errors import EvidenceError, SunproofError
 
 INTERRUPTED, NOT_WRITTEN, BAD_INPUT = 2, 3, 4
+# Their status is the verdict of the evidence, whatever becomes of the text that they print.
+_MAKE_EVIDENCE = frozenset({"run", "rejudge"})
 
 # Listed here so that --help need not import them, and the scientific libraries with them.
 _COMMANDS = {
@@ -70,17 +73,30 @@ def sunproof() -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a Windows code page lacks some unit signs
-            stream.reconfigure(errors="backslashreplace")
+    with forgiving_output() as delivery:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):  # a Windows code page lacks some unit signs
+                stream.reconfigure(errors="backslashreplace")
+        status = _status_of(arguments)
+        sys.stdout.flush()
+        if delivery.loss and status not in (INTERRUPTED, NOT_WRITTEN, BAD_INPUT):
+            cause = f"standard output not written: {delivery.loss.strerror}"
+            if _MAKE_EVIDENCE.isdisjoint((sys.argv[1:] if arguments is None else arguments)[:1]):
+                click.echo(f"Error: {cause}", err=True)
+                status = NOT_WRITTEN
+            else:
+                click.echo(f"Warning: {cause}", err=True)
+    sys.exit(status)
+
+
+def _status_of(arguments: list[str] | None) -> int:
     try:
-        status = sunproof.main(arguments, prog_name="sunproof", standalone_mode=False)
+        return int(sunproof.main(arguments, prog_name="sunproof", standalone_mode=False) or 0)
     except click.ClickException as error:
         error.show()
-        status = BAD_INPUT
+        return BAD_INPUT
     except click.Abort:
-        status = INTERRUPTED
+        return INTERRUPTED
     except SunproofError as error:
         click.echo(f"Error: {error}", err=True)
-        status = NOT_WRITTEN if isinstance(error, EvidenceError) else BAD_INPUT
-    sys.exit(status)
+        return NOT_WRITTEN if isinstance(error, EvidenceError) else BAD_INPUT
