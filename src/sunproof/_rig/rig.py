@@ -38,6 +38,15 @@ def _make_twin(file: RigFile) -> "Twin | None":
     return Twin(file.tables.twin, [binding.address for binding in file.bindings.values()])
 
 
+def rig_lock_for(file: RigFile, purpose: str, wait_seconds: float) -> RigLock:
+    """Lock a rig's instruments. Those of a twin in this process need no lock, and get none."""
+    addresses = [
+        f"{binding.address}:{file.name}" if binding.is_manual else binding.address
+        for binding in file.bindings.values()
+    ]
+    return RigLock(addresses if file.tables.twin is None else [], purpose, wait_seconds)
+
+
 class Rig:
     """The instruments of one rig file, from their first connection to their safe state."""
 
@@ -66,12 +75,7 @@ class Rig:
 
     def lock(self, purpose: str, wait_seconds: float = 0) -> None:
         if self._is_real:
-            bindings = self.file.bindings.values()
-            addresses = [
-                f"{binding.address}:{self.file.name}" if binding.is_manual else binding.address
-                for binding in bindings
-            ]
-            self._lock = RigLock(addresses, purpose, wait_seconds)
+            self._lock = rig_lock_for(self.file, purpose, wait_seconds)
 
     def start(self, purpose: str, wait_seconds: float, watchdog_log: Path) -> list[str]:
         """Lock the rig and make it safe, and return the problems with roles that may not be safe.

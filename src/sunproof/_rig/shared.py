@@ -11,8 +11,9 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, Timeout
 
+from sunproof._config.locks import lock_at
 from sunproof._config.patience import patiently
 from sunproof._link.clock import Clock
 from sunproof.errors import InstrumentError
@@ -40,9 +41,9 @@ def shared_file(address: str, suffix: str) -> Path:
     return shared_folder() / f"{hashlib.sha256(plain.encode()).hexdigest()[:24]}.{suffix}"
 
 
-def file_lock(address: str, suffix: str) -> FileLock:
+def file_lock(address: str, suffix: str) -> BaseFileLock:
     """Return a lock on an instrument's shared file. The system releases it when its holder dies."""
-    return FileLock(shared_file(address, suffix), mode=0o666, thread_local=False)
+    return lock_at(shared_file(address, suffix))
 
 
 def is_served_twin(address: str) -> bool:
@@ -77,7 +78,7 @@ class RigLock:
     """
 
     def __init__(self, addresses: Iterable[str], purpose: str, wait_seconds: float) -> None:
-        self._held: list[FileLock] = []
+        self._held: list[BaseFileLock] = []
         deadline, address = time.monotonic() + wait_seconds, ""
         try:
             # In one order for all, or two that wait could wait for each other.
