@@ -21,6 +21,8 @@ from sunproof.errors import EvidenceError, InputError
 from .record import RECORD_NAME, Origin, Record
 
 BEFORE_BREAK = "before-break"
+# A run has this subfolder from its first write to its last. It holds the drafts of its outputs.
+UNFINISHED_FOLDER = ".unfinished"
 _OF_A_RUN = ("data", "wire", "manifest.json", "report.pdf", "report.html", "results.csv")
 # Windows takes these for devices, in any case and with any extension.
 _DEVICE = re.compile(r"(con|prn|aux|nul|(com|lpt)[0-9¹²³])(?=\.|$)", re.IGNORECASE)

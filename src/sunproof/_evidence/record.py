@@ -273,6 +273,10 @@ class Record(_Entry):
     id: str = Field(default_factory=lambda: str(uuid4()))
     # The id of the run that this one "resumes", "replays" or "rejudges", under that word.
     derived: dict[str, str] = {}
+    # The ids of the runs that lay beside it when it began, yet are dated later: a clock went back.
+    follows: list[str] = []
+    # Whether it was to have no report and no seal. None in the first release's records.
+    is_brief: bool | None = None
     verdict: Verdict = Verdict.INCOMPLETE
     origin: Origin
     started: datetime

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import json
 import os
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -14,7 +15,9 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey,
 from sunproof._config.settings import FormatVersion, Settings, read_text, validate
 from sunproof.errors import InputError
 
+from .endings import UNFINISHED
 from .folder import digest, writing
+from .record import Record
 
 MANIFEST_NAME, SIGNATURE_NAME = "manifest.json", "manifest.sig"
 PASSPHRASE = "SUNPROOF_KEY_PASSPHRASE"
@@ -31,6 +34,8 @@ class _Manifest(Settings):
 class SealCheck:
     faults: list[str] = field(default_factory=list)
     unsealed: list[str] = field(default_factory=list)
+    # What a file manager left in the folder.
+    clutter: list[str] = field(default_factory=list)
     # "valid", "invalid", "not checked" or "none".
     signature: str = "none"
 
@@ -46,6 +51,16 @@ def seal(folder: Path, key: Ed25519PrivateKey | None) -> None:
         if key:
             (folder / SIGNATURE_NAME).write_bytes(base64.b64encode(key.sign(content)) + b"\n")
         (folder / MANIFEST_NAME).write_bytes(content)
+
+
+def expects_seal(folder: Path, record: Record) -> bool:
+    """Whether a finished run should have a manifest. A brief run has none."""
+    if record.is_brief is not None:
+        return not record.is_brief
+    with suppress(OSError):
+        if UNFINISHED.encode() in (folder / "junit.xml").read_bytes():
+            return True
+    return (folder / "report.pdf").exists()
 
 
 def check_seal(folder: Path, key: Ed25519PublicKey | None = None) -> SealCheck:
