@@ -7,10 +7,11 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
-from sunproof._config.settings import FormatVersion, Settings, read_text, validate
-from sunproof.errors import InputError
+from sunproof._config.settings import FormatVersion, Settings, parse_json, read_text, validate
 from sunproof.metrology import SensorSet
 from sunproof.units import magnitude, quantity
+
+_MOST_MEGABYTES = 50
 
 
 class _File(Settings):
@@ -37,10 +38,7 @@ class _File(Settings):
 
 
 def load_sensors(path: Path) -> SensorSet:
-    try:
-        file = validate(_File, json.loads(read_text(path)), path)
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}: not valid JSON: {error}") from error
+    file = validate(_File, parse_json(read_text(path, _MOST_MEGABYTES), path), path)
     centres, widths, nm = (
         quantity(np.array(values), "nm")
         for values in (file.centres_nm, file.widths_nm, file.wavelengths_nm)

@@ -28,9 +28,9 @@ class PathResolver:
     def find(self, name: str, usually: Path) -> Path:
         if self._is_closed and name not in self._copies:
             raise InputError(f"the evidence holds no copy of '{name}'")
-        self.named[name] = (
-            usually if not self._is_closed and usually.exists() else self._copies.get(name, usually)
-        )
+        # Path.exists raises for a name that is too long.
+        is_there = not self._is_closed and os.path.exists(usually)
+        self.named[name] = usually if is_there else self._copies.get(name, usually)
         return self.named[name]
 
 

@@ -1,11 +1,13 @@
 """What rig, limits and standard files share: TOML in, validated settings or one message out."""
 
+import json
 import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
+import numpy as np
 import pint
 from pydantic import (
     AfterValidator,
@@ -17,14 +19,17 @@ from pydantic import (
     model_validator,
 )
 
+from sunproof._config import extent
 from sunproof._config.paths import PathResolver
-from sunproof._config.patience import patiently
+from sunproof._config.reading import read_bytes
 from sunproof._config.text import decode
 from sunproof._suggest import suggest
 from sunproof.errors import InputError, UnitError
 from sunproof.units import Quantity, magnitude, parse_quantity, unit_symbol
 
 FORMAT_VERSION = 1
+# A record or a manifest grows with its run, so it may be far larger than any settings.
+_MOST_MEGABYTES_OF_TEXT = 500
 
 
 class Settings(BaseModel):
@@ -65,11 +70,12 @@ def read_quantity(written: object, unit: str) -> Quantity:
             raise UnitError(f'{written} has no unit; write it with one, as "{written} {unit}"')
     else:
         raise UnitError(f'expected a number and its unit in quotes, such as "1 {unit}"')
-    magnitude(value, unit)
+    if not np.isfinite(magnitude(value, unit)).all():
+        raise UnitError(f'"{written}" is too large to be converted; check its exponent and unit')
     return value
 
 
-def of_kind(unit: str, *, lowest: str = "positive") -> PlainValidator:
+def of_kind(unit: str, *, lowest: str = "positive", highest: str | None = None) -> PlainValidator:
     """Make the validator of a setting that is a quantity: `Annotated[Quantity, of_kind("kWh/m2")]`.
 
     Parameters
@@ -78,11 +84,13 @@ def of_kind(unit: str, *, lowest: str = "positive") -> PlainValidator:
         Any unit of the kind that the setting must be of. The file may use another of that kind.
     lowest : {"positive", "zero", "any"}
         The lowest value that is allowed, in `unit`.
+    highest : str, optional
+        The largest size that is allowed, of either sign, such as "1 h".
 
     Returns
     -------
     PlainValidator
-        It refuses a bare number, another kind of quantity, and a value below `lowest`.
+        It refuses a bare number, another kind of quantity, and a value beyond those bounds.
     """
 
     def validate(written: object) -> Quantity:
@@ -92,6 +100,8 @@ def of_kind(unit: str, *, lowest: str = "positive") -> PlainValidator:
             raise ValueError(f'"{written}" must be greater than zero')
         if lowest == "zero" and number < 0:
             raise ValueError(f'"{written}" must not be negative')
+        if highest and abs(number) > magnitude(parse_quantity(highest), unit) * (1 + 1e-9):
+            raise ValueError(f'"{written}" is too large; the most is {highest}')
         return value
 
     return PlainValidator(validate)
@@ -99,8 +109,8 @@ def of_kind(unit: str, *, lowest: str = "positive") -> PlainValidator:
 
 Area = Annotated[Quantity, of_kind("cm2")]
 Current = Annotated[Quantity, of_kind("mA")]
-Duration = Annotated[Quantity, of_kind("s")]
-Frequency = Annotated[Quantity, of_kind("Hz")]
+Duration = Annotated[Quantity, of_kind("s", highest="100 years")]
+Frequency = Annotated[Quantity, of_kind("Hz", highest="100 GHz")]
 Irradiance = Annotated[Quantity, of_kind("W/m2")]
 Length = Annotated[Quantity, of_kind("mm")]
 Percentage = Annotated[Quantity, of_kind("%", lowest="zero")]
@@ -124,20 +134,44 @@ def _known_version(version: int) -> int:
 FormatVersion = Annotated[int, AfterValidator(_known_version)]
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, megabytes: int = _MOST_MEGABYTES_OF_TEXT) -> str:
     try:
-        return decode(patiently(path.read_bytes))[0]
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
+        return decode(read_bytes(path, megabytes))[0]
     except UnicodeDecodeError as error:
         raise InputError(f"{path}: is not a text file; save it as UTF-8") from error
 
 
+def read_settings(path: Path) -> str:
+    """Return the text of a settings file, which has a lower limit of size than other text."""
+    return read_text(path, extent.MOST_MEGABYTES)
+
+
 def parse_toml(text: str, path: Path | str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        extent.check_toml_text(text)
+        document = tomllib.loads(text)
+        extent.check_settings(document)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: not valid TOML: {error}{_toml_advice(text, error)}") from error
+    except ValueError as error:  # Python refuses to read thousands of digits
+        raise InputError(f"{path}: {extent.TOO_MANY_DIGITS}") from error
+    return document
+
+
+def parse_json(text: str, source: Path | str) -> Any:
+    """Return what JSON text holds. Raises InputError, naming `source`, for any fault in it."""
+    try:
+        document = json.loads(text)
+        extent.check_nesting(document)
+    except (InputError, RecursionError) as error:
+        raise InputError(f"{source}: {extent.TOO_DEEP}") from error
+    except json.JSONDecodeError as error:
+        raise InputError(f"{source}: not valid JSON: {error}") from error
+    except ValueError as error:
+        raise InputError(f"{source}: {extent.TOO_MANY_DIGITS}") from error
+    return document
 
 
 def _toml_advice(text: str, error: tomllib.TOMLDecodeError) -> str:

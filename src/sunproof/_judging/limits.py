@@ -13,7 +13,7 @@ from sunproof._config.settings import (
     Settings,
     of_kind,
     parse_toml,
-    read_text,
+    read_settings,
     validate,
 )
 from sunproof._evidence.record import family
@@ -105,12 +105,12 @@ class Limits:
 
 def load_limits(path: Path, catalogue: Catalogue, standard: str | None = None) -> Limits:
     """Read and check a limits file. `standard` applies if the file names none."""
-    return parse_limits(read_text(path), path, catalogue, standard, PathResolver(path.parent))
+    return parse_limits(read_settings(path), path, catalogue, standard, PathResolver(path.parent))
 
 
 def scenarios_named_in(path: Path) -> tuple[str, ...]:
     """Read only a limits file's `scenarios`, which say how the rest of it is to be understood."""
-    written = parse_toml(read_text(path), path).get("scenarios", ())
+    written = parse_toml(read_settings(path), path).get("scenarios", ())
     if _is_own_table(written):
         return ()
     return validate(_Header, {"scenarios": written}, path).scenarios

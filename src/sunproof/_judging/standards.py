@@ -17,7 +17,7 @@ from sunproof._config.settings import (
     Percentage,
     Settings,
     parse_toml,
-    read_text,
+    read_settings,
     validate,
 )
 from sunproof.errors import InputError
@@ -151,7 +151,7 @@ class Standard(Settings):
 
 
 def load_standard(path: Path) -> Standard:
-    text = read_text(path)
+    text = read_settings(path)
     standard = validate(Standard, parse_toml(text, path), path)
     standard._text = text
     return standard

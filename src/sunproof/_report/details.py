@@ -11,7 +11,7 @@ from sunproof._config.settings import (
     FormatVersion,
     Settings,
     parse_toml,
-    read_text,
+    read_settings,
     validate,
 )
 
@@ -74,4 +74,4 @@ class Details(Settings):
 
 
 def load_details(path: Path) -> Details:
-    return validate(Details, parse_toml(read_text(path), path), path)
+    return validate(Details, parse_toml(read_settings(path), path), path)

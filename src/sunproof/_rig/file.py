@@ -8,7 +8,7 @@ from typing import Any
 from sunproof._config.builtin import TWIN_PREFIX, builtin_names, locate
 from sunproof._config.paths import PathResolver
 from sunproof._config.presets import PRESET_ROLES
-from sunproof._config.settings import Settings, parse_toml, read_text, validate
+from sunproof._config.settings import Settings, parse_toml, read_settings, validate
 from sunproof._evidence.record import Certificate, Origin, least_direct
 from sunproof._suggest import suggest
 from sunproof._uncertainty.inputs import UncertaintyInputs
@@ -74,12 +74,12 @@ class RigFile:
 def load_rig(name: str, folder: Path = Path()) -> RigFile:
     """Read a rig and bind its drivers. `name` is a twin, such as twin:xenon, or a path."""
     path = locate(name, "rigs", folder)
-    texts = {path.name: read_text(path)}
+    texts = {path.name: read_settings(path)}
     if base := parse_toml(texts[path.name], path).get("extends"):
         if base not in builtin_names("rigs"):
             advice = suggest(str(base), builtin_names("rigs"))
             raise InputError(f"{path}: extends: only a built-in twin can be extended; {advice}")
-        texts[f"{base}.toml"] = read_text(locate(base, "rigs"))
+        texts[f"{base}.toml"] = read_settings(locate(base, "rigs"))
     rig = with_drivers(parse_rig(texts, path, PathResolver(path.parent)))
     return replace(rig, name=name) if name.startswith(TWIN_PREFIX) else rig
 
