@@ -20,9 +20,9 @@ from sunproof import procedures
 from sunproof._evidence.comparing import Review
 from sunproof._evidence.record import Measurement, Origin, Outcome, RigRecord, StatedLimit, Verdict
 from sunproof._evidence.revisions import analysis
-from sunproof._history.index import update_index
 from sunproof._history.runs import RigRun, Series
 from sunproof._history.state import assess
+from sunproof._history.survey import Survey
 from sunproof._session.plan import load_plans
 from sunproof._session.run import Run
 from sunproof._session.station import RunOptions
@@ -69,7 +69,7 @@ def twin_states(seed, lost):
     with tempfile.TemporaryDirectory() as name:
         for night in range(NIGHTS.size):
             twin_night(Path(name), 100 * seed + night, night, lost[night])
-            (series,), _ = update_index(Path(name) / "runs")
+            (series,) = Survey(Path(name) / "runs", datetime.now(UTC)).series
             yield assess(Path(name) / "runs", series, {}, FIRST)
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from sunproof._evidence.revisions import analysis
+from sunproof._evidence.seal import seal
 
 VALUE = {"changes": ["value"]}
 LIMITS = 'nonuniformity.max = "15 %"\ndrift.nonuniformity = "0.3 %"'
@@ -71,6 +72,7 @@ def test_drift_is_not_judged_from_a_baseline_that_cannot_be_recomputed(
     later_release(VALUE)
     night(2)
     Path("nights/1/data/rig/inputs/map.csv").unlink()
+    seal(Path("nights/1"), None)
     status, change, findings, _ = history()
     assert (status, change["drift"]) == ("fail", "not measured")
     assert "pin a later run" in findings["warning", "correction"]

@@ -7,15 +7,19 @@ from pathlib import Path
 import click
 
 from sunproof._config.settings import read_quantity
+from sunproof._evidence.record import RECORD_NAME
 from sunproof._history import output, pins
 from sunproof._history.comparison import against_baseline, against_run
 from sunproof._history.folders import is_evidence
-from sunproof._history.index import update_index
-from sunproof._history.page import PAGE_NAME, write_page
+from sunproof._history.index import INDEX_NAME, write_index
+from sunproof._history.page import PAGE_NAME, render_page
 from sunproof._history.selection import select_pairs, select_rigs, select_run
 from sunproof._history.state import RigState, assess
+from sunproof._history.survey import Survey
 from sunproof.errors import InputError
 from sunproof.units import magnitude
+
+from .outputs import replacing, require_outside_evidence, sealed_run_around
 
 
 def _duration(_: click.Context, __: click.Parameter, written: str | None) -> timedelta | None:
@@ -28,6 +32,13 @@ def _duration(_: click.Context, __: click.Parameter, written: str | None) -> tim
     if duration <= timedelta(0):
         raise click.BadParameter("must be greater than zero")
     return duration
+
+
+def _require_place_for_page(path: Path, root: Path) -> None:
+    require_outside_evidence(path)
+    is_ours = path.name in (INDEX_NAME, pins.PINS_NAME) and path.parent.resolve() == root.resolve()
+    if is_ours or path.name == RECORD_NAME:
+        raise InputError(f"--html: {path} is a file that history reads; choose another name")
 
 
 @click.command()
@@ -73,24 +84,35 @@ def history(
         raise click.UsageError("give only one of --compare, --pin and --unpin")
     if compare is not None and (html or max_age):
         raise click.UsageError("--html and --max-age do not apply to --compare")
-    every_series, of_folders = update_index(root)
-    series = select_rigs(every_series, rigs)
+    if html:
+        _require_place_for_page(html, root)
+    now = datetime.now(UTC)
+    survey = Survey(root, now)
+    series = select_rigs(survey.series, rigs)
+    of_folders = survey.of_folders(series)
+    is_a_run = is_evidence(root) or sealed_run_around(root / INDEX_NAME) is not None
+    changes: pins.Changes = {(it.name, it.origin): None for it in series if unpin}
     if pin is not None:
-        pins.pin(root, select_run(root, series, pin))
-    if unpin:
-        pins.unpin(root, series)
-    pinned, page = pins.load_pins(root), None
+        changes = pins.pins_of(select_run(root, series, pin))
+    if changes and is_a_run:
+        raise InputError(f"{root}: is a run; baselines are kept in the folder that holds the runs")
+    pinned, page = pins.changed(pins.load_pins(root), changes), None
     if compare is None:
-        now, page = datetime.now(UTC), html or (None if is_evidence(root) else root / PAGE_NAME)
+        page = html or (None if is_a_run else root / PAGE_NAME)
         states = [assess(root, it, pinned, now, max_age) for it in series]
-        if page:
-            write_page(page, states, of_folders, now)
     elif against is None:
         chosen = select_run(root, series, compare)
         states = [RigState(against_baseline(it, run, pinned), []) for it, run in chosen]
     else:
         pairs = select_pairs(root, series, compare, against)
         states = [RigState(against_run(*pair), []) for pair in pairs]
+
+    # Only now that nothing can be refused is anything written.
+    with replacing({page: render_page(states, of_folders, now).encode()} if page else {}):
+        if not is_a_run:
+            write_index(root, survey.index, survey.series)
+        if changes:
+            pins.save_pins(root, changes)
 
     if as_json:
         click.echo(json.dumps(output.as_json(states, of_folders)))

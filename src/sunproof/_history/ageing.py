@@ -128,6 +128,7 @@ def _daily(runs: Sequence[RigRun], name: str) -> tuple[Floats, Floats]:
     latest = runs[-1]
     runs = [it for it in runs if not it.corrections_between(latest, name)]  # a step is no trend
     known = [(it.started, v) for it in runs if (v := it.value(name, like=latest)) is not None]
+    known = sorted(it for it in known if it[0] <= latest.started)  # a clock may have gone back
     by_day = [list(day) for _, day in groupby(known, lambda it: it[0].date())]
     days = [fmean((time - latest.started) / _DAY for time, _ in day) for day in by_day]
     return np.array(days), np.array([median(value for _, value in day) for day in by_day])

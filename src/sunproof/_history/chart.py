@@ -89,7 +89,8 @@ def chart(state: RigState, name: str) -> Chart | None:
     if soonest:
         ahead = min((soonest.projected - latest.started.date()).days, 2 * HORIZON_DAYS)
         heights.append(soonest.trend.now + ahead * soonest.trend.per_day)
-    axes = _axes(series.runs[0].started, latest.started + ahead * _DAY, heights)
+    times = [latest.started + ahead * _DAY, *(it.started for it in series.runs)]
+    axes = _axes(min(times), max(times), heights)
 
     lines, since = list(axes.grid()), alike[0].started
     lines += [axes.moment("lamp", "new lamp", runs[0].started) for runs in series.by_lamp[1:]]

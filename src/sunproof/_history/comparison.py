@@ -11,6 +11,7 @@ from . import corrections
 from .findings import Finding, Level, amount
 from .pins import PINS_NAME, Pins
 from .runs import RigRun, Series
+from .seals import describe_break
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,10 @@ class Comparison:
 
 def against_run(series: Series, run: RigRun, other: RigRun) -> Comparison:
     notes = []
+    if other.faults:
+        text = f"{describe_break(other.folder, other.faults)}, so nothing is compared with it"
+        notes.append(Finding(Level.FAILURE, "seal", text))
+        return _compare(series, run, None, lambda _: None, notes, pinned=False)
     if run.rig.lamp_id != other.rig.lamp_id:
         notes.append(Finding(Level.NOTE, "lamp", "the two runs had different lamps"))
     return _compare(series, run, other, lambda _: other, notes, pinned=False)
@@ -57,6 +62,10 @@ def against_baseline(series: Series, run: RigRun, pins: Pins) -> Comparison:
         notes.append(Finding(Level.NOTE, "lamp", text))
     if pin := pins.get((series.name, series.origin)):
         pinned = next((it for it in series.runs if it.id == pin.run_id), None)
+        if pinned in runs and pinned.faults:
+            text = f"the pinned run {pinned.folder} is not as it was sealed; use --pin or --unpin"
+            notes.append(Finding(Level.FAILURE, "baseline", text))
+            return _compare(series, run, None, lambda _: None, notes, pinned=True)
         if pinned in runs:
             return _compare(series, run, pinned, lambda _: pinned, notes, pinned=True)
         if pinned is None and pin.lamp_id == run.rig.lamp_id:
@@ -65,6 +74,12 @@ def against_baseline(series: Series, run: RigRun, pins: Pins) -> Comparison:
             return _compare(series, run, None, lambda _: None, notes, pinned=True)
         notes.append(Finding(Level.NOTE, "baseline", "the pinned run had another lamp"))
     passed = [it for it in runs if it.verdict is Verdict.PASS]
+    first = next((it for it in runs if it.rig.verdict is Verdict.PASS), run)
+    if passed and first.faults and runs.index(first) < runs.index(passed[0]):
+        # A later baseline hides the drift so far, and the run itself would hide all of it.
+        text = f"{first.folder} is not as it was sealed, so is not the baseline; pin another run"
+        notes.append(Finding(Level.WARNING, "baseline", text))
+        passed = [it for it in passed if it is not run]
 
     def first_with(name: str) -> RigRun | None:
         """Return the first passing run that has this value, which may have joined the plan late."""
@@ -86,6 +101,8 @@ def _compare(
     changes = {it: _change(it, run, source_of(it) or baseline) for it in dict.fromkeys(names)}
     compared = [*series.with_lamp_of(run), *([baseline] if baseline else [])]
     findings = [*_of_verdict(run), *corrections.of_the_run(run), *notes]
+    if run is series.runs[-1]:
+        findings += series.of_order
     findings += corrections.of_the_trend(run, compared)
     if baseline:
         findings += corrections.of_the_baseline(run, baseline)
@@ -120,7 +137,7 @@ def _change(name: str, run: RigRun, source: RigRun | None) -> Change:
         name=name,
         unit=now.unit if now else then.unit if then else "",
         value=value,
-        grade=now.grade if now and not now.withheld else None,
+        grade=now.grade if now and not (now.withheld or run.faults) else None,
         baseline=before,
         baseline_grade=then.grade if then and not then.withheld else None,
         baseline_run=source.folder if source else None,
@@ -131,7 +148,10 @@ def _change(name: str, run: RigRun, source: RigRun | None) -> Change:
 
 
 def _of_verdict(run: RigRun) -> Iterator[Finding]:
-    if run.verdict is not Verdict.PASS:
+    if run.faults:
+        text = f"{describe_break(run.folder, run.faults)}; see `sunproof verify`"
+        yield Finding(Level.FAILURE, "seal", text)
+    elif run.verdict is not Verdict.PASS:
         bad = [name for name, it in run.measurements.items() if it.verdict.exit_status]
         causes = f" ({'; '.join([*bad, *run.rig.problems])})" if bad or run.rig.problems else ""
         text = f"the run {run.folder} did not pass: {label(run.verdict)}{causes}"

@@ -7,11 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from sunproof._config.settings import validate
-from sunproof._evidence.folder import load
+from sunproof._evidence.folder import BEFORE_BREAK, UNFINISHED_FOLDER, load
 from sunproof._evidence.record import RECORD_NAME, Record
+from sunproof._evidence.seal import MANIFEST_NAME
 
-_PARTS_OF_A_RUN = {"data", "allure-results"}
-_SIGNS_OF_A_RUN = {RECORD_NAME, "record.partial", "junit.xml", "allure-results"}
+# Each may hold a record that is no run of its own: a draft, or the part before a break.
+_WITH_RECORDS = {UNFINISHED_FOLDER, BEFORE_BREAK, f".{BEFORE_BREAK}"}
+_PARTS_OF_A_RUN = {"data", "allure-results", *_WITH_RECORDS}
+_SIGNS_OF_A_RUN = {RECORD_NAME, "record.partial", "junit.xml", "allure-results", *_WITH_RECORDS}
 _BULK: dict[str, Any] = {
     "tests": True,
     "events": True,
@@ -34,7 +37,8 @@ def run_folders(root: Path) -> Iterator[Path]:
             continue
         seen.add(folder.resolve())
         folders.sort()
-        if _SIGNS_OF_A_RUN & {*folders, *files}:
+        names = {*folders, *files}
+        if names & _SIGNS_OF_A_RUN or names >= {MANIFEST_NAME, "data"}:
             folders[:] = [it for it in folders if it not in _PARTS_OF_A_RUN]
             yield folder
     # A disk's own folders, such as lost+found, hold no runs.
@@ -47,7 +51,12 @@ def is_evidence(folder: Path) -> bool:
 
     History adds no file to such a folder, which would then no longer verify.
     """
-    return (folder / RECORD_NAME).exists()
+    return (folder / RECORD_NAME).exists() or (folder / UNFINISHED_FOLDER).exists()
+
+
+def has_only_begun(folder: Path) -> bool:
+    """Whether a run has started to write into a folder, and has not got as far as its record."""
+    return os.path.lexists(folder / UNFINISHED_FOLDER) and not os.path.lexists(folder / RECORD_NAME)
 
 
 def abridged_record(folder: Path) -> str:

@@ -1,123 +1,118 @@
-"""The SQLite index. It holds nothing that the run folders do not, so it is freely rebuilt."""
+"""The SQLite index. It spares work and notes when each run appeared, and is freely rebuilt."""
 
 import sqlite3
 from collections.abc import Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
+from datetime import datetime
 from pathlib import Path
 
-from pydantic import ValidationError
-
 from sunproof._evidence import folder as evidence
-from sunproof._evidence.comparing import Review
-from sunproof._evidence.record import RECORD_NAME, Record
-from sunproof._session.review import review_run
-from sunproof.errors import EvidenceError, InputError
+from sunproof.errors import EvidenceError
 
-from .findings import Finding, Level
-from .folders import abridged_record, is_evidence, run_folders
-from .runs import Series, sort_into_series
+from .runs import Series
 
 INDEX_NAME = "history.sqlite"
 _FORMAT_VERSION = 1
 _WAIT_FOR_LOCK_S = 60
-_TABLES = (
-    "records (sha256 TEXT PRIMARY KEY, abridged TEXT NOT NULL)",
-    "measurements (rig TEXT, origin TEXT, started TEXT, lamp_id TEXT, run_id TEXT, folder TEXT,"
-    " name TEXT, value REAL, unit TEXT, class TEXT, verdict TEXT)",
-)
+_LATER_KEYS = ('"analysis_revision":', '"follows":')
+_NO_FAULT_OF_THE_INDEX = {sqlite3.SQLITE_BUSY, sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR}
+_TABLES = {
+    "records": "sha256 TEXT PRIMARY KEY, abridged TEXT NOT NULL",
+    "measurements": "rig TEXT, origin TEXT, started TEXT, lamp_id TEXT, run_id TEXT, folder TEXT,"
+    " name TEXT, value REAL, unit TEXT, class TEXT, verdict TEXT",
+    "intact": "fingerprint TEXT PRIMARY KEY",
+    "sightings": "run TEXT PRIMARY KEY, look INTEGER NOT NULL, time TEXT NOT NULL",
+}
 
 
-class _OtherFormatError(Exception):
-    pass
+@dataclass(frozen=True)
+class Sighting:
+    """When history first saw a run."""
+
+    # Counts the times that history has found something new, which no clock can disturb.
+    look: int
+    time: datetime
 
 
-def update_index(root: Path) -> tuple[list[Series], list[Finding]]:
-    """Bring the index up to date. Returns every series, and the folders that are not in one."""
-    if not root.is_dir():
-        raise InputError(f"{root}: no such folder; name the one that holds your runs")
-    folders = list(run_folders(root))
-    if not folders:
-        raise InputError(f"{root}: holds no runs; make one with 'sunproof run'")
+@dataclass
+class Index:
+    # Abridged records, by the digest of the whole.
+    records: dict[str, str] = field(default_factory=dict)
+    # The fingerprints of the folders that were found as they were sealed.
+    intact: set[str] = field(default_factory=set)
+    # By the run's id, or by its folder if it has no record.
+    sightings: dict[str, Sighting] = field(default_factory=dict)
+
+
+def read_index(root: Path) -> Index:
+    """Return as much of the index as can be used. Nothing is written."""
+    path, index = root / INDEX_NAME, Index()
+    if not path.is_file():
+        return index
+    with suppress(sqlite3.Error, ValueError, TypeError), closing(_connect(path)) as database:
+        if _version(database) == _FORMAT_VERSION:
+            # An earlier release drops the keys that it does not know from a later one's records.
+            query = "SELECT sha256, abridged FROM records WHERE instr(abridged, ?)"
+            known = database.execute(f"{query} AND instr(abridged, ?)", _LATER_KEYS)
+            index.records = dict(known)
+            index.intact = {it for (it,) in database.execute("SELECT fingerprint FROM intact")}
+            index.sightings = {
+                run: Sighting(int(look), datetime.fromisoformat(time))
+                for run, look, time in database.execute("SELECT run, look, time FROM sightings")
+            }
+    return index
+
+
+def write_index(root: Path, index: Index, series: Sequence[Series]) -> None:
+    """Replace the index, whole or not at all."""
     path = root / INDEX_NAME
+    is_new = not path.exists()
     try:
         try:
-            return _update(path, folders)
-        except (sqlite3.DatabaseError, ValidationError, _OtherFormatError) as error:
-            if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY:
+            _write(path, index, series)
+        except sqlite3.DatabaseError as error:
+            if getattr(error, "sqlite_errorcode", 0) & 0xFF in _NO_FAULT_OF_THE_INDEX:
                 raise
             with evidence.writing(path):
                 evidence.remove(path)
-            return _update(path, folders)
+            is_new = True
+            _write(path, index, series)
     except sqlite3.Error as error:
+        with suppress(OSError):
+            if is_new and not path.stat().st_size:
+                evidence.remove(path)
         raise EvidenceError(f"index not written: {path}: {error}") from error
 
 
-def _update(path: Path, folders: Sequence[Path]) -> tuple[list[Series], list[Finding]]:
-    database = ":memory:" if is_evidence(path.parent) else path
-    with closing(sqlite3.connect(database, timeout=_WAIT_FOR_LOCK_S)) as index, index:
-        index.execute("BEGIN IMMEDIATE")
-        _require_format(index)
-        known = dict(index.execute("SELECT sha256, abridged FROM records"))
-        # A release that knew nothing of revisions may have indexed a later one's records.
-        usable = {digest: it for digest, it in known.items() if '"analysis_revision":' in it}
-        kept, records, paths, unreadable = {}, {}, {}, []
-        for folder in folders:
-            try:
-                digest = _digest(folder / RECORD_NAME)
-                kept[digest] = usable.get(digest) or abridged_record(folder)
-            except InputError as error:
-                text = f"{_printable(str(error))}. It could be the latest run of any rig"
-                unreadable.append(Finding(Level.FAILURE, "unreadable", text))
-            else:
-                name = _printable(folder.relative_to(path.parent).as_posix())
-                records[name], paths[name] = Record.model_validate_json(kept[digest]), folder
-        series, findings = sort_into_series(records, lambda name: _review(paths[name]))
-        gone = [(digest,) for digest in known if digest not in kept or digest not in usable]
-        index.executemany("DELETE FROM records WHERE sha256 = ?", gone)
-        index.executemany("INSERT OR IGNORE INTO records VALUES (?, ?)", kept.items())
-        index.execute("DELETE FROM measurements")
-        index.executemany("INSERT INTO measurements VALUES (?,?,?,?,?,?,?,?,?,?,?)", _rows(series))
-    return series, unreadable + findings
+def _write(path: Path, index: Index, series: Sequence[Series]) -> None:
+    with closing(_connect(path)) as database, database:
+        database.execute("BEGIN IMMEDIATE")
+        if _version(database) not in (0, _FORMAT_VERSION):
+            raise sqlite3.DatabaseError("it has another format")
+        database.execute(f"PRAGMA user_version = {_FORMAT_VERSION}")
+        for name, columns in _TABLES.items():
+            database.execute(f"CREATE TABLE IF NOT EXISTS {name} ({columns})")
+            database.execute(f"DELETE FROM {name}")
+        sightings = ((run, it.look, it.time.isoformat()) for run, it in index.sightings.items())
+        database.executemany("INSERT INTO records VALUES (?,?)", index.records.items())
+        database.executemany("INSERT INTO intact VALUES (?)", zip(index.intact))
+        database.executemany("INSERT INTO sightings VALUES (?,?,?)", sightings)
+        database.executemany(f"INSERT INTO measurements VALUES (?{',?' * 10})", _rows(series))
 
 
-def _review(folder: Path) -> Review:
-    return review_run(folder, evidence.load(folder))
+def _connect(path: Path) -> sqlite3.Connection:
+    return sqlite3.connect(path, timeout=_WAIT_FOR_LOCK_S)
 
 
-def _require_format(index: sqlite3.Connection) -> None:
-    (version,) = index.execute("PRAGMA user_version").fetchone()
-    if version == 0:
-        for table in _TABLES:
-            index.execute(f"CREATE TABLE {table}")
-        index.execute(f"PRAGMA user_version = {_FORMAT_VERSION}")
-    elif version != _FORMAT_VERSION:
-        raise _OtherFormatError
-
-
-def _digest(path: Path) -> str:
-    """Return the digest of a file's content, which can change while its size and time do not."""
-    try:
-        return evidence.digest(path)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
-
-
-def _printable(text: str) -> str:
-    """Escape whatever is not valid Unicode, as a folder's name may be."""
-    return text.encode(errors="backslashreplace").decode()
+def _version(database: sqlite3.Connection) -> int:
+    return int(database.execute("PRAGMA user_version").fetchone()[0])
 
 
 def _rows(series: Sequence[Series]) -> Iterator[tuple[object, ...]]:
     for one in series:
         for run in one.runs:
             of = (one.name, one.origin, run.started.isoformat(), run.rig.lamp_id, run.id)
-            for name, measurement in run.measurements.items():
-                yield (
-                    *of,
-                    run.folder,
-                    name,
-                    run.value(name),
-                    measurement.unit,
-                    measurement.grade,
-                    measurement.verdict,
-                )
+            for name, it in run.measurements.items():
+                judged = (None, run.verdict) if run.faults else (it.grade, it.verdict)
+                yield (*of, run.folder, name, run.value(name), it.unit, *judged)

@@ -86,7 +86,8 @@ def as_json(states: Sequence[RigState], of_folders: Sequence[Finding]) -> dict[s
 
 
 def _describe(run: RigRun) -> str:
-    return f"{run.folder}, {run.started:%Y-%m-%d %H:%M} UTC, {label(run.verdict)}"
+    outcome = "NOT AS SEALED" if run.faults else label(run.verdict)
+    return f"{run.folder}, {run.started:%Y-%m-%d %H:%M} UTC, {outcome}"
 
 
 def _table(changes: Sequence[Change]) -> Iterator[Line]:

@@ -2,10 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime
-from pathlib import Path
 
-from sunproof._config.patience import patiently
-from sunproof._evidence.folder import writing
 from sunproof._evidence.pages import templates_of
 from sunproof._evidence.record import Origin
 from sunproof._evidence.summary import rig_title
@@ -18,19 +15,15 @@ from .state import RigState
 PAGE_NAME = "history.html"
 
 
-def write_page(
-    path: Path, states: Sequence[RigState], of_folders: Sequence[Finding], now: datetime
-) -> None:
+def render_page(states: Sequence[RigState], of_folders: Sequence[Finding], now: datetime) -> str:
     templates = templates_of(str(__package__))
-    page = templates.get_template("history.html").render(
+    return templates.get_template("history.html").render(
         status=overall_status(states, of_folders),
         written=f"{now:%Y-%m-%d %H:%M} UTC",
         headings=HEADINGS,
         rigs=[_rig(state) for state in states],
         of_folders=of_folders,
     )
-    with writing(path):
-        patiently(lambda: path.write_text(page, encoding="utf-8"))
 
 
 def _rig(state: RigState) -> dict[str, object]:

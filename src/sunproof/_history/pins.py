@@ -4,15 +4,13 @@ import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from filelock import FileLock
-
+from sunproof._config.locks import lock_at
 from sunproof._config.patience import patiently
 from sunproof._config.settings import FormatVersion, Settings, read_text, validate
-from sunproof._evidence.folder import writing
+from sunproof._evidence.folder import remove, writing
 from sunproof._evidence.record import Origin, Verdict
 from sunproof.errors import InputError
 
-from .folders import is_evidence
 from .runs import RigRun, Series
 
 PINS_NAME = "baselines.json"
@@ -31,6 +29,8 @@ class _PinsFile(Settings):
 
 
 Pins = Mapping[tuple[str, Origin], Pin]
+# None takes a pin away.
+Changes = Mapping[tuple[str, Origin], Pin | None]
 
 
 def load_pins(root: Path) -> Pins:
@@ -44,31 +44,36 @@ def load_pins(root: Path) -> Pins:
     return {(it.rig, it.origin): it for it in validate(_PinsFile, content, path).baselines}
 
 
-def pin(root: Path, chosen: Sequence[tuple[Series, RigRun]]) -> None:
+def pins_of(chosen: Sequence[tuple[Series, RigRun]]) -> Changes:
+    """Return the pins that make these runs baselines. Raises InputError if one cannot be."""
     for series, run in chosen:
         refusal = f"{run.folder}: cannot be the baseline of {series.name}"
+        if run.faults:
+            raise InputError(f"{refusal}: it is not as it was sealed; pin another run")
         if run.verdict is not Verdict.PASS:
             raise InputError(f"{refusal}: its verdict is '{run.verdict}'; pin a run that passed")
         if run not in series.by_lamp[-1]:
             raise InputError(f"{refusal}: the lamp has been changed since; pin a later run")
-    pins = [
-        Pin(rig=series.name, origin=series.origin, lamp_id=run.rig.lamp_id, run_id=run.id)
+    return {
+        (series.name, series.origin): Pin(
+            rig=series.name, origin=series.origin, lamp_id=run.rig.lamp_id, run_id=run.id
+        )
         for series, run in chosen
-    ]
-    _replace(root, [series for series, _ in chosen], pins)
+    }
 
 
-def unpin(root: Path, series: Sequence[Series]) -> None:
-    _replace(root, series, [])
+def changed(pins: Pins, changes: Changes) -> Pins:
+    return {key: it for key, it in {**pins, **changes}.items() if it}
 
 
-def _replace(root: Path, series: Sequence[Series], new: Sequence[Pin]) -> None:
-    if is_evidence(root):
-        raise InputError(f"{root}: is a run; baselines are kept in the folder that holds the runs")
-    path, replaced = root / PINS_NAME, {(it.name, it.origin) for it in series}
-    with writing(path), FileLock(path.with_suffix(".lock")):
-        kept = [it for key, it in load_pins(root).items() if key not in replaced]
-        content = _PinsFile(format_version=1, baselines=[*kept, *new])
+def save_pins(root: Path, changes: Changes) -> None:
+    path = root / PINS_NAME
+    with writing(path), lock_at(path.with_suffix(".lock")):
+        pins = list(changed(load_pins(root), changes).values())
+        content = _PinsFile(format_version=1, baselines=pins).model_dump_json(indent=1)
         draft = path.with_suffix(".partial")
-        draft.write_text(content.model_dump_json(indent=1), encoding="utf-8")
-        patiently(lambda: draft.replace(path))
+        try:
+            draft.write_text(content, encoding="utf-8")
+            patiently(lambda: draft.replace(path))
+        finally:
+            remove(draft)

@@ -1,7 +1,7 @@
 """Records sorted into series: the runs of one rig, from one origin, in order."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import cache, cached_property, partial
@@ -38,6 +38,8 @@ class RigRun:
     revision: int
     # Recomputes the whole run by today's analysis, the first time that it is called.
     review: Callable[[], Review]
+    # How its folder differs from what was sealed. With any, its verdict is "incomplete".
+    faults: Sequence[str] = ()
 
     @cached_property
     def measurements(self) -> dict[str, Measurement]:
@@ -99,6 +101,8 @@ class Series:
     name: str
     origin: Origin
     runs: Sequence[RigRun]
+    # Reasons to doubt the dates, and so which run is the latest.
+    of_order: Sequence[Finding] = ()
 
     @cached_property
     def by_lamp(self) -> list[list[RigRun]]:
@@ -113,20 +117,24 @@ class Series:
 
 
 def sort_into_series(
-    records: Mapping[str, Record], review: Callable[[str], Review]
+    records: Mapping[str, Record],
+    faults: Mapping[str, Sequence[str]],
+    review: Callable[[str], Review],
 ) -> tuple[list[Series], list[Finding]]:
     """Sort records, given by folder, into series, and name each that does not count in full.
 
-    `review` recomputes the run in a folder, and is called only if a correction makes that needful.
+    `faults` are those of each broken seal. `review` recomputes the run in a folder, and is called
+    only if a correction makes that needful.
     """
-    counted, findings = _new_measurements(records)
+    counted, findings = _new_measurements(records, faults.keys())
     by_rig = defaultdict(list)
     # Twins that share a start are ordered by when they were really run.
-    for folder, record in sorted(counted.items(), key=lambda item: _utc(item[1].started)):
+    for folder, record in sorted(counted.items(), key=lambda item: utc(item[1].started)):
         revision, review_once = record.analysis_revision, cache(partial(review, folder))
         for rig in record.rigs:
-            started, verdict = _utc(rig.started or record.started), _verdict(record, rig)
-            run = RigRun(folder, record.id, started, verdict, rig, revision, review_once)
+            started, broken = utc(rig.started or record.started), faults.get(folder, ())
+            verdict = Verdict.INCOMPLETE if broken else _verdict(record, rig)
+            run = RigRun(folder, record.id, started, verdict, rig, revision, review_once, broken)
             by_rig[rig.name, rig.origin].append(run)
     series = [
         Series(name, origin, sorted(runs, key=lambda run: run.started))
@@ -135,12 +143,15 @@ def sort_into_series(
     return series, findings
 
 
-def _new_measurements(records: Mapping[str, Record]) -> tuple[dict[str, Record], list[Finding]]:
+def _new_measurements(
+    records: Mapping[str, Record], broken: Collection[str]
+) -> tuple[dict[str, Record], list[Finding]]:
     resumed = {it.derived.get("resumes"): folder for folder, it in records.items()}
     folder_of: dict[str, str] = {}
     counted, findings = {}, []
-    # Finished first: a copy may have been taken while the run was going.
-    for folder, record in sorted(records.items(), key=lambda it: (not it[1].finished, it[0])):
+    # Finished and whole first: a copy may have been taken while the run was going.
+    for folder in sorted(records, key=lambda it: (not records[it].finished, it in broken, it)):
+        record = records[folder]
         first = folder_of.setdefault(record.id, folder)
         level, kind = Level.NOTE, "not counted"
         if first != folder and record.finished and record != records[first]:
@@ -181,5 +192,5 @@ def _badness(measurement: Measurement) -> tuple[int, float]:
     return list(Verdict).index(measurement.verdict), float(excess)
 
 
-def _utc(time: datetime) -> datetime:
+def utc(time: datetime) -> datetime:
     return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)

@@ -13,6 +13,7 @@ from sunproof.errors import InputError
 from .ageing import Forecast, forecast
 from .comparison import Comparison, against_baseline
 from .findings import Finding, Level
+from .order import CLOCKS_DIFFER_BY
 from .pins import Pins
 from .runs import RigRun, Series
 
@@ -60,6 +61,9 @@ def _of_age(run: RigRun, now: datetime, max_age: timedelta | None) -> Iterator[F
     elif age < -timedelta(days=1):
         text = f"{run.folder} is dated in the future, and hides later runs; move it away"
         yield Finding(Level.FAILURE, "stale", text)
+    elif age < -CLOCKS_DIFFER_BY:
+        text = f"{run.folder} is dated in the future; check the clock"
+        yield Finding(Level.WARNING, "clock", text)
 
 
 def _of_calibrations(run: RigRun, now: datetime) -> Iterator[Finding]:
