@@ -15,7 +15,6 @@ from sunproof._calibration.recording import Recording
 from sunproof._config.builtin import locate
 from sunproof._config.settings import parse_toml, read_quantity, read_text, validate
 from sunproof._evidence import plots, summary
-from sunproof._evidence.folder import require_new, writing
 from sunproof._evidence.record import Origin, overall
 from sunproof._judging.judge import Judge
 from sunproof._judging.limits import Limits, load_limits, scenarios_named_in
@@ -31,6 +30,7 @@ from sunproof.readers import FileSource, Reading
 from sunproof.units import Quantity, magnitude
 
 from .file_bench import UnwrittenJournal, bench_of_files
+from .outputs import require_free, write_new
 
 _Data = TypeVar("_Data")
 
@@ -81,10 +81,9 @@ class Check:
     def save_plot(self, path: Path | None, *names: str) -> None:
         """Save the first of the named plots that the bench made, if a path is given."""
         if path:
-            require_new(path)
+            require_free(path)
             draw = next(self._journal.plots[it] for it in names if it in self._journal.plots)
-            with writing(path):
-                path.write_bytes(plots.render(draw(), self.origin is Origin.SIMULATED))
+            write_new({path: plots.render(draw(), self.origin is Origin.SIMULATED)})
 
 
 def checking(analyse: Callable[..., None]) -> Callable[..., int]:

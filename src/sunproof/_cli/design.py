@@ -8,11 +8,11 @@ import click
 
 from sunproof import metrology, readers
 from sunproof._calibration.sensor_file import sensors_as_json
-from sunproof._evidence.folder import require_new, writing
 from sunproof.units import magnitude
 
 from .checking import quantity_option
 from .file_options import file_options, file_source
+from .outputs import require_free, write_new
 
 
 @click.command()
@@ -53,7 +53,7 @@ def design(
     **options: Any,
 ) -> int:
     """Design and save a multispectral radiometer's sensors from the spectra in FILE."""
-    require_new(out)
+    require_free(out)
     own = {name: value for name, value in options.items() if name.startswith("device_")}
     spectra = readers.read_spectra(file_source("spectra", file, options))
     cell = readers.read_responsivity(file_source("responsivity", device, own, "device"))
@@ -74,8 +74,7 @@ def design(
         "ape_error_percent": magnitude(found.ape_error, "%"),
         "par_error_percent": magnitude(found.par_error, "%"),
     }
-    with writing(out):
-        out.write_text(sensors_as_json(found.sensors, about), encoding="utf-8")
+    write_new({out: sensors_as_json(found.sensors, about).encode()})
     warnings = [*spectra.warnings, *cell.warnings]
     if spectra.simulated or cell.simulated:
         warnings.append("the design rests on SIMULATED data")

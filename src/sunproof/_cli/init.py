@@ -1,12 +1,14 @@
 """sunproof init: a commented project to start from."""
 
+import os
 from pathlib import Path
 
 import click
 
 from sunproof._config.builtin import builtin_folder
-from sunproof._evidence.folder import writing
 from sunproof.errors import InputError
+
+from .outputs import require_outside_evidence, write_new
 
 # Each kind of rig, with its limits and a twin to try them on.
 _KINDS = {
@@ -42,11 +44,10 @@ def init(folder: Path, kind: str) -> int:
     }
     files = {folder / f"{name}.toml": it.read_bytes() for name, it in templates.items()}
     files[folder / "twin.toml"] = _TWIN.format(_KINDS[kind][1]).encode()
-    for path in filter(Path.exists, files):
+    for path in filter(os.path.lexists, files):
         raise InputError(f"{path}: exists already; choose another folder")
-    for path, content in files.items():
-        with writing(path):
-            path.write_bytes(content)
+    require_outside_evidence(folder / "rig.toml")
+    write_new(files)
     click.echo(
         f"wrote {', '.join(map(str, files))}\n\n"
         f"1. Try the limits on a twin:    sunproof run --rig {folder / 'twin.toml'}\n"

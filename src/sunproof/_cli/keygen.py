@@ -1,14 +1,14 @@
 """sunproof keygen: a laboratory's key pair, for signing evidence."""
 
-import os
 from pathlib import Path
 
 import click
 from cryptography.hazmat.primitives import serialization as form
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
-from sunproof._evidence.folder import require_new, writing
 from sunproof._evidence.seal import fingerprint, passphrase
+
+from .outputs import require_free, write_new
 
 
 @click.command()
@@ -25,15 +25,13 @@ def keygen(name: str) -> int:
         Path(f"{name}.pub"),
     )
     for path in (secret, public):
-        require_new(path)
+        require_free(path)
     cipher = form.BestAvailableEncryption(phrase) if phrase else form.NoEncryption()
-    with writing(secret):
-        with os.fdopen(
-            os.open(secret, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb"
-        ) as stream:
-            stream.write(key.private_bytes(form.Encoding.PEM, form.PrivateFormat.PKCS8, cipher))
-        public.write_bytes(
-            key.public_key().public_bytes(form.Encoding.PEM, form.PublicFormat.SubjectPublicKeyInfo)
-        )
+    pem = form.Encoding.PEM
+    files = {
+        secret: key.private_bytes(pem, form.PrivateFormat.PKCS8, cipher),
+        public: key.public_key().public_bytes(pem, form.PublicFormat.SubjectPublicKeyInfo),
+    }
+    write_new(files, secret=[secret])
     click.echo(f"wrote {secret} and {public}; the fingerprint is {fingerprint(key.public_key())}")
     return 0

@@ -1,5 +1,6 @@
 """The entry point. It turns every mistake into one message and an exit status."""
 
+import errno
 import gc
 import io
 import sys
@@ -14,6 +15,7 @@ from sunproof.errors import EvidenceError, SunproofError
 INTERRUPTED, NOT_WRITTEN, BAD_INPUT = 2, 3, 4
 # Their status is the verdict of the evidence, whatever becomes of the text that they print.
 _MAKE_EVIDENCE = frozenset({"run", "rejudge"})
+_BAD_NAME = {errno.ENAMETOOLONG, errno.ELOOP, errno.EINVAL}
 
 # Listed here so that --help need not import them, and the scientific libraries with them.
 _COMMANDS = {
@@ -100,3 +102,7 @@ def _status_of(arguments: list[str] | None) -> int:
     except SunproofError as error:
         click.echo(f"Error: {error}", err=True)
         return NOT_WRITTEN if isinstance(error, EvidenceError) else BAD_INPUT
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        click.echo(f"Error: {where}{error.strerror or error}", err=True)
+        return BAD_INPUT if error.errno in _BAD_NAME else NOT_WRITTEN

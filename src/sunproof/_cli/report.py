@@ -5,11 +5,14 @@ from pathlib import Path
 
 import click
 
-from sunproof._evidence.folder import load
+from sunproof._evidence.folder import load, require_writable
 from sunproof._evidence.revisions import analysis
 from sunproof._evidence.seal import check_seal
 from sunproof._report.write import write_reports
 from sunproof._session.review import review_run
+from sunproof.errors import EvidenceError
+
+from .outputs import LATER_REPORTS, drafting, require_outside_evidence
 
 _REFUSED = 1
 
@@ -34,10 +37,17 @@ def report(folder: Path, details: Path | None, out: Path | None, final: bool) ->
     broken = [f"the evidence is not as it was sealed ({it})" for it in check_seal(folder).faults]
     record = load(folder)
     review = review_run(folder, record) if analysis().corrections_to(record) else None
-    written = write_reports(
-        folder, out or _next_folder(folder), details=details, more_reasons=broken, review=review
-    )
-    for path in (written.pdf, written.html, written.csv):
+    out = out or _next_folder(folder)
+    require_writable(out.absolute())
+    require_outside_evidence(out / "report.pdf")
+    with drafting(out) as scratch:
+        written = write_reports(
+            folder, scratch, details=details, more_reasons=broken, review=review
+        )
+        paths = [out / it.name for it in (written.pdf, written.html, written.csv)]
+        for path in filter(Path.exists, paths):
+            raise EvidenceError(f"report not written: {path} exists; choose another folder")
+    for path in paths:
         click.echo(path)
     if written.final:
         click.echo("Final report, ready to be signed.")
@@ -49,5 +59,5 @@ def report(folder: Path, details: Path | None, out: Path | None, final: bool) ->
 
 
 def _next_folder(folder: Path) -> Path:
-    numbered = (folder / "reports" / str(number) for number in count(1))
+    numbered = (folder / LATER_REPORTS / str(number) for number in count(1))
     return next(path for path in numbered if not path.exists())

@@ -44,19 +44,23 @@ def validate(
     out: Path | None, seeds: int, only: str | None, jobs: int | None, as_json: bool
 ) -> int:
     """Validate this installation: known answers, faults on the twins, and foreign data."""
-    from sunproof._evidence.folder import require_writable, unused, writing
+    from sunproof._evidence.folder import require_writable, unused
     from sunproof._validation import report
     from sunproof._validation.campaign import Campaign
 
+    from .outputs import drafting, require_outside_evidence
+
     campaign = Campaign(only or None, seeds)
     folder = out or unused(Path("sunproof-validations", f"{datetime.now(UTC):%Y%m%dT%H%M%SZ}"))
+    require_outside_evidence(folder / report.JSON_NAME)
+    if folder.is_dir() and any(folder.iterdir()):
+        raise InputError(f"{folder}: is not empty; choose another folder")
     require_writable(folder.absolute())
-    with writing(folder / report.JSON_NAME):
-        if any(folder.iterdir()):
-            raise InputError(f"{folder}: is not empty; choose another folder")
     jobs = jobs or min(2 * (os.cpu_count() or 1), _USUAL_MOST_JOBS)
     validation = campaign.run(jobs, _show_progress)
-    report.write(validation, folder)
+    folder = out or unused(folder)  # another validation may have begun in the same second
+    with drafting(folder) as scratch:
+        report.write(validation, scratch)
     lines = [validation.model_dump_json()] if as_json else report.summary(validation, folder)
     click.echo("\n".join(lines))
     return validation.verdict.exit_status

@@ -86,6 +86,8 @@ def _show_seal(seal: SealCheck, key: str | None) -> None:
         click.echo("every file is as it was sealed")
     for name in seal.unsealed:
         click.echo(f"{name} (a later report, which the seal does not cover)")
+    for name in seal.clutter:
+        click.echo(f"{name} (left by a file manager, and no part of the evidence)")
     click.echo(_SIGNATURES.get(seal.signature) or f"signed with the key {key}")
 
 
@@ -164,6 +166,7 @@ def _as_json(
         "faults": [*seal.faults, *review.faults],
         "signature": seal.signature,
         "unsealed": seal.unsealed,
+        "clutter": seal.clutter,
         "verdict": record and record.verdict,
         "origin": record and record.origin,
         "analysis_revision": record and record.analysis_revision,
