@@ -10,14 +10,18 @@ from collections.abc import Callable, Generator
 from datetime import datetime, timedelta
 from json.encoder import encode_basestring_ascii as _quoted
 from pathlib import Path
+from threading import get_ident
 from typing import Any, BinaryIO, TypeVar
 
-from sunproof._link.clock import Clock, VirtualClock
+from sunproof._link.clock import Clock, VirtualClock, WallClock
+from sunproof._link.gate import Gate
 from sunproof.errors import InputError, InstrumentError, LostReplyError, WrongInstrumentError
 
 _Reply = TypeVar("_Reply")
 _ERRORS = {"lost": LostReplyError, "wrong": WrongInstrumentError, "error": InstrumentError}
 _FORMAT_VERSION = 1
+# A wait looks at the gate, and shows life, at least this often.
+_NAP_SECONDS = 0.1
 _encode = json.JSONEncoder(separators=(",", ":")).encode
 
 
@@ -30,13 +34,12 @@ class Wire:
     def __init__(self, clock: Clock) -> None:
         # For what only describes a run, and so need not be replayed.
         self.clock = clock
+        self.gate = Gate()
         self.show_life: Callable[[], None] | None = None
         self.failure: str | None = None
 
     def exchange(self, address: str, sent: str, act: Callable[[], _Reply]) -> _Reply:
-        if self.show_life:
-            self.show_life()
-        return act()
+        return self.gate.run(address, lambda: self._exchange(address, sent, act))
 
     def seconds(self) -> float:
         return self.clock.seconds()
@@ -45,16 +48,24 @@ class Wire:
         return datetime.fromisoformat(self.exchange("clock", "now", lambda: str(self.clock.now())))
 
     def sleep(self, seconds: float) -> None:
-        if not self.show_life:
+        self.gate.check()
+        if not isinstance(self.clock, WallClock):
             return self.clock.sleep(seconds)
         until = time.perf_counter() + seconds
         while (left := until - time.perf_counter()) > 0:
-            self.show_life()
-            self.clock.sleep(min(left, 0.25))
+            if show_life := self.show_life:
+                show_life()
+            self.clock.sleep(min(left, _NAP_SECONDS))
+            self.gate.check()
         return None
 
     def close(self) -> None:
         """There is nothing to close."""
+
+    def _exchange(self, address: str, sent: str, act: Callable[[], _Reply]) -> _Reply:
+        if show_life := self.show_life:
+            show_life()
+        return act()
 
 
 class LoggedWire(Wire):
@@ -68,21 +79,23 @@ class LoggedWire(Wire):
         self._path = path
         self._stream: BinaryIO | None = None
         self._zero = clock.seconds()
-        self._inside = False
+        self._inside: set[int] = set()  # the threads that are in an exchange
         self._header = _encode({"format_version": _FORMAT_VERSION, "started": str(clock.now())})
 
-    def exchange(self, address: str, sent: str, act: Callable[[], _Reply]) -> _Reply:
-        if self._inside:  # part of one that is logged as a whole, to keep a password out
+    def _exchange(self, address: str, sent: str, act: Callable[[], _Reply]) -> _Reply:
+        thread = get_ident()
+        if thread in self._inside:  # part of one that is logged as a whole, to keep a password out
             return act()
-        self._inside, began = True, round(self.clock.seconds() - self._zero, 4)
+        began = round(self.clock.seconds() - self._zero, 4)
         try:
-            reply = super().exchange(address, sent, act)
+            self._inside.add(thread)
+            reply = super()._exchange(address, sent, act)
         except InstrumentError as error:
             kind = next(name for name, it in _ERRORS.items() if isinstance(error, it))
             self._write(_encode([began, address, sent, str(error), kind]))
             raise
         finally:
-            self._inside = False
+            self._inside.discard(thread)
         if isinstance(reply, str):  # the usual case, in a fraction of the encoder's time
             self._write(f"[{float(began)},{_quoted(address)},{_quoted(sent)},{_quoted(reply)}]")
         else:
@@ -91,16 +104,18 @@ class LoggedWire(Wire):
 
     def seconds(self) -> float:
         seconds = float(self.clock.seconds() - self._zero)
-        if not self._inside:
+        if get_ident() not in self._inside:
             self._write(f"[{seconds}]")
         return seconds
 
     def close(self) -> None:
-        if self._stream:
-            self._stream.close()
-            self._stream = None
+        stream, self._stream = self._stream, None
+        if stream:
+            stream.close()
 
     def _write(self, line: str) -> None:
+        if self.gate.is_closed:  # a thread that outlives the rig must not add to sealed evidence
+            return
         try:
             if self._stream is None:
                 self._path.parent.mkdir(parents=True, exist_ok=True)
@@ -133,7 +148,7 @@ class ReplayedWire(Wire):
             raise InputError(f"{path}: is not a wire log of format version {_FORMAT_VERSION}")
         super().__init__(VirtualClock(self._started))
 
-    def exchange(self, address: str, sent: str, act: Callable[[], _Reply]) -> _Reply:
+    def _exchange(self, address: str, sent: str, act: Callable[[], _Reply]) -> _Reply:
         entry = self._next([address, sent])
         if len(entry) > 4:
             raise _ERRORS.get(entry[4], InstrumentError)(entry[3])
@@ -145,6 +160,7 @@ class ReplayedWire(Wire):
 
     def sleep(self, seconds: float) -> None:
         """Return at once, since a replay takes its times from the log."""
+        self.gate.check()
 
     def close(self) -> None:
         self._entries.close()

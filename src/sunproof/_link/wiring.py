@@ -45,6 +45,7 @@ class Wiring:
     def link(self, address: str, open_link: Callable[[], _Link]) -> _Link:
         """Return the one connection to `address`, opening it if need be. The rig closes it."""
         if address not in self.links:
+            self.wire.gate.check()
             self.links[address] = open_link()
         link: _Link = self.links[address]
         return link

@@ -65,6 +65,16 @@ class Binding:
     def has_safe_state(self) -> bool:
         return self.safe != "leave"
 
+    @property
+    def is_switched_by_wire(self) -> bool:
+        """Whether it has a safe state that can be set without an operator."""
+        return self.has_safe_state and not self.is_manual
+
+    @property
+    def parks(self) -> bool:
+        """Whether its safe state is a place to move to."""
+        return not isinstance(self.safe, str)
+
     def connect(self, wiring: Wiring) -> tuple[Driver[Any], str]:
         """Connect, check any stated serial number, and return the driver and the identity."""
         if _PLACEHOLDER in self.address:
@@ -86,9 +96,14 @@ class Binding:
 
         A lamp stays lit, since it could not restrike while hot.
         """
+        if self.kind != "lamp":
+            self.halt(driver)
+
+    def halt(self, driver: Any) -> None:
+        """Stop the instrument emitting and moving, without parking it."""
         if self.kind == "switch":
             self.reach_safe_state(driver)
-        elif self.kind != "lamp":
+        else:
             driver.make_safe()
 
     def reach_safe_state(self, driver: Any) -> None:

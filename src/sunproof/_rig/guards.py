@@ -1,7 +1,8 @@
 """What stands between a scenario and a driver, and refuses what the rig file's limits forbid."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import Any
 
 from sunproof._link.wiring import Wiring
@@ -10,12 +11,15 @@ from sunproof.roles import DimmableLamp, Lamp, SourceMeter, Stage
 from sunproof.units import Quantity, magnitude
 
 from .binding import Binding
+from .gated import gated
 from .shared import LampMemory
 
 
 class _Guard:
-    def __init__(self, driver: Any, binding: Binding) -> None:
+    def __init__(self, driver: Any, binding: Binding, wiring: Wiring) -> None:
         self._driver = driver
+        self._wiring = wiring
+        self._address = binding.address
         self._role = binding.role
         self._limits = binding.limits
 
@@ -38,11 +42,13 @@ class GuardedSourceMeter(_Guard, SourceMeter):
 
     @contextmanager
     def sweeping(self) -> Iterator[Callable[[Quantity, Quantity], Quantity | None]]:
-        with self._driver.sweeping() as at:
+        run = partial(self._wiring.wire.gate.run, self._address)
+        with ExitStack() as stack:
+            at: Any = run(lambda: stack.enter_context(self._driver.sweeping()))
 
             def guarded(voltage: Quantity, dwell: Quantity) -> Quantity | None:
                 self._limits.check_output(self._role, voltage)
-                current: Quantity | None = at(voltage, dwell)
+                current: Quantity | None = run(lambda: at(voltage, dwell))
                 return current
 
             yield guarded
@@ -56,8 +62,7 @@ class GuardedLamp(_Guard, Lamp):
     """
 
     def __init__(self, driver: Any, binding: Binding, wiring: Wiring, memory: LampMemory) -> None:
-        super().__init__(driver, binding)
-        self._wiring = wiring
+        super().__init__(driver, binding, wiring)
         self._memory = memory
         self._strikes = 0
         self._level: str | None = None
@@ -89,6 +94,7 @@ class GuardedLamp(_Guard, Lamp):
 
     def _before_strike(self) -> None:
         limits, wire = self._limits, self._wiring.wire
+        wire.gate.check()
         if limits.restrikes is not None and self._strikes > limits.restrikes:
             raise MeasurementError(
                 f"the {self._role} may be lit again only {limits.restrikes} times in a run; see "
@@ -126,8 +132,9 @@ class GuardedDimmableLamp(GuardedLamp, DimmableLamp):
 
 
 def guard(driver: Any, binding: Binding, wiring: Wiring, memory: LampMemory) -> Any:
+    driver = gated(driver, binding, wiring.wire.gate)
     if binding.capability is Lamp:
         kind = GuardedDimmableLamp if isinstance(driver, DimmableLamp) else GuardedLamp
         return kind(driver, binding, wiring, memory)
     guarded = {Stage: GuardedStage, SourceMeter: GuardedSourceMeter}.get(binding.capability)
-    return guarded(driver, binding) if guarded else driver
+    return guarded(driver, binding, wiring) if guarded else driver

@@ -1,5 +1,6 @@
 """A rig in use: it is locked and made safe, connected as needed, and left safe."""
 
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -22,8 +23,9 @@ from sunproof.roles import Lamp
 from .binding import Binding
 from .file import RigFile
 from .guards import guard
+from .in_turn import Connected, in_turn
 from .roles import KINDS, in_safe_order
-from .shared import LampMemory, RigLock
+from .shared import LampMemory, RigLock, command_lock
 from .watchdog import Watchdog
 
 if TYPE_CHECKING:
@@ -72,6 +74,17 @@ class Rig:
         self.is_started = False
         self._lock: RigLock | None = None
         self._watchdog: Watchdog | None = None
+        # The descriptor of a socket that holds the signals which this process has yet to act on.
+        self.unhandled_signals: int | None = None
+        self._gate = self.clock.gate
+        self._making_safe = threading.RLock()
+        # What went wrong on the way to the safe state, by role. None until that way was gone.
+        self._unsafe: dict[str, str] | None = None
+        if self._is_real:
+            acting = {it.address for it in file.bindings.values() if it.is_switched_by_wire}
+            self._gate.child_lock = lambda it: command_lock(it) if it in acting else None
+            # An instrument that takes one client would be kept from the watchdog and the next run.
+            self._gate.on_orphaned = self._disconnect
 
     def lock(self, purpose: str, wait_seconds: float = 0) -> None:
         if self._is_real:
@@ -84,15 +97,18 @@ class Rig:
         anything is lit.
         """
         self.is_started = True
+        self._gate.claim()
         self.clock.now()  # begins the wire log
         bindings = [self.file.bindings[role] for role in in_safe_order(self.file.kinds)]
-        acting = [it for it in bindings if it.has_safe_state and not it.is_manual]
+        acting = [it for it in bindings if it.is_switched_by_wire]
         if self.twin:  # it is made safe, but cannot know which state of a switch is the safe one
             acting = [binding for binding in acting if binding.kind == "switch"]
         try:
             self.lock(purpose, wait_seconds)
             if self._is_real and acting:
-                self._watchdog = Watchdog(acting, self.file.tables.safety, watchdog_log)
+                self._watchdog = Watchdog(
+                    acting, self.file.tables.safety, watchdog_log, self.unhandled_signals
+                )
                 self.clock.show_life = self._watchdog.show_life
         except InstrumentError as error:
             self._stopped_by = error
@@ -110,6 +126,7 @@ class Rig:
     def require_running(self) -> None:
         if self._stopped_by:
             raise self._stopped_by
+        self._gate.check()
 
     def has(self, role: str) -> bool:
         return role in self.file.tables.roles
@@ -122,7 +139,9 @@ class Rig:
         if role not in self._drivers and role not in self._failures:
             binding = self.file.bindings[role]
             try:
-                self._drivers[role], identity = binding.connect(self.wiring)
+                driver, identity = self._gate.run(
+                    binding.address, partial(binding.connect, self.wiring)
+                )
             except InstrumentError as error:
                 self._failures[role] = type(error)(f"{role}: {error}")
                 if isinstance(error, WrongInstrumentError):
@@ -135,6 +154,7 @@ class Rig:
                     self.clock.clock,
                     binding.address if self._is_real and binding.capability is Lamp else None,
                 )
+                self._drivers[role] = driver
                 self.on_identity(identity)
         if role in self._failures:
             raise self._failures[role]
@@ -155,7 +175,7 @@ class Rig:
                 self.file.bindings[name],
                 KINDS[self.file.kinds[name]].sensor,
             )
-            driver.with_retries(driver.prepare)
+            self._gate.run(binding.address, partial(driver.with_retries, driver.prepare))
             guarded = guard(driver, binding, self.wiring, self._memories[name])
             self._roles[name] = (
                 sensor(guarded, self.file.tables.calibration[name]) if sensor else guarded
@@ -169,16 +189,41 @@ class Rig:
 
     def pause(self) -> list[str]:
         """Stop all but the lamps between two tests, and return what went wrong."""
-        return self._for_each(Binding.pause)
+
+        def pause(binding: Binding, driver: Driver[Any]) -> None:
+            self._gate.run(binding.address, partial(binding.pause, driver))
+
+        problems = in_turn(self._connected(), pause)
+        # After a signal the pause is refused, and the whole safe state is set in its place.
+        return [] if self._gate.is_shut else list(problems.values())
+
+    def make_safe(self) -> None:
+        """Refuse all further commands, and reach every safe state unless that has been tried.
+
+        Any thread may call it. What goes wrong is kept for `close`.
+        """
+        if not self._gate.is_closed:
+            with self._making_safe:
+                if self._unsafe is None:
+                    self._reach_safe_states(self._connected())
 
     def close(self) -> list[str]:
-        """Reach every safe state and disconnect; return what went wrong."""
-        problems = self._for_each(self._reach_safe_state)
+        """Reach every safe state and disconnect, for good; return what went wrong."""
+        problems: list[str] = []
+        if not self._gate.is_closed:
+            with self._making_safe:
+                # What failed after a signal is tried again, since a vendor's library may work
+                # only in the thread that opened it.
+                failed = self._unsafe
+                roles = [it for it in self._connected() if failed is None or it[0].role in failed]
+                problems = self._reach_safe_states(roles)
         self._drivers.clear()
         self._roles.clear()
         self.wiring.confirmations.clear()
         self._stopped_by = self._stopped_by or InstrumentError("the rig has been shut down")
-        self._disconnect()
+        with self._gate.kept():  # a driver may have a last word for its instrument
+            self._disconnect()
+        self._gate.close()
         watchdog, self._watchdog, self.clock.show_life = self._watchdog, None, None
         problems += watchdog.dismiss() if watchdog else []
         self.release()
@@ -192,7 +237,7 @@ class Rig:
         self.clock.close()
 
     def _disconnect(self) -> None:
-        links, self.wiring.links = self.wiring.links.values(), {}
+        links, self.wiring.links = list(self.wiring.links.values()), {}
         for link in links:
             with suppress(Exception):
                 link.close()
@@ -204,7 +249,8 @@ class Rig:
             driver: Any = self.identify(binding.role)
             if binding.capability is Lamp and driver.is_on():
                 self._memories[binding.role].note_lit()
-            driver.with_retries(lambda: self._reach_safe_state(binding, driver))
+            reach = partial(self._reach_safe_state, binding, driver)
+            self._gate.run(binding.address, partial(driver.with_retries, reach))
         except InstrumentError as error:
             return [f"the {binding.role} could not be made safe at the start: {error}"]
         return []
@@ -213,29 +259,16 @@ class Rig:
         binding.reach_safe_state(driver)
         self._memories[binding.role].note_dark()
 
-    def _for_each(self, act: Callable[[Binding, Any], None]) -> list[str]:
-        """Apply `act` to each connected role in the safe order, and return what went wrong.
+    def _reach_safe_states(self, roles: list[Connected]) -> list[str]:
+        with self._gate.kept():
+            self._unsafe = in_turn(roles, self._reach_safe_state, self._gate)
+        return list(self._unsafe.values())
 
-        Each role gets its first try before any gets a second, so that a dead instrument delays no
-        other.
-        """
-        left = [
-            self.file.bindings[role]
+    def _connected(self) -> list[Connected]:
+        """Return the connected roles that are not to be left alone, in the safe order."""
+        drivers, bindings = self._drivers.copy(), self.file.bindings
+        return [
+            (bindings[role], drivers[role])
             for role in in_safe_order(self.file.kinds)
-            if role in self._drivers
+            if role in drivers and bindings[role].table.safe != "leave"
         ]
-        left = [binding for binding in left if binding.table.safe != "leave"]
-        for binding in list(left):
-            driver = self._drivers[binding.role]
-            with suppress(Exception, KeyboardInterrupt):
-                driver.with_retries(partial(act, binding, driver), retry=False)
-                left.remove(binding)
-        problems = []
-        for binding in left:
-            driver = self._drivers[binding.role]
-            try:
-                driver.with_retries(partial(act, binding, driver))
-            except (Exception, KeyboardInterrupt) as error:
-                cause = str(error) or "interrupted"
-                problems.append(f"the {binding.role} MAY NOT BE SAFE, check it by hand: {cause}")
-        return problems

@@ -46,6 +46,11 @@ def file_lock(address: str, suffix: str) -> BaseFileLock:
     return lock_at(shared_file(address, suffix))
 
 
+def command_lock(address: str) -> BaseFileLock:
+    """Return the lock that a run's forked child holds while it gives an instrument a command."""
+    return file_lock(address, "command")
+
+
 def is_served_twin(address: str) -> bool:
     with suppress(OSError):
         if shared_file(address, "twin").exists():

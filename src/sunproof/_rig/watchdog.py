@@ -1,23 +1,26 @@
 """A second process, which makes a rig safe when its run is killed, and ends a run that hangs.
 
 The run sends its roles and then signs of life down a pipe, which the system closes if it dies.
+A forked child keeps that pipe open, so the watchdog also looks whether its parent has changed.
 Windows has no signal that asks a process to end, so there a pipe back carries that request.
 """
 
 import json
 import os
 import signal
+import socket
 import subprocess
 import sys
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import IO, Any
 
 from sunproof._link.clock import WallClock
+from sunproof._link.gate import is_free
 from sunproof._link.wire import Wire
 from sunproof._link.wiring import Wiring
 from sunproof.errors import InstrumentError, WrongInstrumentError
@@ -26,25 +29,38 @@ from sunproof.units import magnitude
 
 from .binding import Binding, RoleTable, bind
 from .safety import Safety
-from .shared import LampMemory, file_lock
+from .shared import LampMemory, command_lock, file_lock
+
+STOP_SIGNALS = [
+    it for it in signal.Signals if it.name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+]
 
 _ALIVE, _DONE, _READY, _STOP = b".", b"!", b"ready", b"stop"
 _BEAT_SECONDS = 0.2
 _GRACE_SECONDS = 20
 _PERSISTENCE_SECONDS = 60
+# How long the run may leave a signal unhandled before the rig is made safe for it.
+_DEAF_SECONDS = 2
 
 
 class Watchdog:
     """Starts the watchdog process and talks to it from the run.
 
-    The constructor returns once that process is on guard.
+    The constructor returns once that process is on guard. `signals` is the descriptor of a socket
+    that holds the signals which the run has yet to act on.
     """
 
-    def __init__(self, bindings: Sequence[Binding], safety: Safety, log: Path) -> None:
+    def __init__(
+        self, bindings: Sequence[Binding], safety: Safety, log: Path, signals: int | None
+    ) -> None:
+        if sys.platform == "win32":  # a process cannot inherit a socket by its number there
+            signals = None
+        self._run = os.getpid()
         self._log = log
         self._last_beat = 0.0
         orders = {
-            "run": os.getpid(),
+            "run": self._run,
+            "signals": signals,
             "log": str(log.absolute()),
             "roles": {it.role: it.table.model_dump(mode="json") for it in bindings},
             "hung_after": magnitude(safety.hung_after, "s"),
@@ -53,7 +69,8 @@ class Watchdog:
             else magnitude(safety.longest_run, "s"),
         }
         self._process = _start_apart(
-            [sys.executable, "-P", "-c", f"from {__name__} import watch; watch()"]
+            [sys.executable, "-P", "-c", f"from {__name__} import watch; watch()"],
+            [] if signals is None else [signals],
         )
         said = self._process.stdout
         assert said is not None
@@ -70,7 +87,9 @@ class Watchdog:
             self._send(_ALIVE)
 
     def dismiss(self) -> list[str]:
-        """Stop the watchdog and return the problems it logged."""
+        """Stop the watchdog and return the problems it logged. A forked child cannot."""
+        if os.getpid() != self._run:
+            return []
         died = self._process.poll() is not None
         self._send(_DONE)
         assert self._process.stdin is not None
@@ -88,7 +107,7 @@ class Watchdog:
             self._process.stdin.write(message)
 
 
-def _start_apart(command: list[str]) -> subprocess.Popen[bytes]:
+def _start_apart(command: list[str], inherited: list[int]) -> subprocess.Popen[bytes]:
     """Start a process in a group of its own, so that what kills the run's group spares it."""
 
     def start(**apart: Any) -> subprocess.Popen[bytes]:
@@ -103,7 +122,7 @@ def _start_apart(command: list[str]) -> subprocess.Popen[bytes]:
         with suppress(PermissionError):
             return start(creationflags=apart | subprocess.CREATE_BREAKAWAY_FROM_JOB)
         return start(creationflags=apart)
-    return start(start_new_session=True)
+    return start(start_new_session=True, pass_fds=inherited)
 
 
 def _stop_when_told(said: IO[bytes]) -> None:
@@ -112,18 +131,39 @@ def _stop_when_told(said: IO[bytes]) -> None:
             signal.raise_signal(signal.SIGINT)  # on Windows only this signal ends a sleep
 
 
-class _Pipe(threading.Thread):
-    def __init__(self) -> None:
+class _Run(threading.Thread):
+    """The run as the watchdog sees it. The thread reads its pipe."""
+
+    def __init__(self, parent: int, signals: int | None) -> None:
         super().__init__(daemon=True)
         self.last_heard, self.dismissed = time.monotonic(), False
+        self._parent = parent
+        self._signals = None if signals is None else socket.socket(fileno=signals)
 
     def run(self) -> None:
         while not self.dismissed and (heard := os.read(sys.stdin.fileno(), 4096)):
             self.last_heard, self.dismissed = time.monotonic(), _DONE in heard
 
+    def lasts(self, seconds: float) -> bool:
+        """Wait for `seconds`, and return False as soon as the run has ended."""
+        until = time.monotonic() + seconds
+        while self.is_alive() and (sys.platform == "win32" or os.getppid() == self._parent):
+            if time.monotonic() >= until:
+                return True
+            self.join(_BEAT_SECONDS)
+        return False
+
+    def has_unhandled_signal(self) -> bool:
+        if sys.platform != "win32" and self._signals:
+            with suppress(OSError):
+                waiting = self._signals.recv(4096, socket.MSG_PEEK | socket.MSG_DONTWAIT)
+                return not set(waiting).isdisjoint(STOP_SIGNALS)
+        return False
+
 
 def watch() -> None:
     """Run the watchdog process: watch the run, and make the rig safe if the run does not."""
+    parent = os.getppid()
     for stop in (signal.SIGINT, signal.SIGTERM):  # a service manager sends these to both processes
         signal.signal(stop, signal.SIG_IGN)
     try:
@@ -139,42 +179,39 @@ def watch() -> None:
     except Exception as error:
         sys.exit(print(error))
     print(_READY.decode(), flush=True)
-    log, pipe = Path(orders["log"]), _Pipe()
-    pipe.start()
-    _stand_guard(pipe, orders, log)
-    if not pipe.dismissed:
+    log, run = Path(orders["log"]), _Run(parent, orders["signals"])
+    run.start()
+    _stand_guard(run, orders, bindings, log)
+    if not run.dismissed:
         _note(log, "the run ended without making the rig safe")
-        threads = [
-            threading.Thread(
-                target=_make_safe,
-                args=([binding for binding in bindings if binding.address == address], log),
-            )
-            for address in dict.fromkeys(binding.address for binding in bindings)
-        ]
-        for thread in threads:
-            thread.start()
-        for thread in threads:
-            thread.join()
+        _make_all_safe(bindings, log, is_needed=lambda: True)
     os._exit(0)  # nothing is left to save, and the run is waiting
 
 
-def _stand_guard(pipe: _Pipe, orders: dict[str, Any], log: Path) -> None:
-    began = time.monotonic()
-    while pipe.is_alive():
-        pipe.join(_BEAT_SECONDS)
+def _stand_guard(run: _Run, orders: dict[str, Any], bindings: list[Binding], log: Path) -> None:
+    began = last_listened = time.monotonic()
+    has_stood_in = False
+    while run.lasts(_BEAT_SECONDS):
         now, longest = time.monotonic(), orders["longest_run"]
-        hung = now - pipe.last_heard > orders["hung_after"]
-        if pipe.is_alive() and (hung or (longest and now - began > longest)):
+        hung = now - run.last_heard > orders["hung_after"]
+        if hung or (longest and now - began > longest):
             _note(
                 log,
                 f"stopped the run, which passed safety.{'hung_after' if hung else 'longest_run'}",
             )
             for stop in (_ask_to_end, _kill):
-                if pipe.is_alive():
-                    with suppress(OSError):
-                        stop(orders["run"])
-                    pipe.join(min(_GRACE_SECONDS, max(orders["hung_after"], 5)))
+                with suppress(OSError):
+                    stop(orders["run"])
+                if not run.lasts(min(_GRACE_SECONDS, max(orders["hung_after"], 5))):
+                    break
             return
+        if not run.has_unhandled_signal():
+            last_listened = now
+        elif now - last_listened > _DEAF_SECONDS and not has_stood_in:
+            # It is in a long call that holds the interpreter, so none of its threads can act.
+            has_stood_in = True
+            _note(log, "the run was too busy to act on a signal")
+            _make_all_safe(bindings, log, is_needed=run.has_unhandled_signal)
 
 
 def _ask_to_end(run: int) -> None:
@@ -189,10 +226,27 @@ def _kill(run: int) -> None:
     os.kill(run, getattr(signal, "SIGKILL", signal.SIGTERM))  # on Windows, SIGTERM kills
 
 
-def _make_safe(bindings: Sequence[Binding], log: Path) -> None:
+def _make_all_safe(bindings: list[Binding], log: Path, is_needed: Callable[[], bool]) -> None:
+    def make_safe(address: str) -> None:
+        roles, lock = [it for it in bindings if it.address == address], command_lock(address)
+        if not is_free(lock, 0):  # a forked child's last command may land after the safe one
+            _make_safe(roles, log, lambda: not is_free(lock, 0))
+            if not is_free(lock, _PERSISTENCE_SECONDS):
+                _note(log, f"{address} MAY NOT BE SAFE: a scenario's command to it has not ended")
+        _make_safe(roles, log, is_needed)
+
+    addresses = dict.fromkeys(binding.address for binding in bindings)
+    threads = [threading.Thread(target=make_safe, args=[address]) for address in addresses]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+
+
+def _make_safe(bindings: Sequence[Binding], log: Path, is_needed: Callable[[], bool]) -> None:
     """Make the roles of one instrument safe, trying each in turn until done or out of time."""
     deadline, left = time.monotonic() + _PERSISTENCE_SECONDS, list(bindings)
-    while left:
+    while left and is_needed():
         binding, wiring = left.pop(0), Wiring(Wire(WallClock()))
         try:
             driver, _ = binding.connect(wiring)

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Hashable
 from functools import wraps
+from threading import get_ident
 from typing import Any, ClassVar, Generic, TypeVar, cast
 
 import pint
@@ -76,7 +77,7 @@ class Driver(ABC, Generic[_Options]):
         self.address = address
         self.options = options
         self._wiring = wiring
-        self._is_attempting = False
+        self._attempting_threads: set[int] = set()
 
     @abstractmethod
     def connect(self) -> str:
@@ -93,6 +94,9 @@ class Driver(ABC, Generic[_Options]):
     @abstractmethod
     def make_safe(self) -> None:
         """Stop emitting and moving. It must work straight after `connect`, and more than once.
+
+        After a signal it is called from another thread than the scenario's. Only the thread that
+        calls it may then use `exchange` and `wait`.
 
         Raises
         ------
@@ -175,6 +179,8 @@ class Driver(ABC, Generic[_Options]):
     def exchange(self, sent: str, act: Callable[[], _Result]) -> _Result:
         """Touch the instrument, and put the request and its result in the wire log.
 
+        Once the run has been interrupted or the rig closed, it raises and does not call `act`.
+
         Parameters
         ----------
         sent : str
@@ -207,10 +213,10 @@ class Driver(ABC, Generic[_Options]):
         LostReplyError
             If the last attempt also loses a reply.
         """
-        if self._is_attempting:
+        if (thread := get_ident()) in self._attempting_threads:
             return operation()
-        self._is_attempting = True
         try:
+            self._attempting_threads.add(thread)
             for _ in range(self.options.retries if retry else 0):
                 try:
                     return operation()
@@ -219,7 +225,7 @@ class Driver(ABC, Generic[_Options]):
                     self.wait(_PAUSE_SECONDS)
             return operation()
         finally:
-            self._is_attempting = False
+            self._attempting_threads.discard(thread)
 
     def instrument_error(self, cause: str) -> InstrumentError:
         """Return an InstrumentError to raise, whose message is the address and then `cause`."""

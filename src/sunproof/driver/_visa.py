@@ -222,6 +222,7 @@ class VisaLink:
         return LostReplyError(f"{self.address}: {cause}")
 
     def _exchange(self, sent: str, act: Callable[[], _Reply]) -> _Reply:
+        self._wiring.wire.gate.check()  # a refusal loses nothing, and must not upset the link
         try:
             return self._wiring.wire.exchange(self.address, sent, act)
         except BaseException:
