@@ -45,22 +45,22 @@ _CATEGORIES = [
 ]
 
 
-def add_errors(results: Path, errors: Mapping[str, str]) -> list[Path]:
-    paths, now = [], round(1000 * time.time())
+def add_errors(results: Path, errors: Mapping[str, str]) -> None:
+    now = round(1000 * time.time())
     for name, message in errors.items():
         result = {"uuid": str(uuid4()), "name": name, "fullName": name, "historyId": name}
-        paths.append(results / f"{result['uuid']}-result.json")
         outcome = {
             "status": "broken",
             "statusDetails": {"message": message},
             "start": now,
             "stop": now,
         }
-        _write(paths[-1], json.dumps(result | outcome))
-    return paths
+        with writing(path := results / f"{result['uuid']}-result.json"):
+            path.write_bytes(json.dumps(result | outcome).encode())
 
 
-def describe(results: Path, record: Record, run_folder: Path) -> None:
+def description(results: Path, record: Record, run_folder: Path) -> dict[Path, bytes]:
+    """Return the files that describe a finished run to Allure."""
     facts = {
         "verdict": summary.label(record.verdict),
         "origin": summary.origin_label(record.origin),
@@ -71,13 +71,11 @@ def describe(results: Path, record: Record, run_folder: Path) -> None:
         **record.software,
     }
     # JSON's escapes are those of Java's properties too.
-    _write(
-        results / "environment.properties",
-        "".join(f"{k}={json.dumps(v)[1:-1]}\n" for k, v in facts.items()),
-    )
-    _write(results / "categories.json", json.dumps(_CATEGORIES))
+    environment = "".join(f"{key}={json.dumps(it)[1:-1]}\n" for key, it in facts.items())
+    files = {"environment.properties": environment, "categories.json": json.dumps(_CATEGORIES)}
     if results.parent == run_folder:
-        _write_history(results, list(islice(_earlier_runs(record, results), _RUNS_REMEMBERED)))
+        files |= _history(results, list(islice(_earlier_runs(record, results), _RUNS_REMEMBERED)))
+    return {results / name: text.encode() for name, text in files.items()}
 
 
 def _earlier_runs(record: Record, results: Path) -> Iterator[tuple[Record, list[Any]]]:
@@ -109,7 +107,7 @@ def _earlier_runs(record: Record, results: Path) -> Iterator[tuple[Record, list[
             yield earlier, [json.loads(it.read_bytes()) for it in folder.glob("*-result.json")]
 
 
-def _write_history(results: Path, runs: list[tuple[Record, list[Any]]]) -> None:
+def _history(results: Path, runs: list[tuple[Record, list[Any]]]) -> dict[str, str]:
     items: dict[str, list[Any]] = {}
     for _, outcomes in runs:
         for outcome in outcomes:
@@ -130,21 +128,14 @@ def _write_history(results: Path, runs: list[tuple[Record, list[Any]]]) -> None:
         }
         for index, (run, outcomes) in enumerate(runs)
     ]
-    _write(results / "history" / "history.json", json.dumps(history))
-    _write(results / "history" / "history-trend.json", json.dumps(trend))
-    _write(
-        results / "executor.json",
-        json.dumps(
-            {"name": "sunproof", "buildOrder": len(runs) + 1, "buildName": results.parent.name}
-        ),
-    )
+    executor = {"name": "sunproof", "buildOrder": len(runs) + 1, "buildName": results.parent.name}
+    return {
+        "history/history.json": json.dumps(history),
+        "history/history-trend.json": json.dumps(trend),
+        "executor.json": json.dumps(executor),
+    }
 
 
 def _count(outcomes: list[Any]) -> dict[str, int]:
     counts = Counter(it.get("status") for it in outcomes)
     return {status: counts[status] for status in _STATUSES} | {"total": len(outcomes)}
-
-
-def _write(path: Path, text: str) -> None:
-    with writing(path):
-        path.write_text(text, encoding="utf-8")

@@ -89,8 +89,7 @@ def compare(
     anew = {rig.name: rig for rig in recomputed.rigs}
     for rig in recorded.rigs:
         if rig.name in anew:
-            revision = recorded.analysis_revision
-            _RigComparison(rig, anew[rig.name], revision, review).run(only_new)
+            _RigComparison(rig, anew[rig.name], recorded, review).run(only_new)
         else:
             review.faults.append(f"{rig.name}: is not in the plan")
     return review
@@ -131,10 +130,12 @@ def _contradictions(record: Record) -> Iterator[str]:
 class _RigComparison:
     """Compares one rig's recorded and recomputed results, and adds the findings to a review."""
 
-    def __init__(self, old: RigRecord, new: RigRecord, revision: int, review: Review) -> None:
+    def __init__(self, old: RigRecord, new: RigRecord, run: Record, review: Review) -> None:
         self._old = old
         self._new = new
-        self._revision = revision
+        self._revision = run.analysis_revision
+        # The records that do not say whether they are brief left out what failed before a break.
+        self._forgot_failures = run.is_brief is None
         self._review = review
 
     def run(self, only_new: Container[str] | None) -> None:
@@ -147,7 +148,12 @@ class _RigComparison:
         finished = {it.function for it in self._old.tests if it.verdict in _FINISHED}
         finished |= {_scenario(new) for old, new in pairs if _scenario(old) in finished}
         for entry in only_recomputed:
-            if _scenario(entry) in finished or (entry.limit and self._old.verdict is Verdict.PASS):
+            if entry.before_break and self._forgot_failures:
+                supersedes = not self._old.verdict.exit_status
+                self._add(Change(self._old.name, entry.name, None, entry, [], supersedes))
+            elif _scenario(entry) in finished or (
+                entry.limit and self._old.verdict is Verdict.PASS
+            ):
                 may_be_new = only_new is None or family(entry.name) in only_new
                 self._account_for_extra(entry, may_be_new)
         if self._old.verdict is Verdict.PASS:

@@ -4,6 +4,8 @@ from sunproof.errors import SunproofError
 
 # Before the reason that a test was skipped for.
 NOT_RUN = "not run: "
+# The last test of each rig, which is sunproof's own.
+PLAN_TEST = "test_plan_is_complete"
 UNFINISHED = "it has not finished, or it crashed; see its record"
 
 

@@ -12,7 +12,7 @@ from datetime import UTC, datetime
 from functools import partial
 from itertools import count
 from pathlib import Path, PureWindowsPath
-from typing import IO
+from typing import IO, Any
 
 from sunproof._config.patience import patiently
 from sunproof._config.settings import FORMAT_VERSION, read_text, validate
@@ -23,17 +23,13 @@ from .record import RECORD_NAME, Origin, Record
 BEFORE_BREAK = "before-break"
 # A run has this subfolder from its first write to its last. It holds the drafts of its outputs.
 UNFINISHED_FOLDER = ".unfinished"
-_OF_A_RUN = ("data", "wire", "manifest.json", "report.pdf", "report.html", "results.csv")
+REPORT_NAMES = ("report.pdf", "report.html", "results.csv")
+# File managers leave these in a folder that was merely looked at.
+CLUTTER = re.compile(r"\.DS_Store|\._.*|(eh)?thumbs\.db|desktop\.ini", re.IGNORECASE)
 # Windows takes these for devices, in any case and with any extension.
 _DEVICE = re.compile(r"(con|prn|aux|nul|(com|lpt)[0-9¹²³])(?=\.|$)", re.IGNORECASE)
 # How long to wait for a record that another program has open: at the end, and between two tests.
 _LONG_SECONDS, _BRIEF_SECONDS = 10.0, 0.5
-
-
-def _own_entries(folder: Path) -> list[Path]:
-    """List what a run put into a folder that may hold other things too, with the record last."""
-    others = ("manifest.sig", "report.toml", "reports", "junit.xml", "allure-results", BEFORE_BREAK)
-    return [folder / it for it in (*_OF_A_RUN, *others, RECORD_NAME) if (folder / it).exists()]
 
 
 def default_folder(parent: Path) -> Path:
@@ -42,14 +38,6 @@ def default_folder(parent: Path) -> Path:
     The suffix is needed because two runs may start in the same second.
     """
     return parent / "sunproof-runs" / f"{datetime.now(UTC):%Y%m%dT%H%M%SZ}-{secrets.token_hex(2)}"
-
-
-def require_no_run_in(folder: Path) -> None:
-    if (folder / RECORD_NAME).exists():
-        raise InputError(f"{folder}: already holds a run; choose another folder")
-    for name in _OF_A_RUN:
-        if (folder / name).exists():
-            raise InputError(f"{folder}: already holds '{name}'; choose another folder")
 
 
 def require_new(path: Path) -> None:
@@ -70,7 +58,7 @@ def unused(path: Path, *, in_any_case: bool = False) -> Path:
 def file_name(text: str) -> str:
     """Return a name that is valid on every system and stays inside its folder."""
     name = re.sub(r"[^\w.-]+", "-", text).strip(".-")[-80:] or "file"
-    return f"_{name}" if _DEVICE.match(name) else name
+    return f"_{name}" if _DEVICE.match(name) or CLUTTER.fullmatch(name) else name
 
 
 @contextmanager
@@ -82,36 +70,46 @@ def writing(path: Path) -> Iterator[None]:
         raise EvidenceError(f"evidence not written: {path}: {error.strerror}") from error
 
 
-def claim(folder: Path) -> None:
-    """Reserve the folder, so that of two runs started together only one gets it."""
-    with writing(folder / RECORD_NAME):
-        (folder / RECORD_NAME).touch(exist_ok=False)
+def encoded(record: Record) -> bytes:
+    return record.model_dump_json(by_alias=True, indent=1).encode()
 
 
 def save(record: Record, folder: Path, *, may_skip: bool = False) -> None:
     """Replace the record in one step, so that a crash leaves the previous one whole.
 
     Windows refuses that while another program has the record open. With `may_skip`, for a run that
-    will save again, the previous record then stays. Otherwise it is written over where it is, which
-    most readers allow, and EvidenceError is raised only if that is refused for long too.
+    will save again, the previous record then stays.
     """
-    path = folder / RECORD_NAME
-    draft = path.with_suffix(".partial")
-    content = record.model_dump_json(by_alias=True, indent=1)
+    path, draft = folder / RECORD_NAME, folder / UNFINISHED_FOLDER / "record.partial"
+    content, durable = encoded(record), record.origin is Origin.HARDWARE
+    if not may_skip:
+        with writing(draft):
+            write_file(draft, content, durable=durable)
+        move_into_place(draft, path)
+        return
+    with writing(draft), suppress(PermissionError):
+        write_file(draft, content, durable=durable)
+        patiently(partial(draft.replace, path), _BRIEF_SECONDS)
 
-    def write(target: Path) -> None:
-        with target.open("w", encoding="utf-8", newline="") as stream:
-            stream.write(content)
-            if record.origin is Origin.HARDWARE:
-                reach_the_disk(stream)
 
+def write_file(path: Path, content: bytes, *, durable: bool = False) -> None:
+    """Write a file, and if it is to be `durable`, wait until it is on the disk. Raises OSError."""
+    with patiently(lambda: path.open("wb"), _BRIEF_SECONDS) as stream:
+        stream.write(content)
+        if durable:
+            reach_the_disk(stream)
+
+
+def move_into_place(draft: Path, path: Path) -> None:
+    """Replace a file with its draft in one step.
+
+    If that is refused, the file is written over where it is, which most readers allow.
+    """
     with writing(path):
-        with suppress(PermissionError):
-            patiently(partial(write, draft), _BRIEF_SECONDS)
+        try:
             patiently(partial(draft.replace, path), _BRIEF_SECONDS)
-            return
-        if not may_skip:
-            patiently(partial(write, path), _LONG_SECONDS)
+        except PermissionError:
+            patiently(partial(path.write_bytes, patiently(draft.read_bytes)), _LONG_SECONDS)
             with suppress(PermissionError):
                 remove(draft)
 
@@ -121,33 +119,7 @@ def remove(path: Path) -> None:
     patiently(partial(path.unlink, missing_ok=True))
 
 
-def set_aside(folder: Path) -> Path:
-    """Move a run into a subfolder of its folder, whole or not at all, and return that subfolder."""
-    place, moving = folder / BEFORE_BREAK, folder / f".{BEFORE_BREAK}"
-    moved: list[Path] = []
-    with writing(place):
-        moving.mkdir()
-    path = place
-    try:
-        # The record last: while it is here, nothing else can claim the folder.
-        for path in _own_entries(folder):
-            patiently(partial(path.rename, moving / path.name))
-            moved.append(path)
-        path = place
-        patiently(partial(moving.rename, place))
-    except OSError as error:
-        with writing(moving):
-            for original in reversed(moved):
-                patiently(partial((moving / original.name).rename, original))
-            moving.rmdir()
-        raise EvidenceError(
-            f"{path}: cannot be moved: {error.strerror}; close whatever has it open, and resume "
-            f"again. Nothing was changed"
-        ) from error
-    return place
-
-
-def reach_the_disk(stream: IO[str]) -> None:
+def reach_the_disk(stream: IO[Any]) -> None:
     """Flush the stream to the disk, so that what was written outlasts a power cut."""
     stream.flush()
     os.fsync(stream.fileno())

@@ -3,16 +3,24 @@
 import csv
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
 
 from sunproof._link.clock import Clock
-from sunproof.errors import MeasurementError
+from sunproof.errors import EvidenceError, MeasurementError
 
-from .folder import file_name, inside, reach_the_disk, unused, writing
+from .earlier_tables import EarlierTables
+from .folder import (
+    UNFINISHED_FOLDER,
+    file_name,
+    move_into_place,
+    reach_the_disk,
+    unused,
+    write_file,
+    writing,
+)
 from .plots import render
-from .record import Cause, Origin, RigRecord, Step, Verdict
+from .record import Origin, RigRecord, Step
 from .table import SIMULATED_LINE, Table, read_table
 
 AddRows = Callable[[Iterable[Sequence[object]]], None]
@@ -28,29 +36,6 @@ class ProgressListener(Protocol):
     def progress(self, title: str, status: str) -> None: ...
 
     def file_written(self, path: Path) -> None: ...
-
-
-@dataclass(frozen=True)
-class EarlierTables:
-    """The tables of the same rig and condition in the run that this one resumes or judges anew."""
-
-    run_folder: Path
-    record: RigRecord
-    is_resumed: bool
-
-    @property
-    def may_have_frozen(self) -> bool:
-        """Whether a sensor froze, so that the last rows of an unfinished table cannot be believed.
-
-        A record that gives no cause for a test that could not measure is doubted too.
-        """
-        return any(
-            test.verdict is Verdict.COULD_NOT_MEASURE and test.cause in (Cause.FROZEN_READING, None)
-            for test in self.record.tests
-        )
-
-    def path(self, name: str) -> Path:
-        return inside(self.run_folder, f"{self.record.data}/{name}")
 
 
 class Journal:
@@ -72,10 +57,11 @@ class Journal:
         self._earlier = earlier
         self._open_steps: list[Step] = []
         self.before_closing_table: Callable[[], None] = lambda: None
+        self.save_record: Callable[[], None] = lambda: None
         # Where the evidence keeps each input file, from the run's folder.
         self.copies: dict[Path, str] = {}
         self.wants_plots = listener.wants_plots
-        self.is_live = earlier is None or earlier.is_resumed
+        self.is_live = earlier is None or (earlier.is_resumed and not earlier.is_whole)
 
     @property
     def simulated(self) -> bool:
@@ -101,7 +87,7 @@ class Journal:
     def table(self, name: str, columns: Sequence[str]) -> Iterator[AddRows]:
         """Open a new CSV file. Its rows reach the disk as they come, so a crash loses none."""
         path = unused(self._folder / file_name(name))
-        with writing(path):
+        with self._writing(path):
             stream = path.open("x", encoding="utf-8", newline="")
         writer = csv.writer(stream)
 
@@ -110,7 +96,7 @@ class Journal:
                 writer.writerows(rows)
                 reach_the_disk(stream) if self._record.origin is Origin.HARDWARE else stream.flush()
             except OSError:
-                with writing(path):
+                with self._writing(path):
                     raise
 
         try:
@@ -119,22 +105,23 @@ class Journal:
             self.before_closing_table()
             self._record.tables.append(path.name)
         finally:
-            with writing(path):
+            with self._writing(path):
                 stream.close()
             self._enter(path)
+        self.save_record()
 
     def must_take(self, name: str, *, resumable: bool = False) -> bool:
         """Whether a table is yet to be measured. A resumed run keeps a finished `resumable` one."""
         earlier, name = self._earlier, file_name(name)
-        resumed = resumable and earlier and name in earlier.record.tables
+        resumed = resumable and earlier and earlier.finished(name)
         return self.is_live and not resumed and name not in self._record.tables
 
     def read(self, name: str) -> Table:
         name = file_name(name)
         if name not in self._record.tables:
-            if not (self._earlier and name in self._earlier.record.tables):
+            if not (source := self._earlier and self._earlier.finished(name)):
                 raise MeasurementError(f"the evidence holds no finished table {name}")
-            self._take_over(self._earlier.path(name))
+            self._take_over(source)
         table = read_table(self._folder / name)
         if table.simulated:
             self._record.origin = Origin.SIMULATED
@@ -145,13 +132,21 @@ class Journal:
         earlier = self._earlier
         if name in self._record.tables or not earlier:
             return name in self._record.tables
-        if earlier.is_resumed and not earlier.may_have_frozen and earlier.path(name).exists():
-            self._take_over(earlier.path(name))
-        return name in self._record.tables or name in earlier.record.tables
+        if earlier.finished(name):
+            return True
+        if self.is_live and (source := earlier.unfinished(name)):
+            self._take_over(source)
+        return name in self._record.tables
+
+    def read_before_breaks(self, name: str) -> list[Table]:
+        """Return a table as each earlier part of a resumed run finished it, in their order."""
+        earlier = self._earlier
+        paths = earlier.every_finished(file_name(name)) if earlier and earlier.is_resumed else []
+        return [read_table(path) for path in reversed(paths)]
 
     def attach(self, name: str, content: bytes) -> None:
         path = unused(self._folder / file_name(name), in_any_case=True)
-        with writing(path):
+        with self._writing(path):
             path.write_bytes(content)
         self._enter(path)
 
@@ -169,11 +164,27 @@ class Journal:
         path = self._folder / source.name
         if not source.is_file():
             raise MeasurementError(f"the evidence has lost {source.name}")
-        with writing(path):
+        draft = self._run_folder / UNFINISHED_FOLDER / "table.partial"
+        with self._writing(path):
             content = source.read_bytes()
-            path.write_bytes(content[: content.rfind(b"\n") + 1])  # a crash may tear the last row
+            whole_rows = content[: content.rfind(b"\n") + 1]  # a crash may tear the last one
+            write_file(draft, whole_rows, durable=self._record.origin is Origin.HARDWARE)
+            move_into_place(draft, path)
         self._record.tables.append(path.name)
+        if self._earlier and self._earlier.is_resumed:
+            self._record.kept_tables.append(path.name)
         self._enter(path)
+
+    @contextmanager
+    def _writing(self, path: Path) -> Iterator[None]:
+        """Write a file. A failure stays in the record even if a scenario catches the error."""
+        try:
+            with writing(path):
+                yield
+        except EvidenceError as error:
+            if str(error) not in self._record.problems:
+                self._record.problems.append(str(error))
+            raise
 
     def _enter(self, path: Path) -> None:
         if not self._open_steps:

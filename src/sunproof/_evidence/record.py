@@ -129,6 +129,8 @@ class Measurement(_Entry):
     # What a report calls it, if a laboratory's own topic says.
     title: str = ""
     test: str | None = None
+    # Whether an earlier part of a resumed run measured it, and it did not pass.
+    before_break: bool = False
 
 
 class Step(_Entry):
@@ -162,6 +164,8 @@ class Outcome(_Entry):
     message: str = ""
     # None if it could measure, and in the first release's records.
     cause: Cause | None = None
+    # Whether it failed in an earlier part of a resumed run.
+    before_break: bool = False
     steps: list[Step] = []
 
     @property
@@ -246,6 +250,8 @@ class RigRecord(_Entry):
     # Its folder of raw data, and the tables there that were finished.
     data: str = ""
     tables: list[str] = []
+    # Those of them that a resumed run took over from before a break.
+    kept_tables: list[str] = []
     # If a worker measured it: the worker's computer and software.
     worker: dict[str, str] = {}
     inputs: dict[str, InputFile] = {}

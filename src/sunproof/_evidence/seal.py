@@ -4,6 +4,7 @@ import base64
 import hashlib
 import json
 import os
+from collections.abc import Container, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,13 +17,17 @@ from sunproof._config.settings import FormatVersion, Settings, read_text, valida
 from sunproof.errors import InputError
 
 from .endings import UNFINISHED
-from .folder import digest, writing
-from .record import Record
+from .folder import CLUTTER, UNFINISHED_FOLDER, digest, write_file, writing
+from .placeholders import is_placeholder
+from .record import RECORD_NAME, Record
 
 MANIFEST_NAME, SIGNATURE_NAME = "manifest.json", "manifest.sig"
 PASSPHRASE = "SUNPROOF_KEY_PASSPHRASE"
 # Where `sunproof report` writes after the run.
 _LATER_REPORTS = "reports/"
+_DRAFTS = f"{UNFINISHED_FOLDER}/"
+# It is not sealed, since many ways of copying a folder leave hidden files behind.
+GIT_ATTRIBUTES = ".gitattributes"
 
 
 class _Manifest(Settings):
@@ -40,17 +45,22 @@ class SealCheck:
     signature: str = "none"
 
 
-def seal(folder: Path, key: Ed25519PrivateKey | None) -> None:
+def seal(folder: Path, key: Ed25519PrivateKey | None, coming: Mapping[str, bytes] = {}) -> None:
+    """Write the manifest and its signature. It also covers the files that are `coming`, by name."""
     with writing(folder / MANIFEST_NAME):
         hashes = {
             name: digest(path)
             for name, path in _files(folder).items()
-            if not name.startswith(_LATER_REPORTS)
+            if not (name.startswith((_LATER_REPORTS, _DRAFTS)) or _is_clutter(path))
+            and not is_placeholder(path)
         }
-        content = json.dumps({"format_version": 1, "sha256": hashes}, indent=1).encode()
+        hashes |= {name: hashlib.sha256(content).hexdigest() for name, content in coming.items()}
+        manifest = {"format_version": 1, "sha256": dict(sorted(hashes.items()))}
+        content = json.dumps(manifest, indent=1).encode()
         if key:
-            (folder / SIGNATURE_NAME).write_bytes(base64.b64encode(key.sign(content)) + b"\n")
-        (folder / MANIFEST_NAME).write_bytes(content)
+            signature = base64.b64encode(key.sign(content)) + b"\n"
+            write_file(folder / SIGNATURE_NAME, signature, durable=True)
+        write_file(folder / MANIFEST_NAME, content, durable=True)
 
 
 def expects_seal(folder: Path, record: Record) -> bool:
@@ -81,8 +91,12 @@ def check_seal(folder: Path, key: Ed25519PublicKey | None = None) -> SealCheck:
         found.faults.append(f"changed: {MANIFEST_NAME} ({error})")
         return found
     present = _files(folder)
-    for name in sorted(sealed.keys() | present.keys()):
-        if name not in present:
+    if (folder / UNFINISHED_FOLDER).is_dir():
+        present = _as_if_in_place(present, sealed)
+    for name in sorted(filter(_is_covered, sealed.keys() | present.keys())):
+        if _is_clutter(present.get(name, folder / name)):
+            found.clutter += [name] if name in present else []
+        elif name not in present:
             found.faults.append(f"missing: {name}")
         elif name not in sealed:
             (found.unsealed if name.startswith(_LATER_REPORTS) else found.faults).append(
@@ -91,6 +105,21 @@ def check_seal(folder: Path, key: Ed25519PublicKey | None = None) -> SealCheck:
         elif not _is_intact(present[name], sealed[name]):
             found.faults.append(f"changed: {name}")
     return found
+
+
+def _as_if_in_place(present: dict[str, Path], sealed: Container[str]) -> dict[str, Path]:
+    """Take the drafts of a run that was stopped just after its seal for the files themselves.
+
+    A draft stands in only for a file that is absent or a placeholder, so it can hide no change.
+    """
+    files = {name: path for name, path in present.items() if not is_placeholder(path)}
+    for draft in list(files):
+        name = draft.removeprefix(_DRAFTS)
+        if name != draft and name in sealed:
+            path = files.pop(draft)
+            if name != RECORD_NAME:
+                files.setdefault(name, path)
+    return files
 
 
 def load_private_key(path: Path) -> Ed25519PrivateKey:
@@ -142,7 +171,17 @@ def _is_intact(path: Path, sha256: str) -> bool:
         return False
 
 
+def _is_clutter(path: Path) -> bool:
+    return bool(CLUTTER.fullmatch(path.name)) and not path.is_symlink()
+
+
 def _files(folder: Path) -> dict[str, Path]:
+    """Return the files of a folder by name, but for the seal's own and git's."""
     paths = (it for it in sorted(folder.rglob("*")) if it.is_symlink() or not it.is_dir())
     named = {path.relative_to(folder).as_posix(): path for path in paths}
-    return {name: it for name, it in named.items() if name not in (MANIFEST_NAME, SIGNATURE_NAME)}
+    return {name: path for name, path in named.items() if _is_covered(name)}
+
+
+def _is_covered(name: str) -> bool:
+    is_gits = name == GIT_ATTRIBUTES or name.partition("/")[0] == ".git"
+    return not is_gits and name not in (MANIFEST_NAME, SIGNATURE_NAME)

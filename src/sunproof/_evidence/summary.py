@@ -132,7 +132,8 @@ def remarks_on(measurement: Measurement) -> str:
     if measurement.conformance is not None and 0.001 <= measurement.conformance <= 0.999:
         chance = f"{100 * measurement.conformance:.1f} % likely to conform"
     reason = measurement.reason or ("unfit data" if measurement.unfit else "")
-    return "; ".join(filter(None, [reason, chance, measurement.note]))
+    when = "measured before the run was resumed" if measurement.before_break else ""
+    return "; ".join(filter(None, [when, reason, chance, measurement.note]))
 
 
 def _interval(measurement: Measurement) -> str:

@@ -1,7 +1,7 @@
 """Compares measurements with their limits and keeps the results."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -47,6 +47,8 @@ class Judge:
         measurement of the same name. Only sunproof gives this.
     flaws : list of str, optional
         Those of the raw tables that the running test has read so far. Only sunproof gives this.
+    on_failure : callable, optional
+        Is called when a result has failed or is inconclusive. Only sunproof gives this.
 
     Attributes
     ----------
@@ -62,6 +64,7 @@ class Judge:
         sheet: Sheet | None = None,
         built_in: bool = False,
         flaws: Sequence[str] = (),
+        on_failure: Callable[[], None] = lambda: None,
     ) -> None:
         self.limits = limits
         self.uncertainty = stated or UncertaintyInputs()
@@ -69,6 +72,7 @@ class Judge:
         self._is_built_in = built_in
         self._flaws_of_tables = flaws
         self._flaws: list[str] = []
+        self._on_failure = on_failure
 
     def __call__(
         self,
@@ -222,6 +226,8 @@ class Judge:
             entry.reason = "; ".join(dict.fromkeys(it.reason for it in decisions if it.reason))
             chances = [it.conformance for it in decisions if it.conformance is not None]
             entry.conformance = math.prod(chances) if len(chances) == len(decisions) else None
+            if entry.verdict.exit_status:
+                self._on_failure()
 
     @contextmanager
     def _limiting_a_part(self, name: str, value: Quantity) -> Iterator[None]:
@@ -292,6 +298,8 @@ class Judge:
                 entry.reason = "nothing could fail this limit; give one that a bad result misses"
             if entry.verdict is Verdict.PASS and limit.may_lack_a_sign:
                 self._warn_of_a_lone_max(name, float(values.min()), limit)
+            if entry.verdict.exit_status:
+                self._on_failure()
 
     def _warn_of_a_lone_max(self, name: str, lowest: float, limit: Limit) -> None:
         upper = limit.bounds.upper

@@ -61,7 +61,7 @@ def departures(rig: RigRecord) -> Iterator[Block]:
         listed(_procedure(test), test.message or test.verdict, by=": ")
         for test in rig.tests
         if test.verdict is not Verdict.PASS
-        and (test.verdict.exit_status > 1 or test.test not in explained)
+        and (test.verdict.exit_status > 1 or test.before_break or test.test not in explained)
     ]
     lines += [f"{moment(it.time)}, {it.kind}: {it.text}" for it in rig.events]
     if standard_of(rig) and rig.unconfirmed:

@@ -11,7 +11,16 @@ _COLUMNS = (
     *("rig", "condition", "origin", "measurement", "value", "unit", "verdict"),
     *("standard_uncertainty", "interval_low", "interval_high", "budget_complete"),
     *("limit_min", "limit_max", "limit_class", "class", "class_withheld", "standard"),
-    *("decision_rule", "conformance", "reason", "note", "record", "report", "unfit"),
+    *(
+        "decision_rule",
+        "conformance",
+        "reason",
+        "note",
+        "record",
+        "report",
+        "unfit",
+        "before_break",
+    ),
 )
 
 
@@ -47,6 +56,7 @@ def _row(it: Measurement) -> dict[str, object]:
         "reason": it.reason,
         "note": it.note,
         "unfit": "; ".join(it.unfit),
+        "before_break": it.before_break,
     }
     if it.limit:
         row |= {"limit_min": it.limit.min, "limit_max": it.limit.max, "limit_class": it.limit.grade}

@@ -1,13 +1,14 @@
 """Writes the report of a run from its folder."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
 from sunproof._evidence.comparing import Review
-from sunproof._evidence.folder import digest, load, writing
-from sunproof._evidence.record import RECORD_NAME
+from sunproof._evidence.folder import REPORT_NAMES, digest, load, remove, writing
+from sunproof._evidence.record import RECORD_NAME, Record
 from sunproof.errors import EvidenceError
 
 from . import corrections
@@ -46,33 +47,55 @@ def write_reports(
     Any of `more_reasons` makes it a draft. `review` is for a run whose analysis has been corrected
     since: the report then says what the corrections change.
     """
-    review = review or Review()
+    pdf, html, csv = paths = [out / name for name in REPORT_NAMES]
+    if taken := [path for path in paths if path.exists()]:
+        raise EvidenceError(f"report not written: {taken[0]} exists; choose another folder")
     record = load(folder)
+    contents, reasons = render_reports(
+        folder, record, digest(folder / RECORD_NAME), details, more_reasons, review
+    )
+    written = []
+    try:
+        for path in paths:
+            with writing(path), path.open("xb") as stream:
+                written.append(path)
+                stream.write(contents[path.name])
+    except EvidenceError:
+        for path in written:
+            with suppress(OSError):
+                remove(path)
+        raise
+    return Written(pdf, html, csv, reasons)
+
+
+def render_reports(
+    folder: Path,
+    record: Record,
+    record_digest: str,
+    details: Path | None = None,
+    more_reasons: Sequence[str] = (),
+    review: Review | None = None,
+) -> tuple[dict[str, bytes], tuple[str, ...]]:
+    """Return the content of each file of a report by its name, and why it is only a draft."""
+    review = review or Review()
     if details is None and (folder / DETAILS_NAME).exists():
         details = folder / DETAILS_NAME
     given = load_details(details) if details else Details()
     pictures, unusable = read_pictures(record, folder)
     reasons = (*more_reasons, *corrections.refusals(review), *refusals(record, given), *unusable)
-    pdf, html, csv = (out / name for name in ("report.pdf", "report.html", "results.csv"))
-    with writing(pdf):
-        if taken := [path for path in (pdf, html, csv) if path.exists()]:
-            raise EvidenceError(f"report not written: {taken[0]} exists; choose another folder")
-        issued = datetime.now(UTC)
+    with writing(folder / REPORT_NAMES[0]):
         document = compose(
             record,
             given,
-            digest=digest(folder / RECORD_NAME),
+            digest=record_digest,
             pictures=pictures,
             reasons=reasons,
             review=review,
-            issued=issued,
+            issued=datetime.now(UTC),
         )
-        contents = {
-            pdf: render_pdf(document, pictures),
-            html: render_html(document, pictures),
-            csv: render_csv(record, final=not reasons),
-        }
-    for path, content in contents.items():
-        with writing(path), path.open("xb") as stream:
-            stream.write(content)
-    return Written(pdf, html, csv, reasons)
+        contents = (
+            render_pdf(document, pictures),
+            render_html(document, pictures),
+            render_csv(record, final=not reasons),
+        )
+    return dict(zip(REPORT_NAMES, contents, strict=True)), reasons

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import Any, Literal
 
@@ -12,6 +13,7 @@ from sunproof._config.paths import PathResolver
 from sunproof._config.settings import parse_toml, read_text
 from sunproof._evidence import folder as evidence
 from sunproof._evidence.inputs import masked
+from sunproof._evidence.parts import parts_of, set_aside, was_never_sealed
 from sunproof._evidence.record import Origin, Record, RigRecord, Verdict, least_direct
 from sunproof._judging.catalogue import Catalogue
 from sunproof._judging.limits import (
@@ -23,7 +25,6 @@ from sunproof._judging.limits import (
 )
 from sunproof._judging.standards import load_standard
 from sunproof._rig.file import RigFile, parse_rig, with_drivers, with_topics
-from sunproof._rig.shared import RigLock
 from sunproof._session.plan import Plan, checked, plans_for
 from sunproof.errors import InputError
 
@@ -107,9 +108,15 @@ class EarlierRun:
                 f"give {', '.join(dict.fromkeys(names))} with --scenarios"
             )
 
+    @property
+    def has_ended(self) -> bool:
+        """Whether the run came to its verdict, so that there is nothing to resume."""
+        is_cut_short = self.record.verdict in _UNFINISHED
+        return not (is_cut_short or was_never_sealed(self.folder, self.record))
+
     def require_resumable(self, plans: list[Plan], code: OwnCode) -> None:
         """Raise InputError if the run has ended, or was begun with other files than the plans'."""
-        if self.record.verdict not in _UNFINISHED:
+        if self.has_ended:
             raise InputError(
                 f"{self.folder}: its run ended as {self.record.verdict}, so there is nothing to "
                 f"resume"
@@ -118,12 +125,17 @@ class EarlierRun:
         if [_texts(plan) for plan in plans] != [_texts(plan) for plan in begun]:
             raise InputError(f"{self.folder}: was begun with other rig or limits files than these")
 
-    def set_aside(self, plans: list[Plan]) -> "EarlierRun":
+    def set_aside(self) -> "EarlierRun":
         """Move the run, whole, into a folder inside its own, which its successor then takes."""
-        for plan in plans:  # a run that is still going looks just like one that crashed
-            if plan.rig.bindings and not plan.rig.tables.twin:
-                RigLock([it.address for it in plan.rig.bindings.values()], "resuming", 0).release()
-        return replace(self, folder=evidence.set_aside(self.folder))
+        return replace(self, folder=set_aside(self.folder))
+
+    def parts(self, name: str) -> list[tuple[Path, RigRecord]]:
+        """Return a rig's folder and record in this run and in its earlier parts, latest first."""
+        return [(folder, it) for folder, run in self._parts for it in run.rigs if it.name == name]
+
+    @cached_property
+    def _parts(self) -> list[tuple[Path, Record]]:
+        return list(parts_of(self.folder, self.record))
 
     def wire_log(self, plan: Plan) -> Path:
         """Return the rig's log. An early release did not keep names such as aux from Windows."""

@@ -1,7 +1,9 @@
 """A run in progress: a station for each plan, and the record that they fill."""
 
+import os
 import platform
-from collections.abc import Sequence
+import threading
+from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 from functools import cache, partial
 from importlib.metadata import version
@@ -10,6 +12,7 @@ from pathlib import Path
 from sunproof._config.paths import relative_path
 from sunproof._config.settings import read_text
 from sunproof._evidence import folder as evidence
+from sunproof._evidence import parts
 from sunproof._evidence.inputs import Inputs
 from sunproof._evidence.journal import ProgressListener
 from sunproof._evidence.record import Record, Verdict, least_direct, overall
@@ -45,13 +48,24 @@ class Run:
     """A run's stations and record. Its inputs are on the disk before anything is touched."""
 
     def __init__(
-        self, plans: Sequence[Plan], folder: Path, listener: ProgressListener, options: RunOptions
+        self,
+        plans: Sequence[Plan],
+        folder: Path,
+        listener: ProgressListener,
+        options: RunOptions,
+        prepare: Callable[[], None] = lambda: None,
     ) -> None:
+        """Begin a run. `prepare` writes what else must be in the folder before the first record."""
         self.folder = folder
+        self.after_saving: Callable[[], None] = lambda: None
+        self._saving = threading.RLock()
+        self._process = os.getpid()
+        follows = parts.runs_dated_later(folder)
         started, source = datetime.now(UTC), options.source
         firsts = {plan.rig.name: plan for plan in reversed(plans)}
         rigs = {name: self._rig(plan, options) for name, plan in firsts.items()}
-        evidence.claim(folder)
+        parts.claim(folder)
+        prepare()
         inputs = {name: self._keep_inputs(plan) for name, plan in firsts.items()}
         self.stations = {
             plan: Station(
@@ -64,6 +78,8 @@ class Run:
             origin=least_direct(plan.rig.origin for plan in plans),
             started=started,
             derived={source.relation: source.record.id} if source else {},
+            follows=follows,
+            is_brief=options.is_brief,
             software=software(),
             rigs=[station.record for station in self.stations.values()],
         )
@@ -75,19 +91,34 @@ class Run:
     def save(self, *, may_skip: bool = True) -> None:
         """Write the record.
 
-        With `may_skip`, for any save but the first and the last, one that is refused is left to the
-        next.
+        With `may_skip`, a save that is refused is left to the next.
         """
-        self.record.origin = least_direct(rig.origin for rig in self.record.rigs)
-        evidence.save(self.record, self.folder, may_skip=may_skip)
+        if os.getpid() != self._process:  # a forked child has only a stale copy
+            return
+        with self._saving:
+            if self.record.finished and may_skip:  # by a thread that has outlived its test
+                return
+            self.record.origin = least_direct(rig.origin for rig in self.record.rigs)
+            evidence.save(self.record, self.folder, may_skip=may_skip)
+        self.after_saving()
 
     def finish(self, elsewhere: Verdict) -> None:
-        """Close every rig and save the record. `elsewhere` is the verdict of tests on no rig."""
+        """Close every rig and give the verdict. `elsewhere` is that of the tests on no rig.
+
+        The record is not saved, since it must not show a verdict before it is sealed.
+        """
         for station in self.stations.values():
             station.finish(interrupted=elsewhere is Verdict.INTERRUPTED)
-        self.record.verdict = overall([elsewhere, *(rig.verdict for rig in self.record.rigs)])
-        self.record.finished = datetime.now(UTC)
-        self.save(may_skip=False)
+        with self._saving:
+            record = self.record
+            record.origin = least_direct(rig.origin for rig in record.rigs)
+            record.verdict = overall([elsewhere, *(rig.verdict for rig in record.rigs)])
+            record.finished = datetime.now(UTC)
+            # A thread that lives on must not add results that the verdict does not cover.
+            rigs = [
+                it.model_copy(update={"measurements": [*it.measurements]}) for it in record.rigs
+            ]
+            record.rigs = rigs
 
     def _rig(self, plan: Plan, options: RunOptions) -> Rig:
         source = options.source

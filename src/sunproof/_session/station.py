@@ -3,12 +3,14 @@
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
+from sunproof._evidence.earlier_tables import EarlierTables
 from sunproof._evidence.endings import NOT_RUN
 from sunproof._evidence.inputs import Inputs
-from sunproof._evidence.journal import EarlierTables, Journal, ProgressListener
-from sunproof._evidence.record import Event, Origin, RigRecord, Verdict, family
+from sunproof._evidence.journal import Journal, ProgressListener
+from sunproof._evidence.record import Cause, Event, Origin, RigRecord, Verdict, family, least_direct
 from sunproof._evidence.revisions import analysis
 from sunproof._judging.judge import Judge
 from sunproof._judging.limits import Condition
@@ -16,6 +18,7 @@ from sunproof._judging.sheet import add_entry, enter_the_unmeasured
 from sunproof._link.wiring import Operator
 from sunproof._rig.inputs import named_files
 from sunproof._rig.rig import Rig
+from sunproof._session import breaks
 from sunproof._session.earlier import EarlierRun
 from sunproof._session.followed import unchecked_settings
 from sunproof._session.plan import Plan
@@ -29,6 +32,7 @@ class RunOptions:
     require_hardware: bool = False
     operator: Operator = field(default_factory=Operator)
     source: EarlierRun | None = None
+    is_brief: bool = False
 
 
 class Station:
@@ -45,17 +49,24 @@ class Station:
         self.rig = rig
         self.record = _new_record(plan)
         stated = plan.rig.tables.uncertainty
-        self.judge = Judge(plan.limits, stated, sheet=self.record, built_in=True)
+        make_judge = partial(Judge, plan.limits, stated, sheet=self.record, on_failure=self._keep)
+        self.judge = make_judge(built_in=True)
         # For a laboratory's scenarios, which may mean something of their own by one of our names.
         self._flaws: list[str] = []
-        self.own_judge = Judge(plan.limits, stated, sheet=self.record, flaws=self._flaws)
+        self.own_judge = make_judge(flaws=self._flaws)
         self.record.instruments = rig.instruments
         self._folder = folder
         self._options = options
-        self._is_set = False
+        self._is_started = self._is_set = False
         self.save: Callable[[], None] = lambda: None
+        self._has_kept_a_failure = False
+        source = options.source
+        self._parts = source.parts(plan.name) if source else []
+        self._is_resumed = bool(source and source.relation == "resumes")
         self._journal = Journal(folder, self.record, rig.clock.clock, listener, self._earlier())
         self._journal.before_closing_table = rig.confirm_readings
+        if self._journal.is_live:
+            self._journal.save_record = lambda: self.save()
         self.bench = Bench(
             rig,
             self.judge,
@@ -75,11 +86,13 @@ class Station:
         """Take over the rig before a test, and set it to this station's condition."""
         rig, condition = self.rig, self.plan.condition
         self._flaws.clear()
+        self._has_kept_a_failure = False
         if not self._journal.is_live:
             self._keep_signs_of_the_procedure()
             return
         rig.wiring.note, rig.on_identity = self._note, self._check_identity
-        if self.record.started is None:
+        if not self._is_started:
+            self._is_started = True
             self._start()
             self.save()
         rig.require_running()
@@ -105,6 +118,21 @@ class Station:
     def expect_own_scenarios(self) -> None:
         """Note that a laboratory's own scenario is among the rig's tests."""
         self.record.has_own_scenarios = self.rig.serves_own_scenarios = True
+        self._journal.is_live |= self._is_resumed  # they may use instruments outside their tables
+
+    def enter_the_earlier_parts(self) -> list[str]:
+        """Enter what a resumed run must not hide, and return why its results cannot pass, if so."""
+        self._enter_earlier_failures()
+        if not any(event.kind == "break" for event in self.record.events):
+            return []
+        topics = self.plan.scenarios.topics
+        flaws = [flaw for it in topics if it.after_break for flaw in it.after_break(self.bench)]
+        for flaw in flaws:
+            self.judge.warn(flaw)
+        if not (flaws and self.record.kept_tables):
+            return []
+        breaks.doubt_results(self.record, flaws)
+        return flaws
 
     def enter_the_unmeasured(self) -> None:
         """Enter as NOT MEASURED whatever the limits name and no scenario gave."""
@@ -139,10 +167,30 @@ class Station:
     def finish(self, *, interrupted: bool) -> None:
         record = self.record
         self.add_problems(self.rig.close())
+        self._enter_earlier_failures()
         self.enter_the_unmeasured()
+        for outcome in record.tests:
+            if outcome.verdict is Verdict.INCOMPLETE:
+                outcome.verdict, outcome.cause = Verdict.COULD_NOT_MEASURE, Cause.OTHER
+                outcome.message = "could not measure: the test never ended"
         record.verdict = record.earned_verdict
         if interrupted and record.verdict is not Verdict.PASS:
             record.verdict = Verdict.INTERRUPTED
+
+    def _keep(self) -> None:
+        """Save the record at a test's first bad result, so that a crash cannot wipe that out."""
+        if self._journal.is_live and not self._has_kept_a_failure:
+            self._has_kept_a_failure = True
+            self.save()
+
+    def _enter_earlier_failures(self) -> None:
+        parts = [record for _, record in self._parts]
+        breaks.enter_earlier_failures(
+            self.record, parts, self.plan.limits, is_resumed=self._is_resumed
+        )
+        if self._is_resumed:
+            for remark in list(breaks.earlier_remarks(self.record, parts)):
+                self.judge.warn(remark)
 
     def _keep_signs_of_the_procedure(self) -> None:
         """Take over the tables that show how the data were taken, for a later `rejudge`."""
@@ -170,7 +218,9 @@ class Station:
         if not (source and entry):
             return None
         record.events += entry.events
-        if source.relation == "resumes":
+        record.origin = least_direct([record.origin, entry.origin])
+        earlier = EarlierTables(self._parts, self._is_resumed)
+        if self._is_resumed:
             last = entry.finished or entry.started or source.record.started
             self._note(
                 "break",
@@ -178,9 +228,11 @@ class Station:
                 f"and was resumed",
             )
             self.judge.warn(f"the run was resumed; its first part is in {source.folder.name}")
+            if earlier.is_whole:
+                self._take_the_measuring_of(entry)
         else:
-            record.started, record.finished = entry.started, entry.finished
-            record.instruments.update(entry.instruments)
+            self._take_the_measuring_of(entry)
+            record.kept_tables = list(entry.kept_tables)
             for remark in (*entry.warnings, *entry.problems):
                 self.judge.warn(
                     f"in the original run: {remark.removeprefix('in the original run: ')}"
@@ -190,7 +242,12 @@ class Station:
             ):
                 touched = ", ".join(dict.fromkeys(map(family, names)))
                 self.judge.warn(f"{touched} may differ from the original run's; {correction}")
-        return EarlierTables(source.folder, entry, source.relation == "resumes")
+        return earlier
+
+    def _take_the_measuring_of(self, entry: RigRecord) -> None:
+        """Take over when and with what the data were measured, as they are not measured again."""
+        self.record.started, self.record.finished = entry.started, entry.finished
+        self.record.instruments.update(entry.instruments)
 
     def _list_inputs(self, inputs: Inputs) -> None:
         entries = self.record.inputs = dict(inputs.entries)

@@ -143,6 +143,13 @@ class Bench(Setup, ReleasedSteps):
         """
         return self._journal.holds(_file_of(table))
 
+    def read_before_breaks(self, table: RawTable) -> list[Table]:
+        """Return a `table` as each earlier part of a resumed run finished it, the first one first.
+
+        The list is empty in any other run. So save what you need of them in a table of your own.
+        """
+        return self._journal.read_before_breaks(_file_of(table))
+
     def play(self, recording: Recording[_Data]) -> _Data:
         """Return the data of a `recording` in `bench.recorded`, and list its file with the test."""
         if recording.source:

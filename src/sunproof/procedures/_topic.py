@@ -9,6 +9,7 @@ from typing import Any
 from sunproof.errors import InputError
 from sunproof.procedures import Demand, Measurand, Settings, UncertaintyInputs
 
+from ._bench import Bench
 from ._raw_table import RawTable
 from ._setup import Setup
 
@@ -46,6 +47,10 @@ class Topic:
     demands : mapping
         The Demand of a table of its settings, or of one key, such as "soak.duration". Give one
         where data that were taken with another value may be judged by it.
+    after_break : callable, optional
+        Is given the Bench after the last test of a run that was resumed, and returns how the rig
+        changed across the break, as a list of flaws. With any, a run that kept tables from before
+        the break cannot pass.
 
     Raises
     ------
@@ -61,6 +66,7 @@ class Topic:
     check: Callable[[Setup], None] | None = None
     scenarios: Sequence[Path] = ()
     demands: Mapping[str, Demand] = field(default_factory=dict)
+    after_break: Callable[[Bench], list[str]] | None = None
 
     def __post_init__(self) -> None:
         for given, kind in ((self.measurands, Measurand), (self.tables, RawTable)):

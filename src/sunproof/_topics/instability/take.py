@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from sunproof._topics.lamp.take import TRACE, go_to, rounded, warm_up
+from sunproof._topics.lamp.levels import TRACE
+from sunproof._topics.lamp.take import go_to, rounded, warm_up
 from sunproof.datasets import Trace
 from sunproof.procedures import Bench, Row, once
 from sunproof.roles import FastRadiometer, Radiometer

@@ -7,13 +7,13 @@ from contextlib import contextmanager, suppress
 import numpy as np
 
 from sunproof.errors import MeasurementError
-from sunproof.procedures import Bench, RawTable, once
+from sunproof.procedures import Bench, once
 from sunproof.units import Quantity, magnitude, quantity
 
 from . import WarmUp
 from .dark import dark_spectra
+from .levels import TRACE
 
-TRACE = RawTable("warm-up", time="s", irradiance="W/m2")
 _READINGS_PER_WINDOW = 30
 
 

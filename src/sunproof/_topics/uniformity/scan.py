@@ -30,7 +30,7 @@ class Scanner:
     def scan(self) -> IrradianceMap:
         """Measure the positions that the evidence lacks, and return the whole map."""
         bench = self._bench
-        begun = list(takewhile(bench.holds, (self._map(part) for part in count(1))))
+        begun = [self._map(part) for part in takewhile(self._is_begun, count(1))]
         done = {cell for table in begun for cell in bench.read(table).text("cell")}
         left, parts = [cell for cell in self._plane.serpentine() if cell not in done], len(begun)
         lacks_drift = not self._monitored and bench.must_measure(self._centre("after", parts))
@@ -39,6 +39,12 @@ class Scanner:
             self._take(left, parts)
         scans = range(2, bench.procedure.map.scans + 1)
         return self._field(parts or 1, tuple(self._repeat(number) for number in scans))
+
+    def _is_begun(self, part: int) -> bool:
+        """Whether the evidence has rows of a part. Its readings at the centre are then whole."""
+        return self._bench.holds(self._map(part)) and self._bench.holds(
+            self._centre("before", part)
+        )
 
     def _map(self, part: int) -> RawTable:
         return self._table("map", part, cell=None, x="mm", y="mm")

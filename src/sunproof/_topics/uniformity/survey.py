@@ -8,6 +8,7 @@ import numpy as np
 from sunproof._numerics.floats import Floats
 from sunproof._numerics.resolution import resolution
 from sunproof._topics._shared.detector_budgets import rounding_of_spread
+from sunproof._topics.lamp.levels import LARGEST_STEP
 from sunproof.datasets import IrradianceMap
 from sunproof.errors import DataError
 from sunproof.procedures import Judge, find_flaws
@@ -15,8 +16,6 @@ from sunproof.units import Quantity, magnitude, quantity, same_kind, unit_symbol
 
 from .monitor import monitor_flaws
 
-# A lamp comes back nearer than this to its level. One lamp out of twenty is 5 %.
-_LARGEST_STEP = 0.04
 _FLAT_TOP_SHARE = 0.85
 _BY_CHANCE = 1e-4
 
@@ -93,7 +92,7 @@ def survey(field: IrradianceMap) -> Survey:
             np.nanstd(a / b) < 1e-9 * np.nanmean(a / b) for a, b in combinations(grids + 1e-300, 2)
         ):
             flaws.append("one scan is a copy of another")
-    if np.ptp(levels) > _LARGEST_STEP * levels.max():
+    if np.ptp(levels) > LARGEST_STEP * levels.max():
         step = np.ptp(levels) / levels.max()
         flaws.append(f"the lamp's level changed by {100 * step:.2g} % between passes; scan anew")
     return Survey(mean, scans, levels, flaws, warnings)
