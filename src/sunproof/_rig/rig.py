@@ -180,7 +180,8 @@ class Rig:
             self._roles[name] = (
                 sensor(guarded, self.file.tables.calibration[name]) if sensor else guarded
             )
-        self.require_running()
+        if self._stopped_by:  # a shut gate refuses the role's commands, but not a clean-up
+            raise self._stopped_by
         return self._roles[name]
 
     def confirm_readings(self) -> None:
