@@ -2,10 +2,11 @@
 
 import math
 import re
+from typing import Annotated
 
 from pydantic import Field
 
-from sunproof.driver import Duration, Length, VisaDriver, VisaOptions, repeatable
+from sunproof.driver import Length, VisaDriver, VisaOptions, of_kind, repeatable
 from sunproof.errors import WrongInstrumentError
 from sunproof.roles import Stage
 from sunproof.units import Quantity, magnitude, quantity
@@ -14,6 +15,7 @@ _MOST_LINES = 100
 _RESET, _STATUS, _HOLD = b"\x18", b"?", b"!"
 # Opening the port restarts most Arduino boards, which hear nothing meanwhile.
 _BOOT_SECONDS = 2.5
+_TWIN_MARK = "[MSG:SIMULATED]"
 _MEANINGS = {
     "ALARM:1": "a limit switch was hit",
     "ALARM:2": "the target is beyond the travel; check [plane] in the rig file",
@@ -28,7 +30,7 @@ _MEANINGS = {
 class Options(VisaOptions):
     baud_rate: int = Field(115200, gt=0)
     home: bool = True
-    move_timeout: Duration = quantity(5, "min")
+    move_timeout: Annotated[Quantity, of_kind("s", highest="20 days")] = quantity(5, "min")
     tolerance: Length = quantity(0.1, "mm")
 
 
@@ -49,7 +51,7 @@ class GrblStage(VisaDriver[Options], Stage):
             raise WrongInstrumentError(f"{self.address}: is not a GRBL 1.1 controller")
         if settings.get("13") != "0" or not int(settings.get("10", 0)) & 1:
             raise self.instrument_error("must report machine positions in mm; set $10=1 and $13=0")
-        return banner.partition(" [")[0]
+        return banner.partition(" [")[0] + (",SIMULATED" if _TWIN_MARK in lines else "")
 
     def make_safe(self) -> None:
         if self._moving:

@@ -14,6 +14,7 @@ class Options(ModbusOptions):
 
 class ImtCell(ModbusDriver[Options], OutdoorCell):
     options_model = Options
+    _mark_register = ("input", 4)  # reserved, and 0 in every firmware
 
     def connect(self) -> str:
         self.read_registers(0, 2)

@@ -33,6 +33,7 @@ class Options(ModbusOptions):
 
 class KippSmartSensor(ModbusDriver[Options], IrradianceMeter, TemperatureMeter):
     options_model = Options
+    _mark_register = ("input", 43)  # the software version
 
     def connect(self) -> str:
         (self._type,), (batch, serial) = self.read_registers(0, 1), self.read_registers(41, 2)

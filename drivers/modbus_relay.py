@@ -22,7 +22,7 @@ class Options(ModbusOptions):
     # The relays that are on at each named level.
     levels: dict[str, _Relays] = {}  # noqa: RUF012
     # Between one relay and the next, to spread the inrush current.
-    stagger: Annotated[Quantity, of_kind("s", lowest="zero")] = quantity(1, "s")
+    stagger: Annotated[Quantity, of_kind("s", lowest="zero", highest="1 day")] = quantity(1, "s")
 
     @model_validator(mode="after")
     def _levels_use_its_relays(self) -> Self:
@@ -34,6 +34,7 @@ class Options(ModbusOptions):
 
 class ModbusRelayBank(ModbusDriver[Options], Lamp, Switch):
     options_model = Options
+    _mark_register = ("holding", 0x8000)  # the firmware version
 
     def connect(self) -> str:
         self._chosen = self.options.relays

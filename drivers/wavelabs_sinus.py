@@ -34,8 +34,8 @@ class WavelabsSinus(LevelledLamp[Level], Driver[Options]):
             lambda: DocumentLink(self, document=rb"<WLRC.*?</WLRC>", listens=True),
         )
         self._sequence = count()
-        self.is_on()
-        return "Wavelabs SINUS"
+        is_twin = self._status().get("sError") == "SIMULATED"
+        return "Wavelabs SINUS" + (",SIMULATED" if is_twin else "")
 
     @repeatable
     def switch_on(self) -> None:
@@ -58,12 +58,15 @@ class WavelabsSinus(LevelledLamp[Level], Driver[Options]):
         if self.is_on():
             raise self.instrument_error("the recipe is still running")
 
-    @repeatable
     def is_on(self) -> bool:
+        return self._status()["sStatus"] == "running"
+
+    @repeatable
+    def _status(self) -> dict[str, str]:
         reply = self._ask("GetRunStatus")
         if reply.get("sStatus") not in ("running", "finished"):
             raise self._link.distrust(str(reply))
-        return reply["sStatus"] == "running"
+        return reply
 
     def _ask(self, command: str, **attributes: str) -> dict[str, str]:
         """Send a command, and return the attributes of every element in the reply."""

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from sunproof.driver import Duration, Length, Settings, VisaDriver, VisaOptions, of_kind, repeatable
+from sunproof.driver import Length, Settings, VisaDriver, VisaOptions, of_kind, repeatable
 from sunproof.roles import Stage
 from sunproof.units import Quantity, magnitude, quantity
 
@@ -35,16 +35,18 @@ class Options(VisaOptions):
     baud_rate: int = Field(115200, gt=0)
     x: Axis
     y: Axis
-    move_timeout: Duration = quantity(5, "min")
+    move_timeout: Annotated[Quantity, of_kind("s", highest="20 days")] = quantity(5, "min")
 
 
 class ZaberStage(VisaDriver[Options], Stage):
     options_model = Options
+    _is_twin = False
 
     def connect(self) -> str:
         self._axes, self._ids = (self.options.x, self.options.y), cycle(range(100))
         self.position()
-        return "Zaber, " + " and ".join(f"device {it.device} axis {it.axis}" for it in self._axes)
+        axes = " and ".join(f"device {it.device} axis {it.axis}" for it in self._axes)
+        return f"Zaber, {axes}" + (",SIMULATED" if self._is_twin else "")
 
     def make_safe(self) -> None:
         for axis in self._axes:
@@ -107,5 +109,6 @@ class ZaberStage(VisaDriver[Options], Stage):
                         f"refused {command!r}: {reply[7]}; it may be beyond the travel"
                     )
                 return reply[5], reply[6], reply[7]
+            self._is_twin |= line.startswith("#") and "SIMULATED" in line
             line = self.link.read()
         raise self.link.distrust(line)

@@ -7,7 +7,7 @@ from datetime import date
 import click
 
 from sunproof._evidence import summary
-from sunproof._evidence.record import Certificate
+from sunproof._evidence.record import Certificate, Origin
 from sunproof._rig.binding import Binding
 from sunproof._rig.rig import Rig
 from sunproof._session.plan import load_whole_rig
@@ -49,11 +49,11 @@ def doctor(name: str | None, option: str | None, as_json: bool) -> int:
         if any(it.identity is None for it in found.values())
         else int(any(it.problems for it in found.values()))
     )
+    has_twin = any("SIMULATED" in (it.identity or "") for it in found.values())
+    origin = Origin.SIMULATED if has_twin else rig.file.origin
     if as_json:
         click.echo(
-            json.dumps(
-                {"origin": rig.file.origin, "roles": {k: asdict(v) for k, v in found.items()}}
-            )
+            json.dumps({"origin": origin, "roles": {k: asdict(v) for k, v in found.items()}})
         )
     else:
         verdict = (
@@ -62,7 +62,7 @@ def doctor(name: str | None, option: str | None, as_json: bool) -> int:
             else "nothing to mend"
         )
         click.secho(
-            f"sunproof: {verdict} ({summary.origin_label(rig.file.origin)})",
+            f"sunproof: {verdict} ({summary.origin_label(origin)})",
             fg="red" if status else None,
         )
     return status

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from .instruments.rtu import ModbusBus
 from .settings import FaultSettings
 
 
@@ -37,6 +38,9 @@ class Faulty:
         reply: bytes = self._instrument.feed(received)
         if not reply:
             return []
+        # A faulty twin is still no hardware.
+        if isinstance(self._instrument, ModbusBus) and self._instrument._asks_for_mark(received):
+            return [reply]
         # At its worst, a late reply comes just as the next is due.
         late, self._held = [self._held] if self._held else [], b""
         # Modbus TCP starts with a transaction number, and its data are guarded by TCP alone.

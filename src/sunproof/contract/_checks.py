@@ -104,7 +104,12 @@ def _is_refused(act: Callable[[], object]) -> bool:
 def identifies_itself_without_errors(subject: Subject) -> None:
     errors = subject.prepared().queued_errors()
     require(errors == [], f"once set up, it reports errors: {errors}")
-    require(subject.rig.instruments[subject.role].identity.strip(), "connect() gave no identity")
+    identity = subject.rig.instruments[subject.role].identity
+    require(identity.strip(), "connect() gave no identity")
+    require(
+        "SIMULATED" in identity or not subject.rig.twin,
+        f"connect() gave {identity!r}, without SIMULATED, so a served twin would pass for hardware",
+    )
 
 
 @_check()

@@ -1,14 +1,17 @@
 """A Modbus link over pymodbus, which finds its place again after a lost reply."""
 
 import re
+import time
 from collections.abc import Callable
-from typing import Any, Literal, TypeVar
+from functools import wraps
+from typing import Any, ClassVar, Literal, TypeVar
 
 from pydantic import Field
 from pymodbus import FramerType, ModbusException
 from pymodbus.client import ModbusSerialClient, ModbusTcpClient
 from pymodbus.pdu import ModbusPDU
 
+from sunproof._config.builtin import TWIN_PREFIX
 from sunproof._config.settings import Duration
 from sunproof.errors import InstrumentError, LostReplyError
 from sunproof.units import magnitude, quantity
@@ -16,11 +19,16 @@ from sunproof.units import magnitude, quantity
 from ._base import Driver, DriverOptions
 
 _COILS, _HOLDING, _INPUTS, _WRITE_COIL, _WRITE_REGISTER = 1, 3, 4, 5, 6
+_DIAGNOSTICS, _DIAGNOSTIC_REGISTER = 8, 2
 _TABLES = {"input": _INPUTS, "holding": _HOLDING}
 _EXCEPTION = 0x80
 _EXCEPTIONS = {1: "no such function", 2: "no such address", 3: "bad value", 4: "device failure"}
 _BUSY = (5, 6, 10, 11)  # or a gateway cannot reach it
 _MOST_STALE_REPLIES = 5
+# What a twin has in place of a version, and in its diagnostic register: the letters "SI".
+_TWIN_MARK = 0x5349
+# A device that ignores the question must not long delay a lamp from being switched off.
+_MARK_SECONDS = 0.75
 
 
 class ModbusOptions(DriverOptions):
@@ -67,6 +75,10 @@ class ModbusLink:
         self._client: Any = None
         # By device: the function whose reply may still be on its way.
         self._awaited: dict[int, int] = {}
+        self._is_twin = self._address.startswith(TWIN_PREFIX)
+        self._has_asked = self._is_twin
+        # Each is a function, an address and a value, to which a twin replies with its mark.
+        self._questions = [(_DIAGNOSTICS, _DIAGNOSTIC_REGISTER, 0)]
 
     def read_coils(self, first: int, count: int, *, device: int) -> list[bool]:
         """Read coils, with function 1.
@@ -171,32 +183,72 @@ class ModbusLink:
     def _transact(
         self, device: int, function: int, first: int, value: int, *, afresh: bool
     ) -> list[int]:
-        """Send one request, and return the reply's function code followed by its values."""
+        """Send one request, and return the reply's function code followed by its values.
 
-        def act() -> list[int]:
-            client = self._connected(afresh)
-            requests: dict[int, Callable[[], ModbusPDU]] = {
-                _COILS: lambda: client.read_coils(first, count=value, device_id=device),
-                _HOLDING: lambda: client.read_holding_registers(
-                    first, count=value, device_id=device
-                ),
-                _INPUTS: lambda: client.read_input_registers(first, count=value, device_id=device),
-                _WRITE_COIL: lambda: client.write_coil(first, bool(value), device_id=device),
-                _WRITE_REGISTER: lambda: client.write_register(first, value, device_id=device),
-            }
-            try:
-                reply = requests[function]()
-            except (ModbusException, OSError) as error:
-                raise LostReplyError(
-                    f"{self._address}: no valid reply; check cable, baud_rate, parity and device_id"
-                ) from error
-            if reply.isError():
-                return [reply.function_code, reply.exception_code]
-            bits = reply.bits[:value] if reply.function_code == _COILS else []
-            return [reply.function_code, *map(int, bits or reply.registers)]
+        The first reply on a link is followed by the questions that tell a twin. They are logged
+        as part of that reply, so that a log that lacks them replays too.
+        """
 
-        sent = f"device {device} function {function} address {first} value {value}"
-        return self._wiring.wire.exchange(self._address, sent, act)
+        def act() -> list[Any]:
+            began = time.perf_counter()
+            reply = self._request(device, function, first, value, afresh=afresh)
+            if self._has_asked:
+                return reply
+            seconds = _MARK_SECONDS + 2 * (time.perf_counter() - began)  # longer on a slow link
+            return [*reply, self._ask_for_mark(device, seconds)]
+
+        sent = _describe(device, function, first, value)
+        reply = self._wiring.wire.exchange(self._address, sent, act)
+        if isinstance(reply[-1], dict):
+            *reply, answers = reply
+            self._has_asked = True
+            self._is_twin = any(answer[1:] == [_TWIN_MARK] for answer in answers.values())
+        return reply
+
+    def _ask_for_mark(self, device: int, seconds: float) -> dict[str, list[int]]:
+        """Put each question until one is answered, and return the replies, empty for silence."""
+        answers: dict[str, list[int]] = {}
+        patience = self._client.comm_params
+        usual = patience.timeout_connect
+        patience.timeout_connect = min(usual, seconds)
+        try:
+            for question in self._questions:
+                try:
+                    answer = self._request(device, *question, afresh=False)
+                except LostReplyError:
+                    answer = []
+                    self.close()
+                answers[_describe(device, *question)] = answer
+                if answer[:1] == [question[0]]:
+                    break
+        finally:
+            patience.timeout_connect = usual
+        return answers
+
+    def _request(
+        self, device: int, function: int, first: int, value: int, *, afresh: bool
+    ) -> list[int]:
+        client = self._connected(afresh)
+        requests: dict[int, Callable[[], ModbusPDU]] = {
+            _COILS: lambda: client.read_coils(first, count=value, device_id=device),
+            _HOLDING: lambda: client.read_holding_registers(first, count=value, device_id=device),
+            _INPUTS: lambda: client.read_input_registers(first, count=value, device_id=device),
+            _WRITE_COIL: lambda: client.write_coil(first, bool(value), device_id=device),
+            _WRITE_REGISTER: lambda: client.write_register(first, value, device_id=device),
+            _DIAGNOSTICS: lambda: client.diag_read_diagnostic_register(device_id=device),
+        }
+        try:
+            reply = requests[function]()
+        except (ModbusException, OSError) as error:
+            raise LostReplyError(
+                f"{self._address}: no valid reply; check cable, baud_rate, parity and device_id"
+            ) from error
+        if reply.isError():
+            return [reply.function_code, reply.exception_code]
+        if isinstance(word := getattr(reply, "message", None), int):
+            return [reply.function_code, word]
+        bits = reply.bits[:value] if reply.function_code == _COILS else []
+        return [reply.function_code, *map(int, bits or reply.registers)]
 
     def _connected(self, afresh: bool) -> Any:
         """Return the connected client. With `afresh` it is reopened, which empties its buffers."""
@@ -219,11 +271,43 @@ class ModbusLink:
         return self._client
 
 
+def _describe(device: int, function: int, first: int, value: int) -> str:
+    return f"device {device} function {function} address {first} value {value}"
+
+
+def _marking_a_twin(connect: Callable[[Any], str]) -> Callable[[Any], str]:
+    """Wrap a driver's `connect`, so that a twin's identity says SIMULATED whoever wrote it."""
+
+    @wraps(connect)
+    def marked(driver: "ModbusDriver[Any]") -> str:
+        link = driver.link
+        if driver._mark_register:
+            table, register = driver._mark_register
+            link._questions[:-1] = [(_TABLES[table], register, 1)]
+        identity = connect(driver)
+        is_unmarked = link._is_twin and "SIMULATED" not in identity
+        return f"{identity},SIMULATED" if is_unmarked else identity
+
+    return marked
+
+
 _Options = TypeVar("_Options", bound=ModbusOptions)
 
 
 class ModbusDriver(Driver[_Options]):
-    """Drive one device on a Modbus line. It is constructed as `Driver` is."""
+    """Drive one device on a Modbus line. It is constructed as `Driver` is.
+
+    If the device says that it is a twin, SIMULATED is added to the identity that `connect` returns.
+    """
+
+    # A register of the real device in which its twin has the mark. It is asked for first.
+    _mark_register: ClassVar[tuple[str, int] | None] = None
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        owner = next(base for base in cls.__mro__ if "connect" in vars(base))
+        if owner is cls or not (owner is Driver or issubclass(owner, ModbusDriver)):
+            cls.connect = _marking_a_twin(cls.connect)  # type: ignore[method-assign,assignment]
 
     @property
     def link(self) -> ModbusLink:

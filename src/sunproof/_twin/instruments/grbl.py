@@ -8,7 +8,7 @@ from sunproof._link.clock import Clock
 
 from ..carriage import Carriage
 
-_BANNER = ["", "Grbl 1.1h ['$' for help]"]
+_BANNER = ["", "Grbl 1.1h ['$' for help]", "[MSG:SIMULATED]"]
 _LINE_BUFFER = 80
 _PULL_OFF_MM = 1.0
 _STEPS_PER_MM = 250

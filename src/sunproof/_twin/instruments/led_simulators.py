@@ -108,7 +108,8 @@ class Sinus:
                 self._is_running = False
                 self._lamps.light(0)
             case "GetRunStatus":
-                return {"sStatus": "running" if self._is_running else "finished"}
+                status = "running" if self._is_running else "finished"
+                return {"sStatus": status, "sError": "SIMULATED"}
             case _:
                 return {"iEC": "-1", "sError": "no such command or recipe"}
         return {}

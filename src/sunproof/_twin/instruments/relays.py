@@ -3,10 +3,11 @@
 import struct
 from collections.abc import Callable
 
-from .rtu import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ILLEGAL_VALUE, exception_reply
+from .rtu import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ILLEGAL_VALUE, MARK, exception_reply
 
 _RELAYS, _ALL = 8, 0xFF
-_READ_COILS, _WRITE_COIL = 1, 5
+_READ_COILS, _READ_HOLDING, _WRITE_COIL = 1, 3, 5
+_FIRMWARE_VERSION = 0x8000
 _ON, _OFF, _TOGGLE = 0xFF00, 0x0000, 0x5500
 
 
@@ -27,6 +28,8 @@ class RelayBoard:
             if not address < address + value <= _RELAYS:
                 return exception_reply(function, ILLEGAL_ADDRESS)
             return bytes([function, 1, sum((address + i in closed) << i for i in range(value))])
+        if (function, address, value) == (_READ_HOLDING, _FIRMWARE_VERSION, 1):
+            return struct.pack(">BBH", function, 2, MARK)
         if function != _WRITE_COIL:
             return exception_reply(function, ILLEGAL_FUNCTION)
         if value not in (_ON, _OFF, _TOGGLE):

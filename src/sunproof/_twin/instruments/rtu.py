@@ -7,6 +7,9 @@ from typing import Protocol
 ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_VALUE, _DEVICE_FAILURE = 1, 2, 3, 4
 _NO_ANSWER_BEHIND_GATEWAY = 11
 _RTU_REQUEST_BYTES, _TCP_REQUEST_BYTES = 8, 12
+# The value that tells a twin, where a real device has a version or its diagnostic register.
+MARK = int.from_bytes(b"SI", "big")
+_READ_DIAGNOSTIC_REGISTER = bytes([8, 0, 2])
 
 
 class ModbusDevice(Protocol):
@@ -72,7 +75,8 @@ def _with_crc(message: bytes) -> bytes:
 class ModbusBus:
     """Simulate a Modbus RTU line, for the link "modbus-rtu". It takes functions 1 to 6.
 
-    It acts out the faults "exception" and "bad-crc" for a declaration that lists them.
+    It acts out the faults "exception" and "bad-crc" for a declaration that lists them. It answers
+    a request for the diagnostic register itself, with the value by which a driver knows a twin.
 
     Parameters
     ----------
@@ -88,6 +92,7 @@ class ModbusBus:
     """
 
     fault: str | None = None
+    _function_at = 1
 
     def __init__(self, *devices: ModbusDevice, first_id: int = 1) -> None:
         self._devices = dict(enumerate(devices, first_id))
@@ -100,6 +105,9 @@ class ModbusBus:
             return b""
         return _with_crc(frame[:1] + self._answer(frame))
 
+    def _asks_for_mark(self, received: bytes) -> bool:
+        return received.startswith(_READ_DIAGNOSTIC_REGISTER, self._function_at)
+
     def _whole(self, received: bytes, length: int) -> bytes:
         self._pending += received
         if len(self._pending) < length:
@@ -111,6 +119,8 @@ class ModbusBus:
         device, function, address, value = struct.unpack(">BBHH", request[:6])
         if device not in self._devices:
             return exception_reply(function, _NO_ANSWER_BEHIND_GATEWAY)
+        if request.startswith(_READ_DIAGNOSTIC_REGISTER, 1):
+            return _READ_DIAGNOSTIC_REGISTER + MARK.to_bytes(2, "big")
         if self.fault == "exception":
             return exception_reply(function, _DEVICE_FAILURE)
         return self._devices[device].answer(function, address, value, self.fault)
@@ -120,6 +130,7 @@ class ModbusGateway(ModbusBus):
     """Simulate a `ModbusBus` behind Modbus TCP, for the link "modbus-tcp". It has no CRC."""
 
     _header_bytes = 2
+    _function_at = 7
 
     def feed(self, received: bytes) -> bytes:
         """Take the bytes `received`, and return the reply once a request is complete."""

@@ -56,6 +56,13 @@ class _Setting:
         )
 
 
+def _marked(identity: str) -> str:
+    """Add SIMULATED to an identity that lacks it, within the four fields that a client expects."""
+    if "SIMULATED" in identity:
+        return identity
+    return identity + (" SIMULATED" if identity.count(",") >= 3 else ",SIMULATED")
+
+
 class ScpiInstrument(ABC):
     """Simulate a SCPI instrument. A subclass passes on its commands and implements `reset`.
 
@@ -66,7 +73,7 @@ class ScpiInstrument(ABC):
     Parameters
     ----------
     identity : str
-        The reply to ``*IDN?``. It should contain SIMULATED.
+        The reply to ``*IDN?``. SIMULATED is added to one that lacks it.
     commands : mapping
         A handler for each header, spelt as manuals print it: "[SENSe:]VOLTage[:DC]:NPLCycles".
         A handler takes the text after the header and returns the reply, or None if there is
@@ -90,7 +97,7 @@ class ScpiInstrument(ABC):
         self._pending = ""
         self._errors: list[int] = []
         common: dict[str, Handler] = {
-            "*IDN?": lambda _: identity,
+            "*IDN?": lambda _: _marked(identity),
             "*OPC?": lambda _: "1",
             "*CLS": lambda _: self._errors.clear(),
             "*RST": lambda _: self.reset(),

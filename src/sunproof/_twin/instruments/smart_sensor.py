@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..rooftop import Rooftop
-from .rtu import ILLEGAL_FUNCTION, exception_reply, register_reply
+from .rtu import ILLEGAL_FUNCTION, MARK, exception_reply, register_reply
 
 _SHP1, _SMP11 = 613, 603
 _NOISE_W_M2 = 0.3
@@ -29,5 +29,5 @@ class SmartSensor:
             10 * world.pyrheliometer_celsius(),
             234,
         ]
-        words += [0] * 31 + [26, 1 if self._direct else 2, 100, 100, 1 if self._direct else 2]
+        words += [0] * 31 + [26, 1 if self._direct else 2, MARK, 100, 1 if self._direct else 2]
         return register_reply(function, address, value, words)

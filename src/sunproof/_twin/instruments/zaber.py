@@ -30,7 +30,10 @@ class Zaber(LineInstrument):
         busy = self._clock.seconds() < self._carriage.arrival
         fields = [f"@{index + 1:02}", request[2] or "0", request[3] and request[3].zfill(2)]
         fields += ["RJ" if data.startswith("BAD") else "OK", "BUSY" if busy else "IDLE"]
-        return " ".join(filter(None, [*fields, self._flags[index], data]))
+        reply = " ".join(filter(None, [*fields, self._flags[index], data]))
+        if fields[2] == "00":  # a client's first numbered request
+            return f"#{index + 1:02} {fields[1]} 00 SIMULATED{self.reply_ending}{reply}"
+        return reply
 
     def _run(self, index: int, command: str) -> str:
         travel, move = self._carriage.travel[index], re.fullmatch(r"move abs (-?\d+)", command)
