@@ -64,7 +64,8 @@ class OceanSpectrometer(Driver[Options], Spectrometer):
             with self._calling_seabreeze():
                 self._device.integration_time_micros(micros)
                 self._device.intensities()  # may still have the previous integration time
-                return np.mean([self._unsaturated() for _ in range(averages)], axis=0).tolist()
+                total = sum((self._unsaturated() for _ in range(averages)), np.zeros(1))
+                return (total / averages).tolist()
 
         counts = self.exchange(f"mean of {averages} at {micros} µs", read)
         return SpectralCurve(quantity(self._nm, "nm"), quantity(np.array(counts), "count"))

@@ -3,9 +3,9 @@
 import math
 import re
 from contextlib import suppress
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from sunproof.driver import Current, Duration, VisaDriver, VisaOptions, repeatable
+from sunproof.driver import Current, VisaDriver, VisaOptions, of_kind, repeatable
 from sunproof.errors import LostReplyError
 from sunproof.roles import Lamp
 from sunproof.units import Quantity, magnitude, quantity
@@ -17,7 +17,7 @@ _REFUSED = 0b0011_1100
 class Options(VisaOptions):
     terminator: Literal["LF", "CR", "CRLF"] = "CR"
     current: Current
-    ignition_timeout: Duration = quantity(20, "s")
+    ignition_timeout: Annotated[Quantity, of_kind("s", highest="1 day")] = quantity(20, "s")
 
 
 class OrielArcSupply(VisaDriver[Options], Lamp):

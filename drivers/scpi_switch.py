@@ -22,7 +22,9 @@ class Options(VisaOptions):
     on_reply: Line
     off_reply: Line
     # Between a command and the query that confirms it.
-    settling_time: Annotated[Quantity, of_kind("s", lowest="zero")] = quantity(0, "s")
+    settling_time: Annotated[Quantity, of_kind("s", lowest="zero", highest="1 day")] = quantity(
+        0, "s"
+    )
     error_queue: bool = True
 
     @model_validator(mode="after")

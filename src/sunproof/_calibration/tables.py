@@ -14,7 +14,6 @@ from sunproof._config.paths import PathResolver
 from sunproof._config.settings import (
     Area,
     Current,
-    Duration,
     Length,
     Sensitivity,
     Settings,
@@ -25,6 +24,7 @@ from sunproof.errors import DataError
 from sunproof.readers import read_calibration
 from sunproof.units import Quantity, magnitude, parse_quantity, quantity, same_kind
 
+_Wait = Annotated[Quantity, of_kind("s", highest="1 day")]
 _Resistance = Annotated[Quantity, of_kind("ohm")]
 _Angle = Annotated[Quantity, of_kind("deg", lowest="any")]
 COUNT_RATE_TO_IRRADIANCE = "W/m2/nm/(count/s)"
@@ -45,7 +45,7 @@ class ShuntCalibration(Settings):
 
 class SelectorCalibration(Settings):
     # The relays that connect each device to the source meter.
-    relays: dict[str, tuple[int, ...]]
+    relays: dict[str, tuple[Annotated[int, Field(ge=0, le=0xFFFF)], ...]]
 
 
 class LoadCalibration(Settings):
@@ -56,7 +56,7 @@ class LoadCalibration(Settings):
 class DetectorCalibration(Settings):
     # None for a sensor that gives W/m² itself.
     sensitivity: Sensitivity | None = None
-    response_time: Duration
+    response_time: _Wait
     area: Area | None = None
 
 
@@ -159,7 +159,7 @@ class ReferenceCellCalibration(Settings):
 
 
 class SpectrometerCalibration(Settings):
-    integration_time: Duration
+    integration_time: _Wait
     factors: Annotated[StatedCurve, stated_curve(read_calibration, COUNT_RATE_TO_IRRADIANCE)]
 
     def to_irradiance(self, counts: SpectralCurve, dark: SpectralCurve) -> SpectralCurve:

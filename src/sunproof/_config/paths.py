@@ -28,8 +28,8 @@ class PathResolver:
     def find(self, name: str, usually: Path) -> Path:
         if self._is_closed and name not in self._copies:
             raise InputError(f"the evidence holds no copy of '{name}'")
-        # Path.exists raises for a name that is too long.
-        is_there = not self._is_closed and os.path.exists(usually)
+        # Path.exists raises an error for a name that is too long.
+        is_there = not self._is_closed and os.path.exists(usually)  # noqa: PTH110
         self.named[name] = usually if is_there else self._copies.get(name, usually)
         return self.named[name]
 

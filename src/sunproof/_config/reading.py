@@ -7,6 +7,7 @@ import sys
 import time
 from functools import cache
 from pathlib import Path
+from typing import BinaryIO
 
 from sunproof._config.patience import patiently
 from sunproof.errors import InputError
@@ -39,12 +40,26 @@ def read_bytes(path: Path, megabytes: int) -> bytes:
     return content
 
 
+def open_promptly(path: Path) -> BinaryIO:
+    """Open a file to read it. A pipe that nothing opens within some seconds reads as empty."""
+    if sys.platform == "win32" or not path.is_fifo():
+        return path.open("rb")
+    pipe = _open_pipe(path)
+    select.select([pipe], [], [], _PIPE_SECONDS)
+    os.set_blocking(pipe, True)
+    return os.fdopen(pipe, "rb")
+
+
+def _open_pipe(path: Path) -> int:
+    # An ordinary open() waits for a writer, which may never come.
+    return os.open(path, os.O_RDONLY | getattr(os, "O_NONBLOCK", 0))
+
+
 @cache  # a pipe gives its content once, and a limits file is read twice
 def _read_pipe(path: Path, _inode: int, most: int) -> bytes:
     """Read a pipe to its end, or until it has given more than `most` bytes."""
     content, deadline = bytearray(), time.monotonic() + _PIPE_SECONDS
-    # An ordinary open() waits for a writer, which may never come.
-    pipe = os.open(path, os.O_RDONLY | getattr(os, "O_NONBLOCK", 0))
+    pipe = _open_pipe(path)
     try:
         while len(content) <= most:
             left = deadline - time.monotonic()

@@ -30,6 +30,7 @@ from sunproof.units import Quantity, magnitude, parse_quantity, unit_symbol
 FORMAT_VERSION = 1
 # A record or a manifest grows with its run, so it may be far larger than any settings.
 _MOST_MEGABYTES_OF_TEXT = 500
+_LONGEST_NAME, _LONGEST_PATH = 255, 1000
 
 
 class Settings(BaseModel):
@@ -117,9 +118,19 @@ Percentage = Annotated[Quantity, of_kind("%", lowest="zero")]
 Sensitivity = Annotated[Quantity, of_kind("µV/(W/m2)")]
 Voltage = Annotated[Quantity, of_kind("V")]
 Wavelength = Annotated[Quantity, of_kind("nm")]
+
+
+def _possible_name(name: str) -> str:
+    parts = re.split(r"[/\\]", name)
+    if len(name) > _LONGEST_PATH or any(len(part.encode()) > _LONGEST_NAME for part in parts):
+        raise ValueError("is too long to be the name of a file")
+    return name
+
+
 # Files or folders of scenarios: one name, or a list of them.
 ScenarioNames = Annotated[
-    tuple[str, ...], BeforeValidator(lambda names: [names] if isinstance(names, str) else names)
+    tuple[Annotated[str, AfterValidator(_possible_name)], ...],
+    BeforeValidator(lambda names: [names] if isinstance(names, str) else names),
 ]
 
 
@@ -199,6 +210,10 @@ def validate(
     """Validate `table`, found under `keys` in `file`. File names in it are relative to `folder`."""
     try:
         return model.model_validate(table, context={"folder": folder})
+    except OSError as error:  # such as a file's name that is too long
+        raise InputError(
+            f"{file}: a file that it names cannot be read: {error.strerror}"
+        ) from error
     except ValidationError as error:
         first = error.errors()[0]
         where = ".".join(str(key) for key in (*keys, *first["loc"]))

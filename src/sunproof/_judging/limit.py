@@ -70,6 +70,8 @@ def build_limit(table: LimitTable, of: Measurand, standard: Standard, *, is_own:
         bounds = bounds.within(standard.bounds(of.name, grade))
     elif bounds.lower is None and bounds.upper is None:
         raise InputError("sets no limit; give class, min, max, or nominal and tolerance")
+    if bounds.lower is not None and not Bounds(None, None).hold(bounds.lower):
+        raise InputError(f"no measurement is as large as {bounds.lower:g} {unit}".rstrip())
     if bounds.lower is not None and not Bounds(None, bounds.upper, bounds.zero).hold(bounds.lower):
         raise InputError(
             f"the bounds are reversed: nothing is at least {bounds.lower:g} "

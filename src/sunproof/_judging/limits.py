@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
+from pydantic import Field
+
 from sunproof._config.paths import PathResolver
 from sunproof._config.settings import (
     FormatVersion,
@@ -27,6 +29,7 @@ from .limit import Limit, LimitTable, build_limit
 from .reference import NamedReference
 from .standards import DEFAULT_STANDARD, Standard, find_standard
 
+_MOST_RESULTS = 100_000
 _LIMIT_KEYS = [field.alias or name for name, field in LimitTable.model_fields.items()]
 
 
@@ -36,7 +39,7 @@ class _Header(Settings):
     decision_rule: Literal["simple", "guarded"] = "simple"
     scenarios: ScenarioNames = ()
     procedure: Any = {}  # noqa: RUF012
-    conditions: dict[str, dict[str, Any]] = {}  # noqa: RUF012
+    conditions: dict[str, dict[str, Any]] = Field(default_factory=dict, max_length=1000)
 
 
 class Condition(Settings):
@@ -143,6 +146,11 @@ def parse_limits(
         text,
         beside.named,
     )
+    if len(header.conditions) * len(limits.by_name) > _MOST_RESULTS:
+        raise InputError(
+            f"{path}: conditions × measurements is more than {_MOST_RESULTS} results; "
+            "divide it into several files"
+        )
     conditions, own_drift = {}, {}
     for name, written in header.conditions.items():
         own_drift[name] = written.pop("drift", {})

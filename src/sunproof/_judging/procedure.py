@@ -6,8 +6,11 @@ from pydantic import AfterValidator, model_validator
 
 from sunproof._config.settings import Duration, Settings
 from sunproof._grid import normal_cell
+from sunproof.units import magnitude
 
 from .reference import NamedReference, Reference
+
+_MOST_YEARS, _MOST_READINGS = 10, 10_000_000
 
 
 class PositionName(str):
@@ -28,7 +31,7 @@ class LogSettings(Settings):
     Attributes
     ----------
     duration : Quantity
-        How long to log for.
+        How long to log for, up to 10 years and 10 million readings.
     interval : Quantity
         The time from one reading to the next. It must not be longer than `duration`.
     """
@@ -37,9 +40,16 @@ class LogSettings(Settings):
     interval: Duration
 
     @model_validator(mode="after")
-    def _has_two_readings(self) -> Self:
+    def _can_be_logged(self) -> Self:
         if self.interval > self.duration:
             raise ValueError("interval is longer than duration")
+        if magnitude(self.duration, "year") > _MOST_YEARS:
+            raise ValueError(f"duration is too long; the most is {_MOST_YEARS} years")
+        if magnitude(self.duration, "s") > _MOST_READINGS * magnitude(self.interval, "s"):
+            raise ValueError(
+                f"duration / interval is more than {_MOST_READINGS} readings; "
+                "shorten the one or lengthen the other"
+            )
         return self
 
 

@@ -38,7 +38,7 @@ class _ClassLimits(Settings):
 
 
 class _Mapping(Settings):
-    positions: int = Field(ge=2)
+    positions: int = Field(ge=2, le=1_000_000)
     largest_detector_share: Percentage = quantity(100, "%")
     largest_detector: Area | None = None
     least_coverage: Percentage = quantity(0, "%")
@@ -83,9 +83,9 @@ class Standard(Settings):
     name: str
     title: str
     reference: Literal["AM1.5G", "AM1.5D", "AM0"] = "AM1.5G"
-    band_edges_nm: tuple[float, ...] = Field(min_length=2)
+    band_edges_nm: tuple[float, ...] = Field(min_length=2, max_length=1000)
     band_shares_percent: tuple[float, ...]
-    spectrum_positions: int = Field(ge=1)
+    spectrum_positions: int = Field(ge=1, le=1_000_000)
     mapping: _Mapping
     classes: dict[str, _ClassLimits] = Field(min_length=1)
     sources: _Sources

@@ -2,18 +2,26 @@
 
 from pathlib import Path
 
+import pint
+
 from sunproof._calibration.tables import DetectorCalibration
 from sunproof._config.builtin import TWIN_PREFIX
 from sunproof._config.presets import PRESET_ROLES
 from sunproof._suggest import suggest
+from sunproof.driver import DriverOptions
 from sunproof.errors import InputError, MeasurementError
 from sunproof.roles import IrradianceMeter
-from sunproof.units import same_kind
+from sunproof.units import magnitude, same_kind
 
 from .binding import Binding
 from .roles import KINDS
 from .same_input import require_own_inputs
 from .tables import RigTables
+
+# VISA counts a timeout in 32 bits of milliseconds, and a move's is added to it.
+_MOST_TIMEOUT_DAYS = 20
+_HIGHEST_BAUD_RATE = 100_000_000
+_MOST_POSITIONS_SCANNED = 250_000
 
 
 def check_roles(tables: RigTables, bindings: dict[str, Binding], path: Path) -> None:
@@ -33,6 +41,7 @@ def check_roles(tables: RigTables, bindings: dict[str, Binding], path: Path) -> 
 
 def _check_role(binding: Binding, tables: RigTables) -> None:
     role, calibration = binding.role, tables.calibration.get(binding.role)
+    _check_link(binding.options)
     if KINDS[binding.kind].sensor and calibration is None:
         raise InputError(f"needs a [calibration.{role}] table")
     if isinstance(calibration, DetectorCalibration):
@@ -52,12 +61,31 @@ def _check_role(binding: Binding, tables: RigTables) -> None:
     if not tables.twin and binding.address.startswith(TWIN_PREFIX):
         raise InputError('a twin\'s address needs a twin, such as extends = "twin:xenon"')
     if role == "stage" and tables.plane:
+        is_scanned = not (isinstance(tables.recorded, dict) and "map" in tables.recorded)
+        if is_scanned and tables.plane.columns * tables.plane.rows > _MOST_POSITIONS_SCANNED:
+            raise InputError(
+                f"plane.columns × plane.rows is more than {_MOST_POSITIONS_SCANNED} positions, "
+                "the most that a stage scans"
+            )
         for corner in tables.plane.corners:
             binding.limits.check_place(role, *tables.plane.position(corner))
     if binding.kind == "source_meter":
         for device in filter(None, [tables.device, *tables.devices.values()]):
             if device.max_voltage is not None:
                 binding.limits.check_output(role, device.max_voltage)
+
+
+def _check_link(options: DriverOptions) -> None:
+    """Bound the options of a link here, where it holds for any package's driver."""
+    timeout, baud_rate = getattr(options, "timeout", None), getattr(options, "baud_rate", None)
+    if (
+        isinstance(timeout, pint.Quantity)
+        and same_kind(timeout, "s")
+        and magnitude(timeout, "day") > _MOST_TIMEOUT_DAYS
+    ):
+        raise InputError(f"timeout: is too long; the most is {_MOST_TIMEOUT_DAYS} days")
+    if isinstance(baud_rate, int) and baud_rate > _HIGHEST_BAUD_RATE:
+        raise InputError(f"baud_rate: is too high; the most is {_HIGHEST_BAUD_RATE}")
 
 
 def _check_across_tables(tables: RigTables, bindings: dict[str, Binding], path: Path) -> None:

@@ -27,7 +27,7 @@ class Coefficients(Settings):
     # For the procedures of 2021.
     b1: float | None = Field(default=None, allow_inf_nan=False)
     b2: float | None = Field(default=None, allow_inf_nan=False)
-    cells: int | None = Field(default=None, ge=1)
+    cells: int | None = Field(default=None, ge=1, le=1_000_000)
 
     def for_translation(self) -> metrology.Coefficients:
         return metrology.Coefficients(**dict(self))
@@ -38,7 +38,7 @@ class DataSheet(Settings):
     voc: Voltage
     imp: Current
     vmp: Voltage
-    cells: int = Field(ge=1, strict=True)
+    cells: int = Field(ge=1, le=1_000_000, strict=True)
     ideality: float = Field(default=1.0, gt=0)
 
     @model_validator(mode="after")

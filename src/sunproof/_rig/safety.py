@@ -32,8 +32,8 @@ class RoleLimits(Settings):
     x: tuple[_Place, _Place] | None = None
     y: tuple[_Place, _Place] | None = None
     # How long a lamp stays dark before it is lit again, and how often that may be in one run.
-    cool_down: Duration | None = None
-    restrikes: int | None = Field(default=None, ge=0, strict=True)
+    cool_down: Annotated[Quantity, of_kind("s", highest="30 days")] | None = None
+    restrikes: int | None = Field(default=None, ge=0, le=10**9, strict=True)
 
     @model_validator(mode="after")
     def _are_in_order(self) -> Self:

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from pydantic import Field
+
 from sunproof._config.settings import FormatVersion, ScenarioNames, Settings
 from sunproof._twin.settings import TwinSettings
 
@@ -21,7 +23,7 @@ class RigTables(Settings):
     scenarios: ScenarioNames = ()
     lamp_id: str | None = None
     certificates: dict[str, StatedCertificate] = {}  # noqa: RUF012
-    roles: dict[str, RoleTable] = {}  # noqa: RUF012
+    roles: dict[str, RoleTable] = Field(default_factory=dict, max_length=1000)
     # By role. As the file is read, each becomes the model that the role's kind asks for.
     calibration: dict[str, Any] = {}  # noqa: RUF012
     safety: Safety = Safety()

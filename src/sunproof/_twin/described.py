@@ -69,7 +69,9 @@ class SwitchSettings(TextSettings):
     on_reply: _Line
     off_reply: _Line
     starts: Literal["on", "off"] = "off"
-    travel_time: Annotated[Quantity, of_kind("s", lowest="zero")] = quantity(0, "s")
+    travel_time: Annotated[Quantity, of_kind("s", lowest="zero", highest="1 day")] = quantity(
+        0, "s"
+    )
     # The state in which no light reaches the detectors, if it is a shutter.
     blocks_light: Literal["on", "off"] | None = None
 

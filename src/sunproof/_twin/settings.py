@@ -28,6 +28,8 @@ from .declaration import WORLDS, TwinInstrument
 from .described import Described
 from .installed import installed_twins, load_twin, refuse_hidden_twin
 
+# Within what pandas can hold, with room for a long run.
+_YEARS = range(1700, 2201)
 _Angle = Annotated[Quantity, of_kind("deg", lowest="any")]
 _Temperature = Annotated[Quantity, of_kind("°C", lowest="any")]
 _Change = Annotated[Quantity, of_kind("%", lowest="any")]
@@ -42,7 +44,9 @@ class FlashSettings(Settings):
 class LampSettings(Settings):
     kind: Literal["xenon", "metal-halide"]
     irradiance: Irradiance
-    lamps_per_relay: tuple[Annotated[int, Field(ge=1)], ...] = Field(min_length=1, max_length=8)
+    lamps_per_relay: tuple[Annotated[int, Field(ge=1, le=1_000_000)], ...] = Field(
+        min_length=1, max_length=8
+    )
     strikes: bool
     warm_up_time_constant: Duration
     ripple: Percentage
@@ -122,7 +126,9 @@ class RooftopSettings(Settings):
     fiber_soiling: Percentage
     pointing_error: _Angle
     tracker_checksum: bool = False
-    tracker_clock_error: Annotated[Quantity, of_kind("s", lowest="any")] = quantity(0, "s")
+    tracker_clock_error: Annotated[Quantity, of_kind("s", lowest="any", highest="100 years")] = (
+        quantity(0, "s")
+    )
     tracker_longitude_error: _Angle = quantity(0, "deg")
     weather: Literal["clear", "cloudy", "overcast", "rainy"]
     numerical_aperture: float = Field(gt=0, lt=1)
@@ -157,8 +163,8 @@ class FaultSettings(Settings):
     # Other instruments declare kinds of their own.
     kind: BuiltInFault | str
     # Replies before it begins, and how many it affects; without a count, all the rest.
-    after: int = Field(default=0, ge=0)
-    count: int | None = Field(default=None, ge=1)
+    after: int = Field(default=0, ge=0, le=10**18)
+    count: int | None = Field(default=None, ge=1, le=10**18)
 
 
 def possible_faults(address: str) -> list[str]:
@@ -167,7 +173,7 @@ def possible_faults(address: str) -> list[str]:
 
 
 class TwinSettings(Settings):
-    seed: int = Field(ge=0)
+    seed: int = Field(ge=0, le=2**128)
     start: AwareDatetime
     simulator: SimulatorSettings | None = None
     rooftop: RooftopSettings | None = None
@@ -180,6 +186,8 @@ class TwinSettings(Settings):
     def _is_one_world(self) -> Self:
         if (self.simulator, self.rooftop, self.indoor).count(None) != 2:
             raise ValueError("needs one of a simulator, a rooftop and an indoor table")
+        if self.start.year not in _YEARS:
+            raise ValueError(f"start must be in the years {_YEARS[0]} to {_YEARS[-1]}")
         for name in self.described:
             if not re.fullmatch(r"[\w-]+", name):
                 raise ValueError(f"described.{name}: a name takes letters, digits, _ and -")

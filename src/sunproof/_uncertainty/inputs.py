@@ -9,6 +9,7 @@ from typing import Annotated, Any
 from pydantic import PlainValidator, create_model
 
 from sunproof._config.settings import Settings
+from sunproof._numerics.floats import OVERFLOW
 from sunproof.units import Quantity, magnitude, parse_quantity, same_kind, unit_symbol
 
 from .budget import Term
@@ -40,6 +41,8 @@ def _statement(*units: str) -> PlainValidator:
             raise ValueError(f"must be in {' or '.join(units)}, as in {example}")
         if size.magnitude < 0:
             raise ValueError("must not be negative")
+        if any(same_kind(size, unit) and magnitude(size, unit) >= OVERFLOW for unit in units):
+            raise ValueError("is too large; check its exponent and unit")
         if size.magnitude and not (found["k"] or found["rectangular"]):
             raise ValueError(f"say what it covers: {example} (a half-width)")
         divisor = math.sqrt(3) if found["rectangular"] else float(found["k"] or 1)

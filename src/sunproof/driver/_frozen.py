@@ -10,7 +10,7 @@ from sunproof.units import Quantity, magnitude
 from ._base import Driver
 
 # The type of a frozen_after option: a time, where zero switches the check off.
-FrozenAfter = Annotated[Quantity, of_kind("s", lowest="zero")]
+FrozenAfter = Annotated[Quantity, of_kind("s", lowest="zero", highest="100 years")]
 _POLLS = 20
 
 

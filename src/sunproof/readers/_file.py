@@ -7,6 +7,7 @@ import zipfile
 from datetime import date, datetime, time
 from itertools import islice
 
+from sunproof._config.reading import open_promptly
 from sunproof._config.text import decode
 
 from ._notes import Notes, listed
@@ -39,7 +40,7 @@ def load_text(notes: Notes) -> tuple[str, str | None]:
             raise notes.error(
                 f"is {size / 1e9:.1f} GB, over the limit of {MOST_BYTES / 1e9:g} GB; split it"
             )
-        with path.open("rb") as stream:
+        with open_promptly(path) as stream:
             content = stream.read(size or _MOST_PIPED_BYTES)
             if not size and stream.read(1):
                 raise notes.error("is too long for a pipe; save it as a file")

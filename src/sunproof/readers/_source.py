@@ -26,6 +26,7 @@ from ._zones import find_zone
 _Data = TypeVar("_Data", covariant=True)
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
+_MOST_WAVELENGTHS = 1_000_000
 
 
 def _unit_like(kind: str) -> AfterValidator:
@@ -44,6 +45,8 @@ def _grid(written: Any) -> list[float]:
     nm = [float(magnitude(read_quantity(part, "nm"), "nm")) for part in str(written).split(":")]
     if len(nm) != 3 or not (0 < nm[0] < nm[1] and nm[2] > 0):
         raise ValueError('write the first, the last and the step, as "300 nm:1100 nm:5 nm"')
+    if nm[1] - nm[0] > _MOST_WAVELENGTHS * nm[2]:
+        raise ValueError(f"gives more than {_MOST_WAVELENGTHS} wavelengths; check the step")
     return nm
 
 

@@ -32,14 +32,14 @@ class DniSettings(LogSettings):
     min_dni: Annotated[Quantity, of_kind("W/m2", lowest="zero")] = quantity(700, "W/m2")
     test: Literal["fiber_radiometer", "test_pyrheliometer"] = "fiber_radiometer"
     averages: int = Field(default=10, ge=1, le=1000, strict=True)
-    min_points: int = Field(default=10, ge=1, strict=True)
+    min_points: int = Field(default=10, ge=1, le=10**9, strict=True)
     min_elevation: _Angle | None = None
     max_elevation: _Angle | None = None
-    max_change: Annotated[Quantity, of_kind("%/min")] | None = None
+    max_change: Annotated[Quantity, of_kind("%/min", highest="1e12 %/min")] | None = None
     clear_within: Percentage = quantity(5, "%")
     cloudy_within: Percentage = quantity(7, "%")
     # How far the test's clock is ahead.
-    clock_offset: Annotated[Quantity, of_kind("s", lowest="any")] | None = None
+    clock_offset: Annotated[Quantity, of_kind("s", lowest="any", highest="100 years")] | None = None
     # Whether the slower of two logs holds means over the interval that each timestamp ends.
     averaged: bool = False
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from sunproof._topics._shared.terms import detector_terms
 from sunproof.datasets import Trace
@@ -24,18 +24,26 @@ from sunproof.units import Quantity, magnitude, quantity
 # Eight samples in each period of 120 Hz ripple, and two whole periods at 100 Hz.
 STI_LOWEST_RATE = quantity(1000, "Hz")
 STI_SHORTEST = quantity(20, "ms")
+_MOST_READINGS = 10_000_000
 
 
 class LongTerm(LogSettings):
-    points: tuple[Position, ...] = ()
+    points: tuple[Position, ...] = Field(default=(), max_length=10_000)
     duration: Duration = quantity(10, "min")
     interval: Duration = quantity(1, "s")
+
+    @model_validator(mode="after")
+    def _fits_in_memory(self) -> Self:
+        each = magnitude(self.duration, "s") / magnitude(self.interval, "s")
+        if len(self.points) * each > _MOST_READINGS:
+            raise ValueError(f"its points have more than {_MOST_READINGS} readings in all")
+        return self
 
 
 class ShortTerm(Settings):
     point: Position | None = None
     duration: Duration = quantity(1, "s")
-    sample_rate: Annotated[Quantity, of_kind("Hz")] = quantity(2, "kHz")
+    sample_rate: Annotated[Quantity, of_kind("Hz", highest="100 GHz")] = quantity(2, "kHz")
 
     @model_validator(mode="after")
     def _can_see_ripple(self) -> Self:
@@ -44,13 +52,15 @@ class ShortTerm(Settings):
                 f"lamp ripple would be missed; sample at {magnitude(STI_LOWEST_RATE, 'Hz')} Hz or "
                 f"more for {magnitude(STI_SHORTEST, 'ms')} ms or more"
             )
+        if magnitude(self.duration, "s") * magnitude(self.sample_rate, "Hz") > _MOST_READINGS:
+            raise ValueError(f"duration × sample_rate is more than {_MOST_READINGS} samples")
         return self
 
 
 class Flash(Settings):
     """The part of a flash in which I-V curves are taken, from its rise to half the peak."""
 
-    start: Annotated[Quantity, of_kind("s", lowest="zero")]
+    start: Annotated[Quantity, of_kind("s", lowest="zero", highest="1 day")]
     duration: Duration
     # How long one reading of irradiance, current and voltage takes. STI is over this.
     data_set: Duration | None = None

@@ -23,7 +23,7 @@ from .requests import OF_A_CURVE, OF_A_MODULE, check_requests
 
 class SweepSettings(Settings):
     points: int = Field(default=101, ge=10, le=2500, strict=True)
-    dwell: Annotated[Quantity, of_kind("s", lowest="zero")] = quantity(20, "ms")
+    dwell: Annotated[Quantity, of_kind("s", lowest="zero", highest="1 day")] = quantity(20, "ms")
     both_ways: bool = True
     translation: Literal[1, 2, "2:2021", 4] | None = None
     # The temperature at which a cell's figures are wanted.
@@ -32,10 +32,12 @@ class SweepSettings(Settings):
     point: Position | None = None
     # For a lamp whose current can be set: how near 1 F must come, and the wait after each change.
     tolerance: Percentage = quantity(1, "%")
-    lamp_settling: Annotated[Quantity, of_kind("s", lowest="zero")] = quantity(2, "s")
+    lamp_settling: Annotated[Quantity, of_kind("s", lowest="zero", highest="1 day")] = quantity(
+        2, "s"
+    )
     # For jsc_agreement: levels of the rig's lamp, and reference spectra.
-    lamps: tuple[LampLevel, ...] = ()
-    references: tuple[NamedReference, ...] = ()
+    lamps: tuple[LampLevel, ...] = Field(default=(), max_length=100)
+    references: tuple[NamedReference, ...] = Field(default=(), max_length=100)
 
 
 def _current_or_density(written: object) -> Quantity:

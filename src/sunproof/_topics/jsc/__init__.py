@@ -12,7 +12,7 @@ _Current = Annotated[Quantity, of_kind("mA")]
 
 
 class JscSettings(Settings):
-    readings: int = Field(default=10, ge=1, strict=True)
+    readings: int = Field(default=10, ge=1, le=100_000, strict=True)
 
 
 class RecordedCurrents(Settings):

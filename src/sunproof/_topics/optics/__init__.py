@@ -9,7 +9,7 @@ from sunproof.procedures import Demand, Measurand, Recording, Settings, Topic, o
 from sunproof.readers import read_trace
 from sunproof.units import Quantity, quantity
 
-_Angle = Annotated[Quantity, of_kind("deg", lowest="zero")]
+_Angle = Annotated[Quantity, of_kind("deg", lowest="zero", highest="360 deg")]
 
 
 class Acceptance(Settings):

@@ -1,9 +1,9 @@
 """A reference cell and a multispectral radiometer, each against a spectroradiometer outdoors."""
 
 import re
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from sunproof.datasets import Spectra, TimeSeries
 from sunproof.procedures import (
@@ -19,18 +19,28 @@ from sunproof.procedures import (
     read_with,
 )
 from sunproof.readers import read_any_series, read_spectra
-from sunproof.units import Quantity, quantity
+from sunproof.units import Quantity, magnitude, quantity
 
+_MOST_SPECTRA = 100_000
 _SKY_READINGS = ("bni", "gni", "ghi", "cell", "cell_temperature", "cloud_cover")
 
 
 class SkySettings(LogSettings):
     duration: Duration = quantity(3, "h")
     interval: Duration = quantity(5, "min")
-    min_points: int = Field(default=10, ge=3, strict=True)
+    min_points: int = Field(default=10, ge=3, le=10**9, strict=True)
     albedo: Percentage = quantity(20, "%")
     # How far the sun must move among the samples of K's stability.
     min_zenith_span: Annotated[Quantity, of_kind("deg", lowest="zero")] = quantity(5, "deg")
+
+    @model_validator(mode="after")
+    def _fits_in_memory(self) -> Self:
+        if magnitude(self.duration, "s") > _MOST_SPECTRA * magnitude(self.interval, "s"):
+            raise ValueError(
+                f"duration / interval is more than {_MOST_SPECTRA} spectra; "
+                "shorten the one or lengthen the other"
+            )
+        return self
 
 
 def _known_reading(name: str) -> str:

@@ -1,18 +1,26 @@
 """A simulator's spectrum: its match in each band, its coverage and its deviation."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from sunproof._topics._shared.terms import CorrelationLength
 from sunproof.datasets import SpectralCurve
 from sunproof.procedures import Demand, Measurand, Position, Recording, Settings, Topic, read_with
 from sunproof.readers import read_spectrum
 
+_MOST_EXPOSURES = 10_000_000
+
 
 class SpectrumSettings(Settings):
-    points: tuple[Position, ...] = ()
-    averages: int = Field(default=10, ge=1, strict=True)
+    points: tuple[Position, ...] = Field(default=(), max_length=10_000)
+    averages: int = Field(default=10, ge=1, le=100_000, strict=True)
+
+    @model_validator(mode="after")
+    def _can_finish(self) -> Self:
+        if len(self.points) * self.averages > _MOST_EXPOSURES:
+            raise ValueError(f"points × averages is more than {_MOST_EXPOSURES} exposures")
+        return self
 
 
 # One file, or two spectrometers' to be joined.
