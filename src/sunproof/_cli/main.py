@@ -3,6 +3,7 @@
 import errno
 import gc
 import io
+import os
 import sys
 from importlib import import_module
 from types import ModuleType
@@ -75,6 +76,8 @@ def sunproof() -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if arguments is None:
+        _leave_ascii_locale()
     with forgiving_output() as delivery:
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):  # a Windows code page lacks some unit signs
@@ -89,6 +92,16 @@ def main(arguments: list[str] | None = None) -> None:
             else:
                 click.echo(f"Warning: {cause}", err=True)
     sys.exit(status)
+
+
+def _leave_ascii_locale() -> None:
+    """Start anew in Python's UTF-8 mode if files could otherwise have only ASCII names.
+
+    The evidence has folders named after its rigs. What is printed stays ASCII.
+    """
+    if sys.getfilesystemencoding() == "ascii" and os.environ.get("PYTHONUTF8") != "1":
+        environment = {"PYTHONIOENCODING": "ascii", **os.environ, "PYTHONUTF8": "1"}
+        os.execve(sys.executable, [sys.executable, *sys.orig_argv[1:]], environment)
 
 
 def _status_of(arguments: list[str] | None) -> int:

@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from sunproof._config.patience import patiently
-from sunproof._evidence.folder import remove, require_new
+from sunproof._evidence.folder import move_into_place, remove, require_new
 from sunproof._evidence.record import RECORD_NAME
 from sunproof._evidence.seal import MANIFEST_NAME
 from sunproof.errors import EvidenceError, InputError
@@ -74,21 +74,12 @@ def replacing(files: Mapping[Path, bytes]) -> Iterator[None]:
         for path, content in files.items():
             with _naming(path):
                 if path in drafts:
-                    _put_in_place(drafts[path], Path(os.path.realpath(path)), content)
+                    with suppress(OSError):
+                        shutil.copymode(path, drafts[path])
+                    move_into_place(drafts[path], Path(os.path.realpath(path)))
                 else:
                     path.write_bytes(content)
         undo.pop_all()
-
-
-def _put_in_place(draft: Path, path: Path, content: bytes) -> None:
-    with suppress(OSError):
-        shutil.copymode(path, draft)
-    try:
-        patiently(partial(draft.replace, path))
-    except PermissionError:
-        # Windows will not replace a file that a program has open, but most let it be written over.
-        remove(draft)
-        patiently(partial(path.write_bytes, content))
 
 
 def _create(path: Path, content: bytes, undo: ExitStack, mode: int) -> None:

@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from sunproof._evidence.folder import UNFINISHED_FOLDER
 from sunproof._evidence.record import Record
 from sunproof._evidence.seal import MANIFEST_NAME, check_seal, expects_seal
 
@@ -13,6 +14,8 @@ _FAULTS_SHOWN = 3
 
 def needs_checking(folder: Path, record: Record) -> bool:
     """Whether a run has a seal, or should have one."""
+    if record.finished is None and os.path.lexists(folder / UNFINISHED_FOLDER):
+        return False  # its manifest, if it got so far, is of the record that was to come
     is_due = record.finished is not None and expects_seal(folder, record)
     return is_due or os.path.lexists(folder / MANIFEST_NAME)
 
