@@ -61,6 +61,7 @@ ON_A_FULL_DISK = [
     "check map map.csv --plot=new/map.png",
     "init new/deep",
     "keygen new/lab",
+    "twin twin:xenon --write-rig=new/rig.toml",
     f"{DESIGN} --out=new/set.json",
     VALIDATE,
 ]

@@ -8,6 +8,7 @@ import click
 
 from sunproof._config.settings import read_quantity
 from sunproof._evidence.record import RECORD_NAME
+from sunproof._evidence.seal import require_outside_evidence, sealed_run_around
 from sunproof._history import output, pins
 from sunproof._history.comparison import against_baseline, against_run
 from sunproof._history.folders import is_evidence
@@ -19,7 +20,7 @@ from sunproof._history.survey import Survey
 from sunproof.errors import InputError
 from sunproof.units import magnitude
 
-from .outputs import replacing, require_outside_evidence, sealed_run_around
+from .outputs import replacing
 
 
 def _duration(_: click.Context, __: click.Parameter, written: str | None) -> timedelta | None:

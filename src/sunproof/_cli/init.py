@@ -6,9 +6,10 @@ from pathlib import Path
 import click
 
 from sunproof._config.builtin import builtin_folder
+from sunproof._evidence.seal import require_outside_evidence
 from sunproof.errors import InputError
 
-from .outputs import require_outside_evidence, write_new
+from .outputs import write_new
 
 # Each kind of rig, with its limits and a twin to try them on.
 _KINDS = {

@@ -11,27 +11,8 @@ from pathlib import Path
 
 from sunproof._config.patience import patiently
 from sunproof._evidence.folder import move_into_place, remove, require_new
-from sunproof._evidence.record import RECORD_NAME
-from sunproof._evidence.seal import MANIFEST_NAME
-from sunproof.errors import EvidenceError, InputError
-
-# The one folder of a run that its seal does not cover.
-LATER_REPORTS = "reports"
-
-
-def sealed_run_around(path: Path) -> Path | None:
-    """Return the run whose seal a file at `path` would break, if there is one."""
-    real = Path(os.path.realpath(path))
-    for folder in real.parents:
-        is_sealed = all(os.path.lexists(folder / it) for it in (MANIFEST_NAME, RECORD_NAME))
-        if is_sealed and folder / LATER_REPORTS not in real.parents:
-            return folder
-    return None
-
-
-def require_outside_evidence(path: Path) -> None:
-    if run := sealed_run_around(path):
-        raise InputError(f"{path}: would break the seal of the run in {run}; write it elsewhere")
+from sunproof._evidence.seal import require_outside_evidence
+from sunproof.errors import EvidenceError
 
 
 def require_free(path: Path) -> None:

@@ -7,12 +7,12 @@ import click
 
 from sunproof._evidence.folder import load, require_writable
 from sunproof._evidence.revisions import analysis
-from sunproof._evidence.seal import check_seal
+from sunproof._evidence.seal import LATER_REPORTS, check_seal, require_outside_evidence
 from sunproof._report.write import write_reports
 from sunproof._session.review import review_run
 from sunproof.errors import EvidenceError
 
-from .outputs import LATER_REPORTS, drafting, require_outside_evidence
+from .outputs import drafting
 
 _REFUSED = 1
 

@@ -9,11 +9,12 @@ from pathlib import Path
 import click
 import tomli_w
 
-from sunproof._evidence.folder import require_new, writing
 from sunproof._rig.file import RigFile, load_rig, merged_document
 from sunproof._rig.shared import file_lock
 from sunproof._twin.twin import Twin
 from sunproof.errors import InputError
+
+from .outputs import require_free, write_new
 
 
 @click.command()
@@ -35,7 +36,7 @@ def twin(name: str, as_json: bool, write_rig: Path | None) -> int:
             f'{name}: is not a twin; a twin is built in, or has extends = "twin:xenon"'
         )
     if write_rig:
-        require_new(write_rig)
+        require_free(write_rig)
     world = Twin(rig.tables.twin, [it.address for it in rig.bindings.values()], real_time=True)
     wired = {role: it for role, it in rig.bindings.items() if it.address in world.instruments}
     addresses = {role: world.serve(it.address) for role, it in wired.items()}
@@ -64,7 +65,4 @@ def _write_rig(rig: RigFile, addresses: dict[str, str], path: Path) -> None:
     document = merged_document(rig.texts, rig.path)
     document = {key: it for key, it in document.items() if key not in ("twin", "extends")}
     roles = {role: document["roles"][role] | {"address": it} for role, it in addresses.items()}
-    with writing(path):
-        path.write_text(
-            tomli_w.dumps(document | {"simulated": True, "roles": roles}), encoding="utf-8"
-        )
+    write_new({path: tomli_w.dumps(document | {"simulated": True, "roles": roles}).encode()})

@@ -45,10 +45,11 @@ def validate(
 ) -> int:
     """Validate this installation: known answers, faults on the twins, and foreign data."""
     from sunproof._evidence.folder import require_writable, unused
+    from sunproof._evidence.seal import require_outside_evidence
     from sunproof._validation import report
     from sunproof._validation.campaign import Campaign
 
-    from .outputs import drafting, require_outside_evidence
+    from .outputs import drafting
 
     campaign = Campaign(only or None, seeds)
     folder = out or unused(Path("sunproof-validations", f"{datetime.now(UTC):%Y%m%dT%H%M%SZ}"))

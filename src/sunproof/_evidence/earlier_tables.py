@@ -38,6 +38,10 @@ class EarlierTables:
         parts = self.parts if self.is_resumed else self.parts[:1]
         return [_path(folder, record, name) for folder, record in parts if name in record.tables]
 
+    def has_rows(self, name: str) -> bool:
+        paths = (_path(folder, record, name) for folder, record in self.parts)
+        return any(path.is_file() and _has_a_row(path) for path in paths)
+
     def unfinished(self, name: str) -> Path | None:
         """Return the latest table of this name, if it has a row and its rows can be believed."""
         for folder, record in self.parts:

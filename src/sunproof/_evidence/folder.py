@@ -23,6 +23,7 @@ from .record import RECORD_NAME, Origin, Record
 BEFORE_BREAK = "before-break"
 # A run has this subfolder from its first write to its last. It holds the drafts of its outputs.
 UNFINISHED_FOLDER = ".unfinished"
+NOT_WRITTEN = "evidence not written: "
 REPORT_NAMES = ("report.pdf", "report.html", "results.csv")
 # File managers leave these in a folder that was merely looked at.
 CLUTTER = re.compile(r"\.DS_Store|\._.*|(eh)?thumbs\.db|desktop\.ini", re.IGNORECASE)
@@ -67,7 +68,7 @@ def writing(path: Path) -> Iterator[None]:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield
     except OSError as error:
-        raise EvidenceError(f"evidence not written: {path}: {error.strerror}") from error
+        raise EvidenceError(f"{NOT_WRITTEN}{path}: {error.strerror}") from error
 
 
 def encoded(record: Record) -> bytes:

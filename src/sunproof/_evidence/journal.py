@@ -144,6 +144,13 @@ class Journal:
         paths = earlier.every_finished(file_name(name)) if earlier and earlier.is_resumed else []
         return [read_table(path) for path in reversed(paths)]
 
+    def measured_again(self) -> list[str]:
+        """Name the tables of a resumed run that replace rows from before a break."""
+        earlier, record = self._earlier, self._record
+        if not (earlier and self.is_live):
+            return []
+        return [it for it in record.tables if it not in record.kept_tables and earlier.has_rows(it)]
+
     def attach(self, name: str, content: bytes) -> None:
         path = unused(self._folder / file_name(name), in_any_case=True)
         with self._writing(path):

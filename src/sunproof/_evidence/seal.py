@@ -17,14 +17,15 @@ from sunproof._config.settings import FormatVersion, Settings, read_text, valida
 from sunproof.errors import InputError
 
 from .endings import UNFINISHED
-from .folder import CLUTTER, UNFINISHED_FOLDER, digest, write_file, writing
+from .folder import BEFORE_BREAK, CLUTTER, UNFINISHED_FOLDER, digest, write_file, writing
 from .placeholders import is_placeholder
 from .record import RECORD_NAME, Record
 
 MANIFEST_NAME, SIGNATURE_NAME = "manifest.json", "manifest.sig"
 PASSPHRASE = "SUNPROOF_KEY_PASSPHRASE"
-# Where `sunproof report` writes after the run.
-_LATER_REPORTS = "reports/"
+# Where `sunproof report` writes after the run, and so the one folder that the seal does not cover.
+LATER_REPORTS = "reports"
+_LATER_REPORTS = f"{LATER_REPORTS}/"
 _DRAFTS = f"{UNFINISHED_FOLDER}/"
 # It is not sealed, since many ways of copying a folder leave hidden files behind.
 GIT_ATTRIBUTES = ".gitattributes"
@@ -52,7 +53,7 @@ def seal(folder: Path, key: Ed25519PrivateKey | None, coming: Mapping[str, bytes
             name: digest(path)
             for name, path in _files(folder).items()
             if not (name.startswith((_LATER_REPORTS, _DRAFTS)) or _is_clutter(path))
-            and not is_placeholder(path)
+            and not _stands_in(name, path)
         }
         hashes |= {name: hashlib.sha256(content).hexdigest() for name, content in coming.items()}
         manifest = {"format_version": 1, "sha256": dict(sorted(hashes.items()))}
@@ -112,7 +113,7 @@ def _as_if_in_place(present: dict[str, Path], sealed: Container[str]) -> dict[st
 
     A draft stands in only for a file that is absent or a placeholder, so it can hide no change.
     """
-    files = {name: path for name, path in present.items() if not is_placeholder(path)}
+    files = {name: path for name, path in present.items() if not _stands_in(name, path)}
     for draft in list(files):
         name = draft.removeprefix(_DRAFTS)
         if name != draft and name in sealed:
@@ -120,6 +121,21 @@ def _as_if_in_place(present: dict[str, Path], sealed: Container[str]) -> dict[st
             if name != RECORD_NAME:
                 files.setdefault(name, path)
     return files
+
+
+def sealed_run_around(path: Path) -> Path | None:
+    """Return the run whose seal a file at `path` would break, if there is one."""
+    real = Path(os.path.realpath(path))
+    for folder in real.parents:
+        is_sealed = all(os.path.lexists(folder / it) for it in (MANIFEST_NAME, RECORD_NAME))
+        if is_sealed and folder / LATER_REPORTS not in real.parents:
+            return folder
+    return None
+
+
+def require_outside_evidence(path: Path) -> None:
+    if run := sealed_run_around(path):
+        raise InputError(f"{path}: would break the seal of the run in {run}; write it elsewhere")
 
 
 def load_private_key(path: Path) -> Ed25519PrivateKey:
@@ -169,6 +185,11 @@ def _is_intact(path: Path, sha256: str) -> bool:
         return path.is_file() and not path.is_symlink() and digest(path) == sha256
     except OSError:
         return False
+
+
+def _stands_in(name: str, path: Path) -> bool:
+    """Whether a file is one of this run's placeholders. An earlier part's are evidence."""
+    return not name.startswith(f"{BEFORE_BREAK}/") and is_placeholder(path)
 
 
 def _is_clutter(path: Path) -> bool:

@@ -1,15 +1,13 @@
 """Writes the report of a run from its folder."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
 from sunproof._evidence.comparing import Review
-from sunproof._evidence.folder import REPORT_NAMES, digest, load, remove, writing
+from sunproof._evidence.folder import REPORT_NAMES, digest, load, writing
 from sunproof._evidence.record import RECORD_NAME, Record
-from sunproof.errors import EvidenceError
 
 from . import corrections
 from .compose import compose
@@ -42,29 +40,19 @@ def write_reports(
     more_reasons: Sequence[str] = (),
     review: Review | None = None,
 ) -> Written:
-    """Write the report of the run in `folder` into `out`, where no file is ever replaced.
+    """Write the report of the run in `folder` into `out`.
 
     Any of `more_reasons` makes it a draft. `review` is for a run whose analysis has been corrected
     since: the report then says what the corrections change.
     """
     pdf, html, csv = paths = [out / name for name in REPORT_NAMES]
-    if taken := [path for path in paths if path.exists()]:
-        raise EvidenceError(f"report not written: {taken[0]} exists; choose another folder")
     record = load(folder)
     contents, reasons = render_reports(
         folder, record, digest(folder / RECORD_NAME), details, more_reasons, review
     )
-    written = []
-    try:
-        for path in paths:
-            with writing(path), path.open("xb") as stream:
-                written.append(path)
-                stream.write(contents[path.name])
-    except EvidenceError:
-        for path in written:
-            with suppress(OSError):
-                remove(path)
-        raise
+    for path in paths:
+        with writing(path):
+            path.write_bytes(contents[path.name])
     return Written(pdf, html, csv, reasons)
 
 

@@ -1,6 +1,7 @@
 """Recomputes a run from its folder with today's analysis, and compares that with its record."""
 
 import io
+import re
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import redirect_stderr, redirect_stdout, suppress
@@ -10,7 +11,7 @@ from sunproof._evidence import folder as evidence
 from sunproof._evidence.comparing import Review, compare, compare_with_refusal
 from sunproof._evidence.record import RECORD_NAME, Cause, Record
 from sunproof._session.pytest_run import run_scenarios
-from sunproof.errors import InputError
+from sunproof.errors import EvidenceError, InputError
 
 from .isolation import no_instruments
 from .run import software
@@ -82,6 +83,9 @@ def _run(*arguments: str) -> Record:
     with scratch as name, redirect_stdout(said), redirect_stderr(said):
         out = Path(name) / "run"
         run_scenarios(out, ["--sunproof-brief", *arguments])
+        # A full temporary disk says nothing about the evidence that is being checked.
+        for cause in re.findall(f"{evidence.NOT_WRITTEN}{re.escape(name)}.*", said.getvalue()):
+            raise EvidenceError(f"nothing could be recomputed: {cause}")
         if not (out / RECORD_NAME).exists():
             raise InputError(said.getvalue().strip().removeprefix("ERROR: "))
         return evidence.load(out)

@@ -1,5 +1,7 @@
 """One rig under one condition, during a run."""
 
+import mmap
+import os
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -60,6 +62,9 @@ class Station:
         self._is_started = self._is_set = False
         self.save: Callable[[], None] = lambda: None
         self._has_kept_a_failure = False
+        self._process = os.getpid()
+        # A forked child has its own copy of the record, but shares this byte.
+        self._failed_in_a_child = mmap.mmap(-1, 1)
         source = options.source
         self._parts = source.parts(plan.name) if source else []
         self._is_resumed = bool(source and source.relation == "resumes")
@@ -125,6 +130,8 @@ class Station:
         self._enter_earlier_failures()
         if not any(event.kind == "break" for event in self.record.events):
             return []
+        if again := self._journal.measured_again():
+            self.judge.warn(f"measured again after the break: {', '.join(again)}")
         topics = self.plan.scenarios.topics
         flaws = [flaw for it in topics if it.after_break for flaw in it.after_break(self.bench)]
         for flaw in flaws:
@@ -169,6 +176,10 @@ class Station:
         self.add_problems(self.rig.close())
         self._enter_earlier_failures()
         self.enter_the_unmeasured()
+        if self._failed_in_a_child[0] and not record.earned_verdict.exit_status:
+            self.add_problems(
+                ["a result that did not pass was judged in another process, and lost"]
+            )
         for outcome in record.tests:
             if outcome.verdict is Verdict.INCOMPLETE:
                 outcome.verdict, outcome.cause = Verdict.COULD_NOT_MEASURE, Cause.OTHER
@@ -179,7 +190,9 @@ class Station:
 
     def _keep(self) -> None:
         """Save the record at a test's first bad result, so that a crash cannot wipe that out."""
-        if self._journal.is_live and not self._has_kept_a_failure:
+        if os.getpid() != self._process:
+            self._failed_in_a_child[0] = 1
+        elif self._journal.is_live and not self._has_kept_a_failure:
             self._has_kept_a_failure = True
             self.save()
 
