@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from threading import RLock, Thread, get_ident
 from typing import TypeVar
-from weakref import WeakSet
+from weakref import ref
 
 from filelock import BaseFileLock
 
@@ -15,7 +15,8 @@ from sunproof._link.lifeline import Lifeline
 from sunproof.errors import InstrumentError
 
 _Result = TypeVar("_Result")
-_GATES: "WeakSet[Gate]" = WeakSet()
+# Not a WeakSet, whose callback is Python code and so would swallow a Ctrl-C that falls in it.
+_GATES: set["ref[Gate]"] = set()
 
 
 def _shut_down() -> BaseException:
@@ -44,7 +45,7 @@ class Gate:
         self._owner = os.getpid()
         self._to_children: Lifeline | None = None
         self._from_parents: list[Lifeline] = []
-        _GATES.add(self)
+        _GATES.add(ref(self, _GATES.discard))
 
     @property
     def is_shut(self) -> bool:
@@ -155,8 +156,9 @@ def is_free(lock: BaseFileLock, seconds: float) -> bool:
 
 
 def _for_all(act: Callable[[Gate], None]) -> None:
-    for gate in list(_GATES):
-        act(gate)
+    for reference in _GATES.copy():
+        if gate := reference():
+            act(gate)
 
 
 if sys.platform != "win32":

@@ -20,6 +20,8 @@ _ASKS_FOR = {"off": "switch_off", "on": "switch_on", "tracking": "track_sun"}
 
 
 class _Gated:
+    _gated: tuple[Any, Binding, Gate]
+
     def __init__(self, driver: Any, binding: Binding, gate: Gate) -> None:
         vars(self)["_gated"] = driver, binding, gate
 
