@@ -98,3 +98,9 @@ def test_a_record_may_be_larger_than_settings(write):
 def test_bad_json_is_an_input_error(text, cause):
     with pytest.raises(InputError, match=f"it.json: {cause}"):
         parse_json(text, "it.json")
+
+
+@pytest.mark.parametrize(("text", "advice"), [("a =\xa01", "no-break"), ("```toml", "take out")])
+def test_what_pasting_leaves_behind_is_named(text, advice):
+    with pytest.raises(InputError, match=advice):
+        parse_toml(text, "it")

@@ -188,6 +188,10 @@ def parse_json(text: str, source: Path | str) -> Any:
 def _toml_advice(text: str, error: tomllib.TOMLDecodeError) -> str:
     place = re.search(r"at line (\d+)", str(error))
     line = text.split("\n")[int(place[1]) - 1 if place else -1]
+    if re.search(r"[^\S \t]", line):
+        return "; that line has a no-break or other special space; type it again"
+    if line.startswith("```"):
+        return "; take out the lines that start with ```"
     if "\\" in line:
         return "; put a Windows path in single quotes, or write it with /"
     if re.search("[“”‘’„]", line):
