@@ -38,10 +38,7 @@ def require_no_run_in(folder: Path) -> None:
 
 def never_began(folder: Path) -> bool:
     """Whether a folder exists, and no run in it got as far as its first record."""
-    with suppress(InputError):
-        require_no_run_in(folder)
-        return folder.is_dir()
-    return False
+    return _is_false_start(folder) or (folder.is_dir() and _holds_no_file(folder))
 
 
 def was_never_sealed(folder: Path, record: Record) -> bool:
@@ -132,6 +129,10 @@ def runs_dated_later(folder: Path) -> list[str]:
                     dated.append((started, found[1].decode()))
     now = datetime.now(UTC)
     return [run for started, run in sorted(dated)[-_MOST_FOLLOWED:] if started > now]
+
+
+def _holds_no_file(folder: Path) -> bool:
+    return all(path.is_dir() for path in folder.rglob("*"))
 
 
 def _faults(folder: Path) -> list[str]:

@@ -164,6 +164,8 @@ class Outcome(_Entry):
     message: str = ""
     # None if it could measure, and in the first release's records.
     cause: Cause | None = None
+    # Why it failed, if it then also could not measure or was interrupted, as in its teardown.
+    earlier_failure: str = ""
     # Whether it failed in an earlier part of a resumed run.
     before_break: bool = False
     steps: list[Step] = []

@@ -27,9 +27,11 @@ def enter_earlier_failures(
                     record.measurements.append(entry)
         for outcome in _failed_tests(part):
             if outcome.before_break or is_before_a_break:
-                message = _EARLIER + outcome.message.removeprefix(_EARLIER)
+                message = _EARLIER + (outcome.earlier_failure or outcome.message).removeprefix(
+                    _EARLIER
+                )
                 kept = Outcome(
-                    test=outcome.test, verdict=outcome.verdict, message=message, before_break=True
+                    test=outcome.test, verdict=Verdict.FAIL, message=message, before_break=True
                 )
                 if kept not in record.tests:
                     record.tests.insert(0, kept)
@@ -67,11 +69,11 @@ def _counts_against(entry: Measurement) -> bool:
 
 def _failed_tests(part: RigRecord) -> list[Outcome]:
     """Return the tests that failed by an assertion, and so have no measurement to show for it."""
-    explained = {it.test for it in part.measurements if it.verdict.exit_status}
+    explained = {it.test for it in part.measurements if it.verdict is Verdict.FAIL}
     return [
         outcome
         for outcome in part.tests
-        if outcome.verdict is Verdict.FAIL
+        if (outcome.verdict is Verdict.FAIL or outcome.earlier_failure)
         and outcome.function != PLAN_TEST
         and (outcome.before_break or outcome.test not in explained)
     ]
