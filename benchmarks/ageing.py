@@ -56,12 +56,15 @@ def twin_night(folder, seed, night, lost):
     (folder / "rig.toml").write_text(rig, encoding="utf-8")
     (folder / "limits.toml").write_text(LIMITS, encoding="utf-8")
     out = folder / "runs" / f"{night:02}"
-    run = Run(load_plans(["rig.toml"], "limits.toml", folder), out, SILENT, RunOptions())
+    run = Run(
+        load_plans(["rig.toml"], "limits.toml", folder), out, SILENT, RunOptions(is_brief=True)
+    )
     (station,) = run.stations.values()
     station.record.tests.append(Outcome(test="uniformity", verdict=Verdict.PASS))
     station.begin()
     procedures.assess_uniformity(station.bench.scan_plane(), station.judge)
     run.finish(Verdict.NOT_JUDGED)
+    run.save(may_skip=False)
     shutil.rmtree(out / "data")
 
 
