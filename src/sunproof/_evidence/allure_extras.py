@@ -103,7 +103,7 @@ def _earlier_runs(record: Record, results: Path) -> Iterator[tuple[Record, list[
                 ):
                     found.append((earlier, folder))
     for earlier, folder in sorted(found, key=lambda it: it[0].started, reverse=True):
-        with suppress(OSError, ValueError):
+        with suppress(OSError, ValueError, RecursionError):
             yield earlier, [json.loads(it.read_bytes()) for it in folder.glob("*-result.json")]
 
 

@@ -1,7 +1,6 @@
 """The folder of a run. Every write to it either succeeds or raises EvidenceError."""
 
 import hashlib
-import json
 import os
 import re
 import secrets
@@ -15,7 +14,7 @@ from pathlib import Path, PureWindowsPath
 from typing import IO, Any
 
 from sunproof._config.patience import patiently
-from sunproof._config.settings import FORMAT_VERSION, read_text, validate
+from sunproof._config.settings import FORMAT_VERSION, parse_json, read_text, validate
 from sunproof.errors import EvidenceError, InputError
 
 from .record import RECORD_NAME, Origin, Record
@@ -146,10 +145,7 @@ def digest(path: Path) -> str:
 
 def load(folder: Path) -> Record:
     path = folder / RECORD_NAME
-    try:
-        content = json.loads(read_text(path))
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}: is not a run's record: {error}") from error
+    content = parse_json(read_text(path), f"{path}: is not a run's record")
     if not isinstance(content, dict) or not {"format_version", "id"} <= content.keys():
         raise InputError(f"{path}: is not a run's record")
     if content["format_version"] != FORMAT_VERSION:

@@ -13,7 +13,7 @@ from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 
-from sunproof._config.settings import FormatVersion, Settings, read_text, validate
+from sunproof._config.settings import FormatVersion, Settings, parse_json, read_text, validate
 from sunproof.errors import InputError
 
 from .endings import UNFINISHED
@@ -87,7 +87,7 @@ def check_seal(folder: Path, key: Ed25519PublicKey | None = None) -> SealCheck:
             fault += " with this key, or its manifest was changed"
         found.faults.append(fault)
     try:
-        sealed = validate(_Manifest, json.loads(read_text(path)), MANIFEST_NAME).sha256
+        sealed = validate(_Manifest, parse_json(read_text(path), path.name), path.name).sha256
     except ValueError as error:
         found.faults.append(f"changed: {MANIFEST_NAME} ({error})")
         return found

@@ -39,7 +39,7 @@ def load_pins(root: Path) -> Pins:
         return {}
     try:
         content = json.loads(read_text(path))
-    except json.JSONDecodeError as error:
+    except (json.JSONDecodeError, RecursionError) as error:
         raise InputError(f"{path}: is damaged: {error}; restore it, or delete it") from error
     return {(it.rig, it.origin): it for it in validate(_PinsFile, content, path).baselines}
 

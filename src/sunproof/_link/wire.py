@@ -170,7 +170,7 @@ class ReplayedWire(Wire):
             for number, line in enumerate(stream, 1):
                 try:
                     yield number, json.loads(line)
-                except ValueError:
+                except (ValueError, RecursionError):
                     yield number, None
 
     def _next(self, wanted: list[str]) -> list[Any]:

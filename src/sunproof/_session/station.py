@@ -27,6 +27,8 @@ from sunproof._session.plan import Plan
 from sunproof.errors import MeasurementError
 from sunproof.procedures import Bench
 
+_IS_A_TWIN = "--require-hardware: an instrument says that it is a twin"
+
 
 @dataclass(frozen=True)
 class RunOptions:
@@ -101,6 +103,8 @@ class Station:
             self._start()
             self.save()
         rig.require_running()
+        if _IS_A_TWIN in self.record.problems:
+            raise MeasurementError(_IS_A_TWIN)
         if condition and not self._is_set:
             if rig.has("mount"):
                 with self._journal.step("Set the height and tilt"):
@@ -282,7 +286,7 @@ class Station:
             self.record.origin = Origin.SIMULATED
             self.save()
             if self._options.require_hardware:
-                self.add_problems(["--require-hardware: an instrument says that it is a twin"])
+                self.add_problems([_IS_A_TWIN])
 
 
 def _new_record(plan: Plan) -> RigRecord:
