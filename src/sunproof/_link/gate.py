@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from threading import RLock, Thread, get_ident
-from typing import TypeVar
+from typing import TypeVar, TypeVarTuple
 from weakref import ref
 
 from filelock import BaseFileLock
@@ -15,6 +15,7 @@ from sunproof._link.lifeline import Lifeline
 from sunproof.errors import InstrumentError
 
 _Result = TypeVar("_Result")
+_Arguments = TypeVarTuple("_Arguments")
 # Not a WeakSet, whose callback is Python code and so would swallow a Ctrl-C that falls in it.
 _GATES: set["ref[Gate]"] = set()
 
@@ -69,17 +70,19 @@ class Gate:
         if self._from_parents and self.is_closed:
             raise _shut_down()
 
-    def run(self, address: str, command: Callable[[], _Result]) -> _Result:
+    def run(
+        self, address: str, command: Callable[[*_Arguments], _Result], *arguments: *_Arguments
+    ) -> _Result:
         """Carry out a command to the instrument at `address`, unless the gate is shut."""
         key = get_ident(), address
         # The check comes inside the lock, so a keeper that has had the lock misses no command.
         with self._busy.get(key) or self._busy.setdefault(key, RLock()):
+            if not (self._refusal or self._from_parents):  # the way of every reading
+                return command(*arguments)
             self.check()
-            if not self._from_parents:
-                return command()
-            with self._lock_in_child(address):
+            with self._lock_in_child(address) if self._from_parents else nullcontext():
                 self.check()
-                return command()
+                return command(*arguments)
 
     def shut(self, refusal: Callable[[], BaseException] | None = None) -> None:
         """Refuse all commands from now on. It takes no lock, so a signal handler may call it.

@@ -39,7 +39,7 @@ class Wire:
         self.failure: str | None = None
 
     def exchange(self, address: str, sent: str, act: Callable[[], _Reply]) -> _Reply:
-        return self.gate.run(address, lambda: self._exchange(address, sent, act))
+        return self.gate.run(address, self._exchange, address, sent, act)
 
     def seconds(self) -> float:
         return self.clock.seconds()

@@ -48,7 +48,7 @@ class GuardedSourceMeter(_Guard, SourceMeter):
 
             def guarded(voltage: Quantity, dwell: Quantity) -> Quantity | None:
                 self._limits.check_output(self._role, voltage)
-                current: Quantity | None = run(lambda: at(voltage, dwell))
+                current: Quantity | None = run(at, voltage, dwell)
                 return current
 
             yield guarded

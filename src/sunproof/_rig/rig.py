@@ -139,9 +139,7 @@ class Rig:
         if role not in self._drivers and role not in self._failures:
             binding = self.file.bindings[role]
             try:
-                driver, identity = self._gate.run(
-                    binding.address, partial(binding.connect, self.wiring)
-                )
+                driver, identity = self._gate.run(binding.address, binding.connect, self.wiring)
             except InstrumentError as error:
                 self._failures[role] = type(error)(f"{role}: {error}")
                 if isinstance(error, WrongInstrumentError):
@@ -175,7 +173,7 @@ class Rig:
                 self.file.bindings[name],
                 KINDS[self.file.kinds[name]].sensor,
             )
-            self._gate.run(binding.address, partial(driver.with_retries, driver.prepare))
+            self._gate.run(binding.address, driver.with_retries, driver.prepare)
             guarded = guard(driver, binding, self.wiring, self._memories[name])
             self._roles[name] = (
                 sensor(guarded, self.file.tables.calibration[name]) if sensor else guarded
@@ -192,7 +190,7 @@ class Rig:
         """Stop all but the lamps between two tests, and return what went wrong."""
 
         def pause(binding: Binding, driver: Driver[Any]) -> None:
-            self._gate.run(binding.address, partial(binding.pause, driver))
+            self._gate.run(binding.address, binding.pause, driver)
 
         problems = in_turn(self._connected(), pause)
         # After a signal the pause is refused, and the whole safe state is set in its place.
@@ -251,7 +249,7 @@ class Rig:
             if binding.capability is Lamp and driver.is_on():
                 self._memories[binding.role].note_lit()
             reach = partial(self._reach_safe_state, binding, driver)
-            self._gate.run(binding.address, partial(driver.with_retries, reach))
+            self._gate.run(binding.address, driver.with_retries, reach)
         except InstrumentError as error:
             return [f"the {binding.role} could not be made safe at the start: {error}"]
         return []
