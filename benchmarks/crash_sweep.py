@@ -7,6 +7,7 @@ refused rename. So is the beginning of a resume, which moves the first part asid
 """
 
 import argparse
+import hashlib
 import io
 import json
 import multiprocessing
@@ -45,6 +46,7 @@ warm_up = { minimum = "10 s", window = "10 s", max_drift = "1 %" }
 lti = { duration = "60 s", interval = "5 s" }
 iv = { points = 30, both_ways = false }
 """
+REPORTS = ("report.pdf", "report.html", "results.csv")
 # A process that has loaded the libraries starts a run much sooner by forking.
 PROCESSES = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
 
@@ -104,10 +106,11 @@ def green_outputs(place):
     if (run / "record.json").exists():
         record = json.loads((run / "record.json").read_bytes())
         green += ["record"] * (record["verdict"] == "pass")
-        has_failed = record["finished"] and record["verdict"] != "pass"
-        green += (
-            [] if has_failed else [it.name for it in run.glob("re[ps]*.*") if it.suffix != ".toml"]
-        )
+        # A report names the record that it was made from.
+        digest = hashlib.sha256((run / "record.json").read_bytes()).hexdigest().encode()
+        page = run / "report.html"
+        if record["verdict"] == "pass" or not (page.exists() and digest in page.read_bytes()):
+            green += [name for name in REPORTS if (run / name).exists()]
     try:
         suite = ElementTree.parse(run / "junit.xml")
         green += ["JUnit"] * (suite.find(".//error") is None and suite.find(".//failure") is None)

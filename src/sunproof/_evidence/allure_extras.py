@@ -15,7 +15,7 @@ from sunproof import errors as errors_module
 
 from . import summary
 from .endings import NOT_RUN, UNFINISHED, InconclusiveError, SessionInterruptedError
-from .folder import load, writing
+from .folder import load, move_into_place, writing
 from .record import Origin, Record, Verdict
 
 _STATUSES = ("failed", "broken", "skipped", "passed", "unknown")
@@ -55,8 +55,10 @@ def add_errors(results: Path, errors: Mapping[str, str]) -> None:
             "start": now,
             "stop": now,
         }
-        with writing(path := results / f"{result['uuid']}-result.json"):
-            path.write_bytes(json.dumps(result | outcome).encode())
+        draft = results / f"{result['uuid']}-result.tmp"  # Allure cannot read a torn result
+        with writing(draft):
+            draft.write_bytes(json.dumps(result | outcome).encode())
+        move_into_place(draft, draft.with_suffix(".json"))
 
 
 def description(results: Path, record: Record, run_folder: Path) -> dict[Path, bytes]:
