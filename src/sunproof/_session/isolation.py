@@ -4,8 +4,11 @@ Drivers are never opened then, but a scenario may have a connection of its own. 
 mistakes, not malice: code that calls a vendor's library directly is beyond its reach.
 """
 
+import inspect
 import re
+import socket
 import sys
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -46,11 +49,17 @@ class _Guard:
         if not self.depth:
             return
         is_device = event == "open" and _DEVICE.fullmatch(str(arguments[0]))
-        if is_device or event in _OUTWARD_EVENTS:
+        if is_device or (event in _OUTWARD_EVENTS and not _is_making_a_socket_pair()):
             _refuse()
 
 
 _guard = cache(_Guard)
+
+
+def _is_making_a_socket_pair() -> bool:
+    """Whether the process connects only to itself, which is how Windows gets a pair of sockets."""
+    pair = getattr(socket.socketpair, "__code__", None)
+    return any(frame.f_code is pair for frame, _ in traceback.walk_stack(inspect.currentframe()))
 
 
 def _refuse(*_arguments: object, **_options: object) -> None:
