@@ -58,6 +58,18 @@ def doubt_results(record: RigRecord, flaws: list[str]) -> None:
         if entry.verdict is Verdict.PASS:
             entry.verdict, entry.conformance = Verdict.INCONCLUSIVE, None
             entry.reason = "; ".join(flaws)
+    doubted = {it.test for it in record.measurements if it.verdict is Verdict.INCONCLUSIVE}
+    for outcome in record.tests:
+        if outcome.verdict is Verdict.PASS and outcome.test in doubted:
+            outcome.verdict, outcome.message = Verdict.INCONCLUSIVE, "; ".join(flaws)
+
+
+def take_earlier_instruments(record: RigRecord, parts: Sequence[RigRecord]) -> Iterator[str]:
+    """List the instruments that only an earlier part used, and yield a warning for each swap."""
+    for part in parts:
+        for role, old in part.instruments.items():
+            if record.instruments.setdefault(role, old).identity != old.identity:
+                yield f"{_EARLIER}the {role} was {old.identity}"
 
 
 def _counts_against(entry: Measurement) -> bool:

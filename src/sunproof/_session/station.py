@@ -206,7 +206,8 @@ class Station:
             self.record, parts, self.plan.limits, is_resumed=self._is_resumed
         )
         if self._is_resumed:
-            for remark in list(breaks.earlier_remarks(self.record, parts)):
+            swaps = breaks.take_earlier_instruments(self.record, parts)
+            for remark in [*breaks.earlier_remarks(self.record, parts), *swaps]:
                 self.judge.warn(remark)
 
     def _keep_signs_of_the_procedure(self) -> None:
