@@ -20,6 +20,8 @@ from sunproof.errors import EvidenceError, InputError
 from .record import RECORD_NAME, Origin, Record
 
 BEFORE_BREAK = "before-break"
+# Its name while a resume is moving the earlier part into it.
+MOVING_FOLDER = f".{BEFORE_BREAK}"
 # A run has this subfolder from its first write to its last. It holds the drafts of its outputs.
 UNFINISHED_FOLDER = ".unfinished"
 NOT_WRITTEN = "evidence not written: "

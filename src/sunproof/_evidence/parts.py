@@ -15,14 +15,28 @@ from sunproof._config.patience import patiently
 from sunproof.errors import EvidenceError, InputError
 
 from . import placeholders
-from .folder import BEFORE_BREAK, REPORT_NAMES, UNFINISHED_FOLDER, load, remove, writing
+from .folder import (
+    BEFORE_BREAK,
+    MOVING_FOLDER,
+    REPORT_NAMES,
+    UNFINISHED_FOLDER,
+    load,
+    remove,
+    writing,
+)
 from .publishing import discard_drafts, publish_the_rest
 from .record import RECORD_NAME, Record
-from .seal import GIT_ATTRIBUTES, MANIFEST_NAME, SIGNATURE_NAME, check_seal, expects_seal
+from .seal import (
+    GIT_ATTRIBUTES,
+    LATER_REPORTS,
+    MANIFEST_NAME,
+    SIGNATURE_NAME,
+    check_seal,
+    expects_seal,
+)
 
-_MOVING = f".{BEFORE_BREAK}"
 _OF_A_RUN = ("data", "wire", MANIFEST_NAME, *REPORT_NAMES, BEFORE_BREAK)
-_ALSO_OURS = (SIGNATURE_NAME, "report.toml", "reports", "junit.xml", "allure-results")
+_ALSO_OURS = (SIGNATURE_NAME, "report.toml", LATER_REPORTS, "junit.xml", "allure-results")
 _NO_CONVERSION = b"# Changing line endings would break the seal.\n* -text -ident\n"
 _ID_AND_START = re.compile(rb'"id": "([^"]+)".*?"started": "([^"]+)"', re.DOTALL)
 _HEAD_BYTES, _MOST_FOLLOWED = 4096, 20
@@ -31,7 +45,7 @@ _HEAD_BYTES, _MOST_FOLLOWED = 4096, 20
 def require_no_run_in(folder: Path) -> None:
     if (folder / RECORD_NAME).exists():
         raise InputError(f"{folder}: already holds a run; choose another folder")
-    for name in (*_OF_A_RUN, _MOVING):
+    for name in (*_OF_A_RUN, MOVING_FOLDER):
         if (folder / name).exists() and not (name == "data" and _is_false_start(folder)):
             raise InputError(f"{folder}: already holds '{name}'; choose another folder")
 
@@ -64,7 +78,11 @@ def claim(folder: Path) -> None:
 
 def set_aside(folder: Path) -> Path:
     """Move a run into a subfolder of its folder, whole or not at all, and return that subfolder."""
-    place, moving, drafts = folder / BEFORE_BREAK, folder / _MOVING, folder / UNFINISHED_FOLDER
+    place, moving, drafts = (
+        folder / BEFORE_BREAK,
+        folder / MOVING_FOLDER,
+        folder / UNFINISHED_FOLDER,
+    )
     had_drafts, path = drafts.exists(), place
     names = (*_OF_A_RUN, *_ALSO_OURS, "record.partial", RECORD_NAME)
     try:
@@ -88,11 +106,11 @@ def set_aside(folder: Path) -> Path:
 
 def repair(folder: Path) -> None:
     """Undo a resume that was stopped before it had a record of its own."""
-    is_half_moved = (folder / _MOVING).is_dir()
+    is_half_moved = (folder / MOVING_FOLDER).is_dir()
     if not is_half_moved and _is_false_start(folder) and (folder / BEFORE_BREAK).is_dir():
         _clear_false_start(folder)
         with writing(folder / BEFORE_BREAK):
-            patiently(partial((folder / BEFORE_BREAK).rename, folder / _MOVING))
+            patiently(partial((folder / BEFORE_BREAK).rename, folder / MOVING_FOLDER))
     _move_back(folder)
 
 
@@ -157,7 +175,7 @@ def _clear_false_start(folder: Path) -> None:
 
 
 def _move_back(folder: Path) -> None:
-    moving = folder / _MOVING
+    moving = folder / MOVING_FOLDER
     if not moving.is_dir():
         return
     with writing(moving):

@@ -53,7 +53,7 @@ def seal(folder: Path, key: Ed25519PrivateKey | None, coming: Mapping[str, bytes
             name: digest(path)
             for name, path in _files(folder).items()
             if not (name.startswith((_LATER_REPORTS, _DRAFTS)) or _is_clutter(path))
-            and not _stands_in(name, path)
+            and not (name in coming or _stands_in(name, path))
         }
         hashes |= {name: hashlib.sha256(content).hexdigest() for name, content in coming.items()}
         manifest = {"format_version": 1, "sha256": dict(sorted(hashes.items()))}

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from sunproof._config.settings import validate
-from sunproof._evidence.folder import BEFORE_BREAK, UNFINISHED_FOLDER, load
+from sunproof._evidence.folder import BEFORE_BREAK, MOVING_FOLDER, UNFINISHED_FOLDER, load
 from sunproof._evidence.record import RECORD_NAME, Record
 from sunproof._evidence.seal import MANIFEST_NAME
 
 # Each may hold a record that is no run of its own: a draft, or the part before a break.
-_WITH_RECORDS = {UNFINISHED_FOLDER, BEFORE_BREAK, f".{BEFORE_BREAK}"}
+_WITH_RECORDS = {UNFINISHED_FOLDER, BEFORE_BREAK, MOVING_FOLDER}
 _PARTS_OF_A_RUN = {"data", "allure-results", *_WITH_RECORDS}
 _SIGNS_OF_A_RUN = {RECORD_NAME, "record.partial", "junit.xml", "allure-results", *_WITH_RECORDS}
 _BULK: dict[str, Any] = {
