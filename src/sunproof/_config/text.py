@@ -34,6 +34,8 @@ def _declared_encoding(content: bytes) -> str | None:
         if content.startswith(mark):
             return encoding
     head = content[:400]
-    if head.count(0) > len(head) / 3:  # UTF-16 without a mark: every other byte of ASCII is zero
-        return "utf-16-be" if head[0::2].count(0) > head[1::2].count(0) else "utf-16-le"
+    # In UTF-16 without a mark, every other byte of ASCII is zero. Padding fills both halves alike.
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if abs(even - odd) > len(head) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
     return None

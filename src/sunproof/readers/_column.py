@@ -44,6 +44,16 @@ class Column:
     def __str__(self) -> str:
         return f"'{self.heading.text[:60]}'" if self.heading.text else f"column {self.number}"
 
+    def of_rows(self, rows: NDArray[np.bool_]) -> "Column":
+        lines = self._lines[rows]
+        return Column(
+            self.number, self.heading, self.cells[rows], lines, self._decimal, self._notes
+        )
+
+    def holding(self, numbers: Floats, heading: Heading) -> "Column":
+        """Return a column in this one's place, with other numbers or another heading."""
+        return Column(self.number, heading, numbers, self._lines, self._decimal, self._notes)
+
     def is_called(self, pattern: str) -> bool:
         """Return whether the name holds the words of `pattern`, however they are joined."""
         name = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|_+", " ", self.heading.name).strip()

@@ -8,9 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from ._bytes import Bytes, decoded
 from ._dialect import MONTHS
-from ._hours import find_hours
 from ._notes import Notes
 from ._zones import fixed_zone
 
@@ -34,16 +32,10 @@ _DAY = np.timedelta64(1, "D")
 
 
 def parse_stamps(
-    stamps: Bytes | list[str], lines: NDArray[np.int64], notes: Notes
+    stamps: list[str], lines: NDArray[np.int64], notes: Notes, heading: str
 ) -> tuple[Instants, bool, bool]:
     """Parse timestamps, none empty. Return the instants, and if they are UTC and have dates."""
-    if isinstance(stamps, list):
-        return _plain_iso(stamps) or _any_spelling(stamps, lines, notes)
-    if (hours := find_hours(stamps)) is None:
-        return parse_stamps(decoded(stamps), lines, notes)
-    firsts, since = hours
-    instants, utc, dated = parse_stamps(decoded(stamps[firsts]), lines[firsts], notes)
-    return np.repeat(instants, np.diff(firsts, append=stamps.size)) + since, utc, dated
+    return _plain_iso(stamps) or _any_spelling(stamps, lines, notes)
 
 
 def _plain_iso(stamps: list[str]) -> tuple[Instants, bool, bool] | None:

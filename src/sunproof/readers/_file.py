@@ -1,35 +1,23 @@
-"""From a file to text: the size limits, encodings and workbooks."""
+"""From a file to text: the size limits and encodings."""
 
-import csv
-import io
 import re
-import zipfile
-from datetime import date, datetime, time
-from itertools import islice
 
 from sunproof._config.reading import open_promptly
 from sunproof._config.text import decode
 
-from ._notes import Notes, listed
-from ._twin_mark import has_twin_mark
+from ._binary import EXPORT, as_text
+from ._notes import Notes
 
 # A year at 1 Hz is 31.5 million rows, and 1.1 GB with a timestamp and two readings.
 MOST_BYTES = 4_000_000_000
 MOST_ROWS = 100_000_000
 MOST_CELLS = 600_000_000
 MOST_COLUMNS = 20_000
-MOST_UNPACKED_WORKBOOK_BYTES = 500_000_000
 _MOST_PIPED_BYTES = 100_000_000
 
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_OTHER_FORMATS = {
-    b"MATLAB ": "a MATLAB file",
-    b"\x89HDF": "an HDF5 file",
-    b"%PDF": "a PDF",
-    b"TDSm": "a TDMS file",
-    b"\x1f\x8b": "a compressed file",
-}
-_EXPORT = "export it as CSV or xlsx, with the axis (such as wavelength) in a column"
+_HEADER_CHARACTERS = 50_000
+_FIRST_ROW = re.compile(r'(?m)^[ \t"]*[-+]?[0-9][^\nA-DF-SU-Za-df-z]*$')
+_CONTROL_CHARACTER = re.compile("[\x01-\x08\x0e-\x19]")
 
 
 def load_text(notes: Notes) -> tuple[str, str | None]:
@@ -46,79 +34,25 @@ def load_text(notes: Notes) -> tuple[str, str | None]:
                 raise notes.error("is too long for a pipe; save it as a file")
     except OSError as error:
         raise notes.error(f"cannot be read: {error.strerror}") from None
-    if content.startswith((_ZIP, _OLD_EXCEL)):
-        return _sheet_text(content, notes), None
-    if notes.source.sheet is not None:
-        raise notes.error(f"is not a workbook; leave out {notes.option('sheet')}")
-    for mark, name in _OTHER_FORMATS.items():
-        if content.startswith(mark):
-            advice = _EXPORT
-            if "MATLAB" in name:
-                advice += "; `sunproof design` reads a matrix of spectra from it"
-            raise notes.error(f"is {name}; {advice}")
+    if (converted := as_text(content, notes)) is not None:
+        return converted, None
     try:
         text, encoding = decode(content, notes.source.encoding)
     except UnicodeError as error:
         raise notes.error(
             f"is cut off or in another encoding ({error}); give {notes.option('encoding')}"
         ) from None
-    if "\0" in text[:1000]:
-        raise notes.error(f"is not a text file; {_EXPORT}")
+    if "\0" in text[:1000] and len(_CONTROL_CHARACTER.findall(text[:1000])) > len(text[:1000]) / 50:
+        raise notes.error(f"is not a text file; {EXPORT}")
+    text = _without_padding(text)
     if len(text) > MOST_ROWS and text.count("\n") > MOST_ROWS:
         raise notes.error(f"has more than {MOST_ROWS:,} lines, which is the limit; split it")
     # pandas ends a number at a NUL, which a logger leaves when its power fails.
     return text.replace("\0", "?").replace("−", "-").removesuffix("\x1a"), encoding
 
 
-def _sheet_text(content: bytes, notes: Notes) -> str:
-    try:
-        sheets = _sheets(content)
-    except (KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException as error:  # a panic in calamine is not an Exception
-        raise notes.error(f"is not a workbook that can be read: {error}") from None
-    wanted = notes.source.sheet
-    with_data = [name for name, text in sheets.items() if _has_numbers(text)]
-    if wanted is None:
-        names = with_data or list(sheets)[:1]
-    else:
-        names = [name for name in sheets if name.casefold() == wanted.casefold()]
-    if len(names) != 1:
-        choices = listed([f"'{name}'" for name in names or sheets])
-        raise notes.error(f"which sheet? Give {notes.option('sheet')}: {choices}")
-    notes.say(f"sheet '{names[0]}'")
-    # A sheet of notes speaks for the whole workbook.
-    remarks = [text for name, text in sheets.items() if name not in with_data]
-    notes.simulated = any(map(has_twin_mark, [names[0], *remarks]))
-    return sheets[names[0]]
-
-
-def _has_numbers(text: str) -> bool:
-    return len(list(islice(re.finditer(r"\d\n|\d\t", text), 4))) > 3
-
-
-def _sheets(content: bytes) -> dict[str, str]:
-    from python_calamine import CalamineWorkbook
-
-    if content.startswith(_ZIP):
-        unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).filelist)
-        if unpacked > MOST_UNPACKED_WORKBOOK_BYTES:
-            raise ValueError("it unpacks to over 500 MB, which is the limit; save it as CSV")
-    workbook, sheets = CalamineWorkbook.from_filelike(io.BytesIO(content)), {}
-    for name in workbook.sheet_names:
-        sheet = workbook.get_sheet_by_name(name)
-        # Keeps the sheet's row numbers, which messages give as lines.
-        text = io.StringIO()
-        text.write("\n" * (sheet.start or (0, 0))[0])
-        rows = ([_cell_text(cell) for cell in row] for row in sheet.to_python())
-        csv.writer(text, delimiter="\t", lineterminator="\n").writerows(rows)
-        sheets[name] = text.getvalue()
-    return sheets
-
-
-def _cell_text(cell: object) -> str:
-    if isinstance(cell, date) and not isinstance(cell, datetime):  # how calamine gives midnight
-        cell = datetime.combine(cell, time())
-    if isinstance(cell, float):
-        return repr(cell).removesuffix(".0")
-    return " ".join(str(cell).split())
+def _without_padding(text: str) -> str:
+    """Remove the NULs with which some instruments pad the fields of their header."""
+    first_row = _FIRST_ROW.search(text, 0, _HEADER_CHARACTERS)
+    end = first_row.start() if first_row else _HEADER_CHARACTERS
+    return text[:end].replace("\0", "") + text[end:] if "\0" in text[:end] else text

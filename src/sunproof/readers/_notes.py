@@ -1,12 +1,13 @@
 """Collects the remarks, warnings and errors about a file while it is read."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
 from numpy.typing import NDArray
 
 from sunproof.errors import ReadError
 
+from ._question import Answer, QuestionError
 from ._source import FileSource, Reading
 
 _Data = TypeVar("_Data")
@@ -17,6 +18,7 @@ class Notes:
     def __init__(self, source: FileSource) -> None:
         self.source = source
         self.simulated = False
+        self.header: Mapping[str, str] = {}
         self._understood: list[str] = []
         self._warnings: list[str] = []
 
@@ -33,6 +35,11 @@ class Notes:
         where = "" if line is None else f"line {line}: "
         return ReadError(f"{self.source.file}: {where}{_printable(cause)}")
 
+    def ask(self, cause: str, answers: Sequence[Answer], line: int | None = None) -> QuestionError:
+        """Return the error for a doubt that options can settle. `cause` names those options."""
+        message = str(self.error(cause, line))
+        return QuestionError(message, message.removeprefix(f"{self.source.file}: "), answers)
+
     def mark(self) -> tuple[int, int]:
         return len(self._understood), len(self._warnings)
 
@@ -42,7 +49,8 @@ class Notes:
         self.source = source
 
     def reading(self, data: _Data) -> Reading[_Data]:
-        return Reading(data, tuple(self._understood), tuple(self._warnings), self.simulated)
+        header = {key: _printable(text) for key, text in self.header.items()}
+        return Reading(data, tuple(self._understood), tuple(self._warnings), self.simulated, header)
 
 
 def listed(items: Sequence[Any] | NDArray[Any], most: int = _MOST_LISTED) -> str:

@@ -11,10 +11,12 @@ from sunproof.units import quantity, same_kind, unit_symbol
 from ._headings import in_unit
 from ._light import LIGHT, light
 from ._notes import Notes, rows_at
+from ._order import in_order
 from ._reader import open_table, reader, reading
 from ._source import FileSource, Reading
+from ._stamps import Stamps
 from ._table import Table
-from ._times import HEADED, Stamps, find_stamps, in_order
+from ._times import HEADED, find_stamps
 
 # The peak of a day's irradiance in W/m². A thermopile's µV or mV lie well outside.
 _DAYLIGHT_PEAK = (100, 1600)

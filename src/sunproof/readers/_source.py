@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Generic, Literal, TypeVar
 
@@ -266,9 +266,14 @@ class Reading(Generic[_Data]):
         What looks wrong but did not stop the reading, such as dropped rows.
     simulated : bool
         Whether the file is marked as written by a run on a twin.
+    header : mapping of str to str
+        What the file's header says of the measurement, under the keys "date", "instrument" and
+        "item". A key is absent if the header is silent. A date that can be read in only one way
+        is in ISO 8601; all else is as written.
     """
 
     data: _Data
     understood: tuple[str, ...]
     warnings: tuple[str, ...] = ()
     simulated: bool = False
+    header: Mapping[str, str] = field(default_factory=dict, hash=False)

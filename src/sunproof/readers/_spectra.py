@@ -8,8 +8,8 @@ from sunproof._numerics.floats import Floats
 from sunproof.datasets import Spectra
 from sunproof.units import Quantity, magnitude, quantity, same_kind
 
+from ._binary import MOST_UNPACKED_WORKBOOK_BYTES
 from ._dialect import is_number
-from ._file import MOST_UNPACKED_WORKBOOK_BYTES
 from ._headings import read_unit
 from ._notes import Notes, listed
 from ._reader import reader

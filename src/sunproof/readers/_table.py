@@ -10,11 +10,9 @@ from sunproof._numerics.floats import Floats
 from sunproof._suggest import suggest
 from sunproof.units import Quantity
 
-from ._cells import read_cells
 from ._column import Column
-from ._dialect import find_decimal
 from ._headings import read_unit
-from ._layout import Block, Heading
+from ._layout import Block
 from ._notes import Notes, listed, rows_at
 from ._source import FileSource
 from ._vendors import Vendor
@@ -27,17 +25,18 @@ INDEX = r"^(index|idx|record|unnamed: 0|no\.?|nr\.?|n|#|pixels?|point|sample no\
 
 
 class Table:
-    def __init__(self, blocks: Sequence[Block], vendor: Vendor, notes: Notes) -> None:
-        self.notes, self.vendor = notes, vendor
+    def __init__(
+        self,
+        columns: list[Column],
+        lines: NDArray[np.int64],
+        blocks: Sequence[Block],
+        vendor: Vendor,
+        notes: Notes,
+    ) -> None:
+        self.columns, self.lines = columns, lines
+        self.blocks, self.vendor, self.notes = blocks, vendor, notes
         self.block = blocks[0]
-        self.decimal = find_decimal(self.block.sample, self.block.delimiter, notes)
-        self.lines, columns = read_cells(blocks, self.decimal, notes)
         self.strays = [line for block in blocks for line in block.strays]
-        headings = self.block.headings + [Heading()] * len(columns)
-        self.columns = [
-            Column(i + 1, headings[i], cells, self.lines, self.decimal, notes)
-            for i, cells in enumerate(columns)
-        ]
         filled = {c: np.count_nonzero(c.filled) for c in self.columns if c.is_numeric}
         self.numeric = [c for c, count in filled.items() if count >= _SPARSE * max(filled.values())]
 

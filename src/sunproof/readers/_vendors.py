@@ -1,8 +1,8 @@
 """Recognises vendors' file formats, and takes units and row counts from their headers."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 from ._dialect import split
 
@@ -21,6 +21,8 @@ class Vendor:
     sample_seconds: float | None = None
     # Wavelengths outside the calibration are written as zero.
     pads_with_zeros: bool = False
+    # What the header says of "date", "instrument" and "item".
+    header: Mapping[str, str] = field(default_factory=dict)
 
 
 # Each may rewrite headings in the lines it is given, but keeps their number.

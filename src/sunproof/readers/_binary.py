@@ -1,0 +1,91 @@
+"""Files that are not text: workbooks, and the formats that are refused by name."""
+
+import csv
+import io
+import re
+import zipfile
+from datetime import date, datetime, time
+from itertools import islice
+
+from ._notes import Notes, listed
+from ._twin_mark import has_twin_mark
+
+MOST_UNPACKED_WORKBOOK_BYTES = 500_000_000
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_OTHER_FORMATS = {
+    b"MATLAB ": "a MATLAB file",
+    b"\x89HDF": "an HDF5 file",
+    b"%PDF": "a PDF",
+    b"TDSm": "a TDMS file",
+    b"\x1f\x8b": "a compressed file",
+}
+EXPORT = "export it as CSV or xlsx, with the axis (such as wavelength) in a column"
+
+
+def as_text(content: bytes, notes: Notes) -> str | None:
+    """Return a workbook's sheet as tab-separated text, or None if the content may be text."""
+    if content.startswith((_ZIP, _OLD_EXCEL)):
+        return _sheet_text(content, notes)
+    if notes.source.sheet is not None:
+        raise notes.error(f"is not a workbook; leave out {notes.option('sheet')}")
+    for mark, name in _OTHER_FORMATS.items():
+        if content.startswith(mark):
+            advice = EXPORT
+            if "MATLAB" in name:
+                advice += "; `sunproof design` reads a matrix of spectra from it"
+            raise notes.error(f"is {name}; {advice}")
+    return None
+
+
+def _sheet_text(content: bytes, notes: Notes) -> str:
+    try:
+        sheets = _sheets(content)
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in calamine is not an Exception
+        raise notes.error(f"is not a workbook that can be read: {error}") from None
+    wanted = notes.source.sheet
+    with_data = [name for name, text in sheets.items() if _has_numbers(text)]
+    if wanted is None:
+        names = with_data or list(sheets)[:1]
+    else:
+        names = [name for name in sheets if name.casefold() == wanted.casefold()]
+    if len(names) != 1:
+        choices = listed([f"'{name}'" for name in names or sheets])
+        raise notes.error(f"which sheet? Give {notes.option('sheet')}: {choices}")
+    notes.say(f"sheet '{names[0]}'")
+    # A sheet of notes speaks for the whole workbook.
+    remarks = [text for name, text in sheets.items() if name not in with_data]
+    notes.simulated = any(map(has_twin_mark, [names[0], *remarks]))
+    return sheets[names[0]]
+
+
+def _has_numbers(text: str) -> bool:
+    return len(list(islice(re.finditer(r"\d\n|\d\t", text), 4))) > 3
+
+
+def _sheets(content: bytes) -> dict[str, str]:
+    from python_calamine import CalamineWorkbook
+
+    if content.startswith(_ZIP):
+        unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).filelist)
+        if unpacked > MOST_UNPACKED_WORKBOOK_BYTES:
+            raise ValueError("it unpacks to over 500 MB, which is the limit; save it as CSV")
+    workbook, sheets = CalamineWorkbook.from_filelike(io.BytesIO(content)), {}
+    for name in workbook.sheet_names:
+        sheet = workbook.get_sheet_by_name(name)
+        # Keeps the sheet's row numbers, which messages give as lines.
+        text = io.StringIO()
+        text.write("\n" * (sheet.start or (0, 0))[0])
+        rows = ([_cell_text(cell) for cell in row] for row in sheet.to_python())
+        csv.writer(text, delimiter="\t", lineterminator="\n").writerows(rows)
+        sheets[name] = text.getvalue()
+    return sheets
+
+
+def _cell_text(cell: object) -> str:
+    if isinstance(cell, date) and not isinstance(cell, datetime):  # how calamine gives midnight
+        cell = datetime.combine(cell, time())
+    if isinstance(cell, float):
+        return repr(cell).removesuffix(".0")
+    return " ".join(str(cell).split())

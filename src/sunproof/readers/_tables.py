@@ -1,0 +1,41 @@
+"""Picks the wanted table among those of a file."""
+
+import re
+
+from ._layout import Block
+from ._notes import Notes, listed
+
+
+def choose_table(blocks: list[Block], headed: str, notes: Notes) -> list[Block]:
+    long = [block for block in blocks if len(block.sample) > 1]
+    tables = [b for b in blocks if len(b.sample) > 1 or any(_may_continue(t, b) for t in long[:20])]
+    if not tables:
+        raise notes.error(
+            "has no table: two or more rows of plain numbers, without units, are needed; "
+            f"if it has them, give {notes.option('delimiter')}"
+        )
+    wanted = notes.source.table
+    if wanted is not None and wanted != "all":
+        found = [block for number, block in enumerate(tables, 1) if str(number) == wanted]
+    else:
+        found = [b for b in tables if any(re.search(headed, h.text, re.I) for h in b.headings)]
+        found = found or [b for b in tables if b.lead == "value"] or tables
+        # A damaged line can pass for headings, and must not hide the rows after it.
+        found = [b for b in tables if any(b is f for f in found) or _may_continue(found[0], b)]
+    names = {tuple(heading.text for heading in b.headings[: b.width]) for b in found}
+    if len(found) != 1 and not (wanted == "all" and len(names) == 1):
+        choices = [f"{i} (lines {b.first_line}-{b.last_line})" for i, b in enumerate(tables, 1)]
+        join = ', or "all" to join them' if len(names) == 1 else ""
+        raise notes.error(f"which table? Give {notes.option('table')}: {listed(choices)}{join}")
+    if left := len(tables) - len(found):
+        notes.say(f"{left} other table{'s' if left > 1 else ''} not used")
+    return found
+
+
+def _may_continue(table: Block, other: Block) -> bool:
+    alike = (other.lead, other.width) == (table.lead, table.width)
+    unheaded = not any(heading.unit for heading in other.headings)
+    later = other.first_line > table.first_line
+    return alike and (
+        (unheaded and later) or (bool(other.headings) and other.headings == table.headings)
+    )
