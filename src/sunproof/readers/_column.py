@@ -3,21 +3,21 @@
 import re
 from contextlib import suppress
 from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sunproof._numerics.floats import Floats, is_reading
+from sunproof._numerics.floats import OVERFLOW, Floats
 from sunproof.errors import UnitError
 from sunproof.units import Quantity, same_kind
 
-from ._bytes import decoded
-from ._cells import Cells, as_objects, is_filled
+from ._cells import Cells, as_array, is_filled
+from ._coded import Coded
 from ._dialect import MISSING_WORDS, is_when
 from ._headings import read_unit
 from ._layout import Heading
 from ._notes import Notes, listed, rows_at
-from ._plain_values import plain_numbers
 
 _MISSING_CODES = (-99999, -9999.9, -9999, -7999, -6999, -999.9, -999)
 _SAMPLE = 500
@@ -44,7 +44,7 @@ class Column:
     def __str__(self) -> str:
         return f"'{self.heading.text[:60]}'" if self.heading.text else f"column {self.number}"
 
-    def of_rows(self, rows: NDArray[np.bool_]) -> "Column":
+    def of_rows(self, rows: NDArray[np.bool_] | NDArray[np.intp]) -> "Column":
         lines = self._lines[rows]
         return Column(
             self.number, self.heading, self.cells[rows], lines, self._decimal, self._notes
@@ -69,11 +69,13 @@ class Column:
         return None
 
     @cached_property
-    def sample(self) -> Cells:
+    def sample(self) -> NDArray[Any]:
         """Up to 500 filled cells, spread along the whole column."""
-        rows = np.flatnonzero(self.filled)
-        cells: Cells = self.cells[rows[:: rows.size // _SAMPLE + 1]]
-        return as_objects(cells) if cells.dtype.kind == "S" else cells
+        count = np.count_nonzero(self.filled)
+        some = slice(None, None, count // _SAMPLE + 1)
+        if count == self.filled.size:
+            return as_array(self.cells[some])
+        return as_array(self.cells[np.flatnonzero(self.filled)[some]])
 
     @cached_property
     def is_numeric(self) -> bool:
@@ -90,18 +92,19 @@ class Column:
         return self._parsed[0]
 
     def text(self) -> list[str]:
-        if self.cells.dtype.kind == "S":
-            return decoded(self.cells)
-        cells = zip(self.cells.tolist(), self.filled.tolist(), strict=True)
+        cells = zip(as_array(self.cells).tolist(), self.filled.tolist(), strict=True)
         return [str(cell).strip() if filled else "" for cell, filled in cells]
 
     def numbers(self) -> Floats:
-        """Return the data, with NaN for a missing value. Raises ReadError for text or overflow."""
+        """Return the data, with NaN for a missing value. It may be shared, so do not change it.
+
+        Raises ReadError for text or overflow.
+        """
         values, not_numbers = self._parsed
-        values, lines, notes = values.copy(), self._lines, self._notes
+        lines, notes = self._lines, self._notes
         advice = f"if it marks a missing value, give it as {notes.option('missing')}"
         if not_numbers.any():
-            cell = str(as_objects(self.cells[[not_numbers.argmax()]])[0]).strip()
+            cell = str(as_array(self.cells[np.flatnonzero(not_numbers)[:1]])[0]).strip()
             if re.fullmatch(r"[-+.,\deE]*\d[.,]\d[-+.,\deE]*", cell):
                 advice = (
                     f"the decimal mark is taken as '{self._decimal}' ({notes.option('decimal')})"
@@ -112,8 +115,8 @@ class Column:
         if coded.any():
             codes = listed([f"{code:g}" for code in np.unique(values[coded])])
             notes.say(f"{codes} in {self} means missing: {rows_at(lines[coded])}")
-            values[coded] = np.nan
-        overflowed = ~is_reading(values) & ~np.isnan(values)
+            values = np.where(coded, np.nan, values)
+        overflowed = (values >= OVERFLOW) | (values <= -OVERFLOW)
         if overflowed.any():
             cause = f"{values[overflowed][0]:g} in {self} is an overflow, not a reading; {advice}"
             raise notes.error(cause, lines[overflowed.argmax()])
@@ -140,18 +143,16 @@ class Column:
 
     def _parse(self, cells: Cells) -> tuple[Floats, NDArray[np.bool_]]:
         """Return the numbers, and which cells are neither a number nor a missing value."""
+        if isinstance(cells, Coded):
+            numbers, not_numbers = self._parse(np.array(cells.words, dtype=object))
+            numbers = numbers.take(cells.codes)
+            if cells.numbers is not None:
+                np.copyto(numbers, cells.numbers, where=cells.codes == 0)
+            return numbers, not_numbers.take(cells.codes)
         if cells.dtype.kind in "fiu":
             return cells.astype(float, copy=False), np.zeros(cells.size, dtype=bool)
-        numbers, not_numbers = np.full(cells.size, np.nan), np.zeros(cells.size, dtype=bool)
-        if cells.dtype.kind == "S":
-            numbers = plain_numbers(cells, self._decimal)
-            for word in self._notes.source.missing:
-                numbers[cells == word.encode(errors="replace")] = np.nan
-        rest = np.isnan(numbers) & is_filled(cells)
-        parsed = list(map(cache(self._number), as_objects(cells[rest])))
-        numbers[rest] = np.array(parsed, dtype=float)
-        not_numbers[rest] = [number is None for number in parsed]
-        return numbers, not_numbers
+        parsed = list(map(cache(self._number), cells.astype(object)))
+        return np.array(parsed, dtype=float), np.array([it is None for it in parsed], dtype=bool)
 
     def _number(self, cell: object) -> float | None:
         if isinstance(cell, float):

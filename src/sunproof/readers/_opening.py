@@ -1,12 +1,16 @@
 """Opens the right table of a file, and checks that it is whole."""
 
-import numpy as np
+from collections.abc import Sequence
 
-from ._cells import read_cells
+import numpy as np
+from numpy.typing import NDArray
+
+from ._abridging import delimiter_of, load_text
+from ._cells import Cells, read_cells
 from ._column import Column
-from ._dialect import find_decimal, find_delimiter, split
-from ._file import load_text
+from ._dialect import find_decimal, split
 from ._layout import Block, Heading, find_blocks
+from ._long_file import LongFile
 from ._notes import Notes, rows_at
 from ._source import DELIMITERS
 from ._table import Table
@@ -14,23 +18,36 @@ from ._tables import choose_table
 from ._twin_mark import has_twin_mark
 from ._vendors import recognise
 
-_DIALECT_LINES = 600
+
+class _CutWronglyError(Exception):
+    """The rows that were cut out of a long file are not of the form that the rest shows."""
 
 
 def open_table(notes: Notes, headed: str) -> Table:
-    text, encoding = load_text(notes)
+    mark = notes.mark()
+    try:
+        return _open(notes, headed, abridged=True)
+    except _CutWronglyError:
+        notes.go_back(mark, notes.source)
+    return _open(notes, headed, abridged=False)
+
+
+def _open(notes: Notes, headed: str, *, abridged: bool) -> Table:
+    text, encoding, long = load_text(notes, abridged=abridged)
     notes.simulated |= has_twin_mark(text)
     vendor, text = recognise(text)
     notes.header = vendor.header
     if vendor.end_marker and vendor.end_marker not in text:
         raise notes.error(f"is cut off: it lacks the line '{vendor.end_marker}'")
-    head = text[:500_000].split("\n")[:_DIALECT_LINES]
-    delimiter = find_delimiter(head, notes) if encoding else "\t"
-    blocks = choose_table(find_blocks(text, delimiter, notes), headed, notes)
+    delimiter = delimiter_of(text, encoding, notes)
+    blocks = find_blocks(text, delimiter, notes)
+    if long and not (delimiter == long.form.delimiter and long.renumber(blocks)):
+        raise _CutWronglyError
+    blocks = choose_table(blocks, headed, notes)
     ends_in_a_row = not text.endswith("\n") and text.endswith(blocks[-1].body[-200:])
     del text
     decimal = find_decimal(blocks[0].sample, delimiter, notes)
-    lines, cells = read_cells(blocks, decimal, notes)
+    lines, cells = _cells_of(blocks, long, decimal, notes)
     headings = blocks[0].headings + [Heading()] * len(cells)
     columns = [Column(i + 1, headings[i], it, lines, decimal, notes) for i, it in enumerate(cells)]
     table = Table(columns, lines, blocks, vendor, notes)
@@ -49,6 +66,18 @@ def open_table(notes: Notes, headed: str) -> Table:
         notes.warn(f"line {table.lines[-1]} is short and has no line end; is the file cut off?")
     _refuse_overlong_rows(table)
     return table
+
+
+def _cells_of(
+    blocks: list[Block], long: LongFile | None, decimal: str, notes: Notes
+) -> tuple[NDArray[np.int64], Sequence[Cells]]:
+    if long is None:
+        numbers = [np.arange(block.first_line, block.last_line + 1) for block in blocks]
+        return read_cells(blocks, numbers, decimal, notes)
+    if decimal != long.form.decimal:
+        raise _CutWronglyError
+    numbers = [long.kept_lines(block) for block in blocks]
+    return long.restore(blocks, *read_cells(blocks, numbers, decimal, notes))
 
 
 def _is_cut_short(block: Block) -> bool:

@@ -1,17 +1,21 @@
 """From columns of timestamps to an instant for each row."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._bytes import Bytes, decoded
+from ._coded import coded
 from ._column import Column
 from ._dates import Instants, parse_stamps
-from ._hours import find_hours
 from ._notes import Notes
 
 MIDNIGHT = " 00:00:00"
+# Only then does a stamp's first colon follow its hour, and its instant not depend on other rows.
+_DATE_THEN_CLOCK = re.compile(r"[^:]*\d[^:]*[T ,_]\d\d?:", re.ASCII)
+# Fewer rows are parsed sooner than they are sorted by their hours.
+_FEWEST_BY_HOUR = 200
 
 
 @dataclass(frozen=True)
@@ -26,36 +30,53 @@ class Stamps:
 
 def read_stamps(columns: list[Column], lines: NDArray[np.int64], notes: Notes) -> Stamps | None:
     """Read a column of timestamps, or one of dates and one of times. None if no row has both."""
-    stamps, filled = _stamp_text(columns)
+    filled = np.logical_and.reduce([column.filled for column in columns])
     if not filled.any():
         return None
     heading = " ".join(column.heading.text for column in columns)
-    instants = np.full(filled.size, np.datetime64("NaT", "us"))
-    instants[filled], utc, has_dates = _parse(stamps, lines[filled], notes, heading)
+    whole = columns
+    if not filled.all():
+        whole, lines = [column.of_rows(filled) for column in columns], lines[filled]
+    found = _by_hour(whole, lines, notes, heading) if lines.size >= _FEWEST_BY_HOUR else None
+    instants, utc, has_dates = found or parse_stamps(_texts(whole), lines, notes, heading)
+    if whole is not columns:
+        known, instants = instants, np.full(filled.size, np.datetime64("NaT", "us"))
+        instants[filled] = known
     return Stamps(instants, columns, utc, has_dates)
 
 
-def _parse(
-    stamps: Bytes | list[str], lines: NDArray[np.int64], notes: Notes, heading: str
-) -> tuple[Instants, bool, bool]:
-    if isinstance(stamps, list):
-        return parse_stamps(stamps, lines, notes, heading)
-    if (hours := find_hours(stamps)) is None:
-        return parse_stamps(decoded(stamps), lines, notes, heading)
-    firsts, since = hours
-    instants, utc, dated = parse_stamps(decoded(stamps[firsts]), lines[firsts], notes, heading)
-    return np.repeat(instants, np.diff(firsts, append=stamps.size)) + since, utc, dated
+def _by_hour(
+    columns: list[Column], lines: NDArray[np.int64], notes: Notes, heading: str
+) -> tuple[Instants, bool, bool] | None:
+    """Parse the first stamp of each hour, and count on from it. None if they have no dates."""
+    *days, clock = (coded(column.cells) for column in columns)
+    if any(it.numbers is not None for it in (*days, clock)) or any(it.past.any() for it in days):
+        return None
+    is_new = np.ones(lines.size, dtype=bool)
+    np.not_equal(clock.codes[1:], clock.codes[:-1], out=is_new[1:])
+    for day in days:
+        is_new[1:] |= day.codes[1:] != day.codes[:-1]
+    # An hour comes in many runs if only some of its stamps have a fraction of a second.
+    runs = np.flatnonzero(is_new)
+    hours = clock.codes[runs].astype(np.int64)
+    for day in days:
+        hours = hours * len(day.words) + day.codes[runs]
+    _, first_runs, hour_of_run = np.unique(hours, return_index=True, return_inverse=True)
+    firsts = np.sort(runs[first_runs])
+    stamps = _texts([column.of_rows(firsts) for column in columns])
+    if not all(map(_DATE_THEN_CLOCK.match, stamps)):
+        return None
+    instants, utc, has_dates = parse_stamps(stamps, lines[firsts], notes, heading)
+    starts = instants - clock.past[firsts].astype("timedelta64[us]")
+    starts = starts[np.searchsorted(firsts, runs[first_runs])][hour_of_run]
+    microseconds = starts.view(np.int64).repeat(np.diff(runs, append=lines.size))
+    microseconds += clock.past
+    return microseconds.view("datetime64[us]"), utc, has_dates
 
 
-def _stamp_text(columns: list[Column]) -> tuple[Bytes | list[str], NDArray[np.bool_]]:
-    """Return date and time as one text for each row that has both, and which rows those are."""
-    *days, clock = (column.cells for column in columns)
-    if all(column.cells.dtype.kind == "S" for column in columns) and not any(
-        np.strings.endswith(day, MIDNIGHT.encode()).any() for day in days
-    ):
-        filled = np.logical_and.reduce([column.filled for column in columns])
-        stamps = np.strings.add(np.strings.add(days[0], b" "), clock) if days else clock
-        return stamps if filled.all() else stamps[filled], filled
-    rows = list(zip(*(column.text() for column in columns), strict=True))
-    text = [f"{r[0].removesuffix(MIDNIGHT)} {r[1]}" if days else r[0] for r in rows if all(r)]
-    return text, np.array(list(map(all, rows)))
+def _texts(columns: list[Column]) -> list[str]:
+    """Return date and time as one text for each row."""
+    *days, clock = (column.text() for column in columns)
+    if not days:
+        return clock
+    return [f"{d.removesuffix(MIDNIGHT)} {time}" for d, time in zip(days[0], clock, strict=True)]

@@ -1,0 +1,82 @@
+"""Loads a file's text, and abridges a long one by the form of the rows in its head."""
+
+import io
+from contextlib import suppress
+from typing import BinaryIO
+
+from sunproof.errors import ReadError
+
+from ._dialect import find_decimal, find_delimiter
+from ._file import content_of, opened, text_of
+from ._layout import find_blocks
+from ._long_file import LongFile
+from ._notes import Notes
+from ._regular_rows import RowForm
+from ._vendors import recognise
+
+# A shorter file is read in less time than pyarrow takes to load.
+_LONG_BYTES = 1_000_000
+# The head holds all that a vendor or a delimiter is recognised by.
+_LEAST_HEAD_BYTES = 100_000
+_DIALECT_LINES, _DIALECT_CHARACTERS = 600, 500_000
+_ASCII = bytes(range(128))
+
+
+def delimiter_of(text: str, encoding: str | None, notes: Notes) -> str:
+    head = text[:_DIALECT_CHARACTERS].split("\n")[:_DIALECT_LINES]
+    return find_delimiter(head, notes) if encoding else "\t"
+
+
+def load_text(notes: Notes, *, abridged: bool) -> tuple[str, str | None, LongFile | None]:
+    """Return the file's text and encoding, and for a long file what was cut out of that text."""
+    with opened(notes) as (stream, size):
+        long = _from_bytes(stream, notes) if abridged and size >= _LONG_BYTES else None
+        if long:
+            # An error names a byte's position, which must be that in the whole file.
+            with suppress(ReadError):
+                return *text_of(long.content, notes), long
+        text, encoding = text_of(content_of(stream, size, notes), notes)
+    if abridged and size and len(text) >= _LONG_BYTES:  # such as a workbook, or UTF-16
+        stream = io.BytesIO(text.encode(errors="replace"))
+        head = _head(stream)
+        if form := _form(head.decode(), encoding, notes):
+            long = LongFile(stream, head, form, notes)
+            return long.content.decode(), encoding, long
+    return text, encoding, None
+
+
+def _from_bytes(stream: BinaryIO, notes: Notes) -> LongFile | None:
+    """Abridge the file as it stands, if its rows can be read without decoding them."""
+    head = _head(stream)
+    if not head or b"\0" in head[:16]:
+        return None
+    try:
+        text, encoding = text_of(head, Notes(notes.source))
+    except ReadError:
+        return None
+    if not encoding or _ASCII.decode(encoding, "replace") != _ASCII.decode():
+        return None
+    form = _form(text, encoding, notes)
+    return form and LongFile(stream, head, form, notes)
+
+
+def _head(stream: BinaryIO) -> bytes:
+    lines = [stream.read(_LEAST_HEAD_BYTES), stream.readline(_LONG_BYTES)]
+    for _ in range(_DIALECT_LINES - lines[0].count(b"\n")):
+        if stream.tell() < _DIALECT_CHARACTERS:
+            lines.append(stream.readline(_LONG_BYTES))
+    head = b"".join(lines)
+    return head[: head.rfind(b"\n") + 1]
+
+
+def _form(head: str, encoding: str | None, notes: Notes) -> RowForm | None:
+    """Return the form of the rows that `head` ends in. What is wrong with it is found later."""
+    unheard = Notes(notes.source)
+    with suppress(ReadError):
+        text = recognise(head)[1]
+        delimiter = delimiter_of(text, encoding, unheard)
+        blocks = find_blocks(text, delimiter, unheard)
+        # A vendor's rows must be read as they are written.
+        if blocks and text.endswith(head[-1000:]) and (rows := blocks[-1].sample):
+            return RowForm.of(rows, delimiter, find_decimal(rows, delimiter, unheard))
+    return None

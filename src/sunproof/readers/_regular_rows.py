@@ -1,0 +1,148 @@
+"""Reads, with pyarrow, a stretch of lines that are all like the first rows of their table.
+
+Arrow's arrays are taken by their buffers, since `to_numpy` would load pandas.
+"""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from statistics import mode
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from sunproof._numerics.floats import Floats
+
+from ._coded import Group, grouped
+from ._dialect import MISSING_WORDS, is_number, is_when
+
+# A column's numbers, or its words.
+Part: TypeAlias = Floats | list[Group]
+
+_MISSING = frozenset(word.encode() for word in ("", *MISSING_WORDS))
+_PADDED_MISSING = [" " * spaces + word.decode() for word in _MISSING for spaces in range(12)]
+# What only the general way can judge: another encoding, a stray quote, or the twin's mark.
+_UNUSUAL = re.compile(rb"[^ !#-~]|imulated", re.I)
+
+
+@dataclass(frozen=True)
+class RowForm:
+    """What the rows of one table have in common."""
+
+    delimiter: str
+    decimal: str
+    width: int
+    worded: frozenset[int]
+    # What the columns before the first number or time may hold: a line with more may be a remark.
+    leading: tuple[frozenset[bytes], ...]
+
+    @classmethod
+    def of(cls, rows: Sequence[Sequence[str]], delimiter: str, decimal: str) -> "RowForm | None":
+        """Return the form of these sample rows, or None if they hold no numbers or times."""
+        if delimiter == " ":
+            rows = [" ".join(row).split() for row in rows]
+        width = mode(map(len, rows))
+        columns = list(zip(*(row for row in rows if len(row) == width), strict=True))
+        worded, valued = set(), []
+        for index, cells in enumerate(columns):
+            filled = [
+                cell for cell in cells[:: len(cells) // 50 + 1] if cell.encode() not in _MISSING
+            ]
+            if 2 * sum(map(is_number, filled)) < len(filled):
+                worded.add(index)
+            if 2 * sum(is_number(cell) or is_when(cell) for cell in filled) > len(filled):
+                valued.append(index)
+        if not valued:
+            return None
+        leading = tuple(frozenset(map(str.encode, cells)) for cells in columns[: valued[0]])
+        return cls(delimiter, decimal, width, frozenset({*worded, *range(valued[0])}), leading)
+
+    def read(self, content: bytes) -> tuple[int, list[Part]] | None:
+        """Return the number of lines and their columns, or None if any line is not of this form.
+
+        A column of numbers may hold words too, unless the rows start with it.
+        """
+        if not content[:1].isascii():  # pyarrow would skip a byte order mark
+            return None
+        if self.delimiter == " ":
+            content = _singly_spaced(content)
+        table = self._table(content, self.worded)
+        if table is None and (with_words := self._with_words(content) - self.worded):
+            table = self._table(content, self.worded | with_words)
+        if table is None:
+            return None
+        parts = []
+        for index, column in enumerate(table.columns):
+            (cells,) = column.chunks
+            part = (
+                self._words(cells, index) if cells.type == "binary" else self._numbers(cells, index)
+            )
+            if part is None:
+                return None
+            parts.append(part)
+        return table.num_rows, parts
+
+    def _table(self, content: bytes, worded: Collection[int] | None) -> Any:
+        """Return Arrow's table, or None. Without `worded`, Arrow finds the types."""
+        import pyarrow as pa
+        from pyarrow import csv
+
+        names = list(map(str, range(self.width)))
+        types = worded is not None and {
+            name: pa.binary() if index in worded else pa.float64()
+            for index, name in enumerate(names)
+        }
+        try:
+            return csv.read_csv(
+                pa.BufferReader(content),
+                csv.ReadOptions(use_threads=False, block_size=len(content) + 1, column_names=names),
+                csv.ParseOptions(delimiter=self.delimiter, ignore_empty_lines=False),
+                csv.ConvertOptions(
+                    column_types=types or {},
+                    null_values=_PADDED_MISSING,
+                    decimal_point=self.decimal,
+                ),
+            )
+        except pa.ArrowInvalid:
+            return None
+
+    def _with_words(self, content: bytes) -> set[int]:
+        table = self._table(content, None)
+        kinds = enumerate([] if table is None else map(str, table.schema.types))
+        first = len(self.leading)
+        return {at for at, kind in kinds if at > first and kind not in ("double", "int64", "null")}
+
+    def _numbers(self, cells: Any, index: int) -> Floats | None:
+        validity, values = cells.buffers()
+        numbers = np.frombuffer(values, np.float64, len(cells))
+        if not cells.null_count:
+            return numbers if np.isfinite(numbers).all() else None
+        known = np.unpackbits(
+            np.frombuffer(validity, np.uint8), count=len(cells), bitorder="little"
+        )
+        if index == len(self.leading) or (known & ~np.isfinite(numbers)).any():
+            return None
+        return np.where(known.view(bool), numbers, np.nan)
+
+    def _words(self, cells: Any, index: int) -> list[Group] | None:
+        _, offsets, text = cells.buffers()
+        ends = np.frombuffer(offsets, np.int32, len(cells) + 1)
+        groups = list(grouped(np.frombuffer(text or b"", np.uint8), ends))
+        for _, words, _, _ in groups:
+            words[:] = [word.lstrip(b" ") for word in words]
+            if _UNUSUAL.search(b" ".join(words)):
+                return None
+            if index < len(self.leading) and not self.leading[index].issuperset(words):
+                return None
+            if index == len(self.leading) and not all(is_when(word.decode()) for word in words):
+                return None
+            words[:] = [b"" if word in _MISSING else word for word in words]
+        return groups
+
+
+def _singly_spaced(content: bytes) -> bytes:
+    content = content.replace(b"\t", b" ")
+    while b"  " in content:
+        content = content.replace(b"    ", b" ").replace(b"  ", b" ")
+    content = content.replace(b"\r ", b"\r").replace(b" \r", b"\r") if b"\r" in content else content
+    return content.replace(b"\n ", b"\n").replace(b" \n", b"\n").removeprefix(b" ")
