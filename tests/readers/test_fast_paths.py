@@ -62,6 +62,8 @@ def some_log(seed, damaged):
     text = pick.choice(["\n", "\r\n"]).join(map(delimiter.join, rows)) + pick.choice(["", "\n"])
     for _ in range(pick.choice([1, 1, 2]) * damaged):
         at = pick.randrange(len(text))
+        if pick.random() < 0.5:  # at the end of a line, which is often still read
+            at = text.rfind("\n", 0, at) - pick.randrange(3)
         text = text[:at] + pick.choice(DAMAGE) + text[at + pick.choice([0, 1, 1, 2, 9]) :]
     return text.encode(
         pick.choice(["utf-8"] * 6 + ["utf-8-sig", "utf-16", "cp1252"]), "replace"
@@ -193,3 +195,10 @@ def test_no_more_libraries_are_loaded_than_the_length_needs(tmp_path, rows, load
     )
     done = subprocess.run([sys.executable, "-c", code, path], capture_output=True, text=True)
     assert done.stdout.strip() == loaded, done.stderr
+
+
+def test_a_nul_in_a_row_with_words_is_not_taken_for_a_headers_padding(read):
+    rows = [f"2025-06-01 12:0{minute},901.5,OK\n" for minute in range(9)]
+    rows[4] = rows[4].replace("901", "9\x001")
+    with pytest.raises(ReadError, match="line 6: .* is not a number"):
+        read("series", "".join(["time,E_Wm2,state\n", *rows]))

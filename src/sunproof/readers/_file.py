@@ -19,7 +19,9 @@ MOST_COLUMNS = 20_000
 _MOST_PIPED_BYTES = 100_000_000
 
 _HEADER_CHARACTERS = 50_000
-_FIRST_ROW = re.compile(r'(?m)^[ \t"]*[-+]?[0-9][^\nA-DF-SU-Za-df-z]*$')
+_ROW_OF_NUMBERS = r'[ \t"]*[-+]?[0-9][^\nA-DF-SU-Za-df-z]*$'
+_ROW_WITH_WORDS = r'(?>[ \t"]*[-+]?[0-9]|(?>.*?[,;|\t][ "]*[-+]?[0-9]){2}).*\n'
+_FIRST_ROW = re.compile(rf"(?m)^(?:{_ROW_OF_NUMBERS}|(?:{_ROW_WITH_WORDS}){{3}})")
 _CONTROL_CHARACTER = re.compile("[\x01-\x08\x0e-\x19]")
 
 
@@ -81,6 +83,8 @@ def limit_cells(rows: int, width: int, notes: Notes) -> None:
 
 def _without_padding(text: str) -> str:
     """Remove the NULs with which some instruments pad the fields of their header."""
+    if "\0" not in text[:_HEADER_CHARACTERS]:
+        return text
     first_row = _FIRST_ROW.search(text, 0, _HEADER_CHARACTERS)
     end = first_row.start() if first_row else _HEADER_CHARACTERS
-    return text[:end].replace("\0", "") + text[end:] if "\0" in text[:end] else text
+    return text[:end].replace("\0", "") + text[end:]
