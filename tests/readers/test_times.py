@@ -39,6 +39,17 @@ def instants(*texts):
         ("Year;DOY;PST", "2025;291;50{}", True),
         ("Year;Month;Day;Hour;Minute", "2025;10;18;13;{}", False),
         ("TIMESTAMP", "20251018130{}", False),
+        ("time", "10/18/2025 13:0{}:00:000", False),
+        ("Year;Month;Day;Time", "2025;10;18;13:0{}:00", False),
+        ("YYYY;MM;DD;hh;mm;ss", "2025;10;18;13;{};0", False),
+        ("Day;Month;Year;Hour (UTC);Min", "18;Oct;25;13;{}", True),
+        ("Year_RTM;Day_RTM;Hour_Minute_RTM", "2025;291;130{}", False),
+        ("year;jday;hour;min", "2025;291;13;{}", False),
+        ("Date;Hour;Minute", "18.10.2025;13;{}", False),
+        ("Date;Minute", "20251018;78{}", False),
+        ("Date;Time", "20251018;130{}00", False),
+        ("Date;Time;", "10/18/2025;1:0{}:00;PM", False),
+        ("Local;Time (UTC)", "2025-10-18 15:0{0};2025-10-18 13:0{0}", True),
     ],
 )
 def test_spellings_of_a_time(read, heading, form, utc):
@@ -78,6 +89,83 @@ def test_day_and_month_are_never_guessed(read):
     )
     settled = read("series", content + "13/02/2025 10:00;900\n")
     assert settled.data.time[0] == np.datetime64("2025-02-01T10:00")
+
+
+@pytest.mark.parametrize(
+    ("heading", "day"), [("Date (MM/dd/yyyy)", "2025-01-02"), ("TT.MM.JJJJ", "2025-02-01")]
+)
+def test_a_heading_gives_the_order(read, heading, day):
+    content = log("01/02/2025 10:00", "01/02/2025 11:00", heading=heading)
+    assert read("series", content).data.time[0] == np.datetime64(f"{day}T10:00")
+
+
+def test_a_log_that_runs_through_midnight_shows_its_order(read):
+    time = read("series", log("01/02/2025 23:59", "02/02/2025 00:00")).data.time
+    assert list(time) == instants("2025-02-01T23:59", "2025-02-02T00:00")
+    with pytest.raises(ReadError, match="`date_order`"):
+        read("series", log("01/02/2025 12:00", "02/02/2025 12:00"))
+
+
+def unheaded(form, start="2025-10-18T13:58", minutes=1):
+    times = np.datetime64(start, "us") + np.arange(5) * np.timedelta64(minutes, "m")
+    rows = (f"{time:{form}} {900.5 + i}\n" for i, time in enumerate(times.tolist()))
+    return "".join(rows), list(times)
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        *("%Y %m %d %H:%M:%S", "%Y %m %d %H %M", "%Y %m %d %H %M %S", "%Y %m %d %H%M"),
+        *("%Y %j %H%M", "101 %Y %j %H%M", "%Y %j %H:%M", "%Y %j %H %M", "%Y %j %m %d %H %M"),
+        *("%d %m %Y %H %M", "%m %d %Y %H:%M", "53131 %Y%m%d %H%M", "%Y-%m-%d %H %M"),
+        *("%d %b %Y %H:%M:%S", "%b %d %H:%M:%S %Y", "%m/%d/%Y %I:%M:%S %p"),
+    ],
+)
+def test_dates_in_columns_without_headings(read, form):
+    content, times = unheaded(form)
+    series = read("series", content, column=form.count(" ") + 2, unit="W/m2").data
+    assert (list(series.time), series.values.magnitude[0]) == (times, 900.5)
+
+
+def test_hourly_means_at_half_past(read):
+    content, times = unheaded("%Y %m %d %H %M", "2025-10-18T10:30", 60)
+    assert list(read("series", content, unit="W/m2").data.time) == times
+
+
+def test_unix_time_without_a_heading(read):
+    series = read("series", "1760788800 900\n1760788860 901\n", unit="W/m2").data
+    assert list(series.time) == instants("2025-10-18T12:00", "2025-10-18T12:01")
+
+
+def test_each_way_to_read_unheaded_dates_is_offered_and_works(read):
+    content, times = unheaded("%d %m %Y %H %M", "2025-03-04T10:00", 60)
+    with pytest.raises(ReadError, match="in 2 ways.*`time_column`") as raised:
+        read("series", content, unit="W/m2")
+    found = [read("series", content, unit="W/m2", **it.options) for it in raised.value.answers]
+    assert [list(it.data.time) == times for it in found].count(True) == 1
+
+
+@pytest.mark.parametrize(
+    ("form", "columns"),
+    [("%H:%M %y %m %d", "year=2+month=3+day=4+clock=1"), ("%H%M %j %Y", "3+2+1")],
+)
+def test_the_time_column_option_names_several(read, form, columns):
+    content, times = unheaded(form)
+    with pytest.raises(ReadError, match=r'`time_column`.*"1\+2\+3\+4"'):
+        read("series", content, unit="W/m2")
+    assert list(read("series", content, unit="W/m2", time_column=columns).data.time) == times
+
+
+@pytest.mark.parametrize("columns", ["1+9", "1+", "+", "4+4", "year=4+doy=1", "a=1+b=2", "clock=1"])
+def test_columns_that_make_no_date(read, columns):
+    with pytest.raises(ReadError):
+        read("series", unheaded("%Y %j %H%M")[0], unit="W/m2", time_column=columns)
+
+
+def test_campbell_arrays_of_two_kinds_are_not_mixed(read):
+    content = unheaded("101 %Y %j %H%M")[0] + unheaded("160 %Y %j %H%M", "2025-10-18T15:00")[0]
+    with pytest.raises(ReadError, match="`where`: 1=101, 1=160"):
+        read("series", content, column="5", unit="W/m2")
 
 
 def test_the_hour_that_comes_twice(read):

@@ -2,7 +2,7 @@
 
 import re
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from .folder import BEFORE_BREAK, digest, file_name, unused, writing
@@ -35,13 +35,19 @@ class Inputs:
             path.write_bytes(masked(text).encode())
             self.entries[key] = self._entry(name, path)
 
-    def copy(self, original: Path, understood: Iterable[str] = ()) -> InputFile:
+    def copy(
+        self,
+        original: Path,
+        understood: Iterable[str] = (),
+        header: Mapping[str, str] | None = None,
+    ) -> InputFile:
         if original not in self._copies:
             path = unused(self._folder / file_name(original.name), in_any_case=True)
             with writing(path):
                 shutil.copyfile(self._where_now(original), path)
                 self._copies[original] = self._entry(original.name, path)
-        return self._copies[original].model_copy(update={"understood": list(understood)})
+        said = {"understood": list(understood), "header": dict(header or {})}
+        return self._copies[original].model_copy(update=said)
 
     def _where_now(self, original: Path) -> Path:
         """Return where an input file is now.

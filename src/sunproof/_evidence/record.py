@@ -212,6 +212,8 @@ class InputFile(_Entry):
     copy_at: str
     sha256: str
     understood: list[str] = []
+    # What the file itself says of its "date", "instrument" and "item".
+    header: dict[str, str] = {}
 
 
 class OwnDeclarations(_Entry):

@@ -3,7 +3,7 @@
 from collections.abc import Container, Iterator
 from pathlib import PurePosixPath
 
-from sunproof._evidence.record import Certificate, Outcome, Record, RigRecord, Verdict
+from sunproof._evidence.record import Certificate, InputFile, Outcome, Record, RigRecord, Verdict
 from sunproof._evidence.summary import origin_label, unconfirmed_note, withheld_warning
 
 from .document import Block, Bullets, Cell, Facts, Paragraph, Plot, Table, stated, verdict_cell
@@ -39,11 +39,16 @@ def traceability(rig: RigRecord, record: Record) -> Iterator[Block]:
     if faults := list(calibration_faults(rig, record)):
         yield Bullets(faults)
     if rig.inputs:
-        rows = [
-            [Cell(file.name, note="; ".join(file.understood)), Cell(file.sha256, "code")]
-            for file in {entry.copy_at: entry for entry in rig.inputs.values()}.values()
-        ]
-        yield Table([("Input file", 40), ("SHA-256", 60)], rows)
+        files = {entry.copy_at: entry for entry in rig.inputs.values()}.values()
+        yield Table([("Input file", 40), ("SHA-256", 60)], list(map(_input_file, files)))
+
+
+def _input_file(file: InputFile) -> list[Cell]:
+    facts = "; ".join(f"{key} {text}" for key, text in file.header.items())
+    return [
+        Cell(file.name, note="; ".join(file.understood)),
+        Cell(file.sha256, "code", note=facts and f"As stated in the file: {facts}"),
+    ]
 
 
 def departures(rig: RigRecord) -> Iterator[Block]:

@@ -271,7 +271,7 @@ class Station:
         entries = self.record.inputs = dict(inputs.entries)
         used = self.plan.rig.tables.model_copy(update={"recorded": self.plan.recorded})
         for key, source, reading in named_files(used):
-            entries[key] = inputs.copy(source.file, reading.understood)
+            entries[key] = inputs.copy(source.file, reading.understood, reading.header)
             self._journal.copies[source.file] = entries[key].copy_at
             for warning in reading.warnings:
                 self.judge.warn(f"{source.file.name}: {warning}")

@@ -1,4 +1,4 @@
-"""Files that are not text: workbooks, and the formats that are refused by name."""
+"""Files that are not text: workbooks, TDMS, and the formats that are refused by name."""
 
 import csv
 import io
@@ -7,7 +7,9 @@ import zipfile
 from datetime import date, datetime, time
 from itertools import islice
 
-from ._notes import Notes, listed
+from ._notes import Notes
+from ._sheets import choose_sheet
+from ._tdms import TDMS, tdms_text
 from ._twin_mark import has_twin_mark
 
 MOST_UNPACKED_WORKBOOK_BYTES = 500_000_000
@@ -16,14 +18,15 @@ _OTHER_FORMATS = {
     b"MATLAB ": "a MATLAB file",
     b"\x89HDF": "an HDF5 file",
     b"%PDF": "a PDF",
-    b"TDSm": "a TDMS file",
     b"\x1f\x8b": "a compressed file",
 }
 EXPORT = "export it as CSV or xlsx, with the axis (such as wavelength) in a column"
 
 
 def as_text(content: bytes, notes: Notes) -> str | None:
-    """Return a workbook's sheet as tab-separated text, or None if the content may be text."""
+    """Return a sheet or group as tab-separated text, or None if the content may be text."""
+    if content.startswith(TDMS):
+        return tdms_text(content, notes)
     if content.startswith((_ZIP, _OLD_EXCEL)):
         return _sheet_text(content, notes)
     if notes.source.sheet is not None:
@@ -44,20 +47,12 @@ def _sheet_text(content: bytes, notes: Notes) -> str:
         raise
     except BaseException as error:  # a panic in calamine is not an Exception
         raise notes.error(f"is not a workbook that can be read: {error}") from None
-    wanted = notes.source.sheet
     with_data = [name for name, text in sheets.items() if _has_numbers(text)]
-    if wanted is None:
-        names = with_data or list(sheets)[:1]
-    else:
-        names = [name for name in sheets if name.casefold() == wanted.casefold()]
-    if len(names) != 1:
-        choices = listed([f"'{name}'" for name in names or sheets])
-        raise notes.error(f"which sheet? Give {notes.option('sheet')}: {choices}")
-    notes.say(f"sheet '{names[0]}'")
+    chosen = choose_sheet(list(sheets), with_data, notes, "sheet")
     # A sheet of notes speaks for the whole workbook.
     remarks = [text for name, text in sheets.items() if name not in with_data]
-    notes.simulated = any(map(has_twin_mark, [names[0], *remarks]))
-    return sheets[names[0]]
+    notes.simulated = any(map(has_twin_mark, [chosen, *remarks]))
+    return sheets[chosen]
 
 
 def _has_numbers(text: str) -> bool:

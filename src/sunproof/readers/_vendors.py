@@ -1,56 +1,45 @@
-"""Recognises vendors' file formats, and takes units and row counts from their headers."""
+"""Recognises a file's format, and takes units, row counts and other facts from its header."""
 
 import re
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import replace
 
 from ._dialect import split
+from ._facts import find_facts, iso_date, with_serial
+from ._networks import NETWORKS
+from ._scopes import SCOPES
+from ._settings import read_settings
+from ._time_base import as_step, stated_step
+from ._vendor import Recogniser, Vendor, count_after, replace_by_headings
+
+__all__ = ["Vendor", "recognise"]
 
 _HEADER_CHARACTERS = 50_000
-
-
-@dataclass(frozen=True)
-class Vendor:
-    name: str = ""
-    # The unit of the values, where the file gives it outside the headings.
-    unit: str | None = None
-    # The format holds raw counts or calibrated values, and does not say which.
-    needs_unit: bool = False
-    rows: int | None = None
-    end_marker: str | None = None
-    sample_seconds: float | None = None
-    # Wavelengths outside the calibration are written as zero.
-    pads_with_zeros: bool = False
-    # What the header says of "date", "instrument" and "item".
-    header: Mapping[str, str] = field(default_factory=dict)
-
-
-# Each may rewrite headings in the lines it is given, but keeps their number.
-_Recogniser = Callable[[list[str], str], Vendor | None]
+_FOOTER_CHARACTERS = 4_000
 
 
 def recognise(text: str) -> tuple[Vendor, str]:
     """Return the vendor, and the text with that vendor's headings in an ordinary form."""
     header = text[:_HEADER_CHARACTERS]
     lines = header.split("\n")
-    for recogniser in _RECOGNISERS:
-        if vendor := recogniser(lines, header):
-            rewritten = "\n".join(lines)
-            return vendor, text if rewritten == header else rewritten + text[len(header) :]
-    return Vendor(), text
-
-
-def _count(pattern: str, header: str) -> int | None:
-    found = re.search(pattern + r"\W{1,5}([0-9]{1,9})", header)
-    return int(found[1]) if found else None
+    vendor = next(filter(None, (known(lines, header) for known in _RECOGNISERS)), Vendor())
+    if (rewritten := "\n".join(lines)) != header:
+        text = rewritten + text[len(header) :]
+    if vendor.respelling:
+        text = re.sub(*vendor.respelling, text)
+    above = read_settings(lines)
+    below = read_settings(text[-_FOOTER_CHARACTERS:].split("\n")[1:])
+    facts = find_facts(above + below, lines) | dict(vendor.header)
+    # A known format's "sample rate" may be that of a converter whose readings it averages.
+    step = vendor.sample_seconds if vendor.name else stated_step(above)
+    return replace(vendor, header=facts, sample_seconds=step), text
 
 
 def _sciencetech(lines: list[str], header: str) -> Vendor | None:
     if not lines[0].startswith("START HEADER:"):
         return None
-    x, y = _count("XPoints:", header), _count("YPoints:", header)
+    x, y = count_after("XPoints:", header), count_after("YPoints:", header)
     rectangular = re.search(r"GeometryType:\W+Rectangular", header)
-    rows = x * y if x and y and rectangular else _count("NumberOfIVPoints:", header)
+    rows = x * y if x and y and rectangular else count_after("NumberOfIVPoints:", header)
     return Vendor("Sciencetech", rows=rows, end_marker="END DATA")
 
 
@@ -61,7 +50,7 @@ def _ocean(_lines: list[str], header: str) -> Vendor | None:
     return Vendor(
         "SpectraSuite" if begin[1] else "OceanView",
         needs_unit=True,
-        rows=_count(r"Number of Pixels in (?:Processed )?Spectrum", header),
+        rows=count_after(r"Number of Pixels in (?:Processed )?Spectrum", header),
         end_marker=">>>>>End Processed Spectral Data<<<<<" if begin[1] else None,
     )
 
@@ -118,10 +107,13 @@ def _labview(lines: list[str], _header: str) -> Vendor | None:
     )
 
 
-def _headings(lines: list[str], at: int, cells: list[str], delimiter: str) -> None:
-    """Put one row of headings in the place of three."""
-    quoted = delimiter.join('"{}"'.format(cell.replace('"', "")) for cell in cells)
-    lines[at : at + 3] = ["", "", quoted]
+def _tdms(lines: list[str], _header: str) -> Vendor | None:
+    """Recognise the text that a TDMS file was turned into, whose first line has the time base."""
+    name, _, step = lines[0].partition("\t")
+    if name != "NI TDMS":
+        return None
+    lines[0] = ""
+    return Vendor(name, sample_seconds=as_step(step))
 
 
 def _campbell(lines: list[str], _header: str) -> Vendor | None:
@@ -131,8 +123,10 @@ def _campbell(lines: list[str], _header: str) -> Vendor | None:
     names, units = (split(line, first[1]) for line in lines[1:3])
     pairs = zip(names, units + [""] * len(names), strict=False)
     cells = [name if unit in ("", "TS", "RN") else f"{name} [{unit}]" for name, unit in pairs]
-    _headings(lines, 1, cells, first[1])
-    return Vendor("Campbell TOA5")
+    replace_by_headings(lines, range(1, 4), cells, first[1])
+    model, serial = [*split(lines[0], first[1]), "", "", ""][2:4]
+    logger = with_serial(model, serial)
+    return Vendor("Campbell TOA5", header={"instrument": logger} if logger else {})
 
 
 def _smart_explorer(lines: list[str], _header: str) -> Vendor | None:
@@ -140,6 +134,7 @@ def _smart_explorer(lines: list[str], _header: str) -> Vendor | None:
     if at is None or len(lines) < at + 4:
         return None
     delimiter = lines[at][len(".data.hdr")]
+    facts = _smart_explorer_facts([split(line, delimiter) for line in lines[:at]])
     # The table of instruments above is not a log.
     lines[:at] = [line if line.startswith("sep=") else "" for line in lines[:at]]
     cells = []
@@ -148,11 +143,25 @@ def _smart_explorer(lines: list[str], _header: str) -> Vendor | None:
     ):
         named = f"{channel} {name}" if channel.startswith("Ch.") else name
         cells.append(f"{named} {unit[unit.find('(') :]}" if "(" in unit else named)
-    _headings(lines, at, cells, delimiter)
-    return Vendor("Kipp & Zonen SmartExplorer")
+    replace_by_headings(lines, range(at, at + 3), cells, delimiter)
+    return Vendor("Kipp & Zonen SmartExplorer", header=facts)
 
 
-_RECOGNISERS: tuple[_Recogniser, ...] = (
+def _smart_explorer_facts(rows: list[list[str]]) -> dict[str, str]:
+    names = next((row for row in rows if row[:1] == [".sts.hdr"]), [])
+    channels = [dict(zip(names, row, strict=False)) for row in rows if row[:1] == [".sts"]]
+    found = [it for it in channels if {"Type", "Serial Nr", "Date", "Time"} <= it.keys()]
+    if not found:
+        return {}
+    return {
+        "date": iso_date(f"{found[0]['Date']} {found[0]['Time']}"),
+        "instrument": "; ".join(with_serial(it["Type"], it["Serial Nr"]) for it in found),
+    }
+
+
+_RECOGNISERS: tuple[Recogniser, ...] = (
     *(_sciencetech, _ocean, _avantes, _stellarnet),
-    *(_li_cor, _labview, _campbell, _smart_explorer),
+    *(_li_cor, _labview, _tdms, _campbell, _smart_explorer),
+    *SCOPES,
+    *NETWORKS,
 )
