@@ -46,7 +46,8 @@ def corrections(since: int, as_json: bool) -> int:
 
 
 def _heading(correction: Correction) -> str:
-    parts = [f"{' and '.join(correction.changes)} of {', '.join(correction.measurements)}"]
+    names = ", ".join(correction.measurements) or "any measurement"
+    parts = [f"{' and '.join(correction.changes)} of {names}"]
     if correction.largest_change is not None:
         parts.append(f"a value moves by {correction.largest_change:g~P} of itself at most")
     if correction.largest_interval_change is not None:

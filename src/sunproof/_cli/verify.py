@@ -55,7 +55,7 @@ def verify(folder: Path, key: Path | None, scenarios: tuple[str, ...], as_json: 
     """Check that the evidence in DIR is as it was sealed, and recompute it from its raw data.
 
     It ends in VERIFIED (status 0), or with status 1 in SUPERSEDED, where a listed correction
-    changes a verdict or a class, or in NOT VERIFIED.
+    changes a verdict or a class or a file was misread, or in NOT VERIFIED.
     """
     if not any((folder / name).exists() for name in (RECORD_NAME, MANIFEST_NAME)):
         raise InputError(f"{folder}: holds no run")
@@ -75,7 +75,7 @@ def verify(folder: Path, key: Path | None, scenarios: tuple[str, ...], as_json: 
     else:
         _show_seal(seal, fingerprint(public) if public else None)
         _show_review(review, record)
-        _show_outcome(outcome, record, 0 if seal.faults else _only_not_recomputed(review))
+        _show_outcome(outcome, record, review, 0 if seal.faults else _only_not_recomputed(review))
     return int(outcome != _VERIFIED)
 
 
@@ -105,6 +105,9 @@ def _show_review(review: Review, record: Record | None) -> None:
     numbers = {it: n for n, it in enumerate(dict.fromkeys(chain(*by_reason)), 1)}
     for reason, number in numbers.items():
         click.echo(f"[{number}] {reason}")
+    for rig, files in review.misread.items():
+        for file in files:
+            click.echo(f"{rig}: {file}")
     for reasons, changes in by_reason.items():
         by = ", ".join(f"[{numbers[it]}]" for it in reasons)
         click.echo(f"changed by {by}:" if by else "given only by today's analysis:")
@@ -124,7 +127,7 @@ def _only_not_recomputed(review: Review) -> int:
     return review.not_recomputed if review.not_recomputed == len(review.faults) else 0
 
 
-def _show_outcome(outcome: str, record: Record | None, not_recomputed: int) -> None:
+def _show_outcome(outcome: str, record: Record | None, review: Review, not_recomputed: int) -> None:
     if not_recomputed:
         click.echo(f"nothing differs, but {not_recomputed} of the results could not be recomputed")
     if outcome == _NOT_VERIFIED or not record:
@@ -134,9 +137,9 @@ def _show_outcome(outcome: str, record: Record | None, not_recomputed: int) -> N
     if outcome == _VERIFIED:
         click.echo(f"sunproof: VERIFIED; the run's own verdict is {own}")
     else:
-        click.echo("`sunproof rejudge` makes a new record of this run by today's analysis")
-        cause = "a correction changes a verdict or class"
-        click.secho(f"sunproof: SUPERSEDED; the run's own verdict is {own}, but {cause}", fg="red")
+        click.echo(review.remedy)
+        said = f"sunproof: SUPERSEDED; the run's own verdict is {own}, but {review.cause}"
+        click.secho(said, fg="red")
 
 
 def _as_json(
@@ -172,4 +175,5 @@ def _as_json(
         "analysis_revision": record and record.analysis_revision,
         "todays_revision": analysis().revision,
         "changes": changes,
+        "misread": review.misread,
     }

@@ -23,7 +23,7 @@ def agree(old: Measurement, new: Measurement) -> bool:
         _units_agree(old, new)
         and (old.standard, old.limit) == (new.standard, new.limit)
         and conclusion(old) == conclusion(new)
-        and _values_agree(old, new)
+        and values_agree(old, new)
         and _uncertainties_agree(old, new)
     )
 
@@ -79,7 +79,7 @@ def _numbers_are_explained(
         changing(aspect, corrections)
         for aspect in (Aspect.VALUE, Aspect.UNCERTAINTY, Aspect.FITNESS)
     )
-    moved, reach = not _values_agree(old, new), 0.0
+    moved, reach = not values_agree(old, new), 0.0
     if moved:
         size = max(abs(old.value), abs(new.value))
         reach = sum(it.reach(size, new) for it in of_value) + _VALUE_TOLERANCE * size
@@ -136,7 +136,7 @@ def _is_a_false_pass(it: Measurement, decision_rule: str) -> bool:
     )
 
 
-def _values_agree(old: Measurement, new: Measurement) -> bool:
+def values_agree(old: Measurement, new: Measurement) -> bool:
     """Whether the values and their details agree.
 
     A detail that the record lacks is a new one, and is no disagreement.

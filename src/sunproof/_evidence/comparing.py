@@ -5,7 +5,8 @@ from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
-from .agreement import agree, conclusion, has_result, is_explained
+from .agreement import agree, conclusion, has_result, is_explained, values_agree
+from .misreading import read_otherwise
 from .record import Measurement, Record, RigRecord, Verdict, family, least_direct, overall
 from .revisions import Aspect, Correction, analysis, changing
 from .summary import describe, unit_of
@@ -38,7 +39,7 @@ class Change:
     # None for one that is no longer given, and then `refusal` may say why.
     today: Measurement | None
     corrections: Sequence[Correction]
-    # Whether a verdict or a class has changed.
+    # Whether a verdict or a class has changed, or the result was of a file that was misread.
     supersedes: bool
     refusal: str = ""
 
@@ -71,26 +72,61 @@ class Review:
     unchecked: list[tuple[str, str]] = field(default_factory=list)
     # How many of the faults are results that could not be recomputed, rather than differences.
     not_recomputed: int = 0
+    # By rig: its files that today's readers refuse or read otherwise, and how.
+    misread: dict[str, list[str]] = field(default_factory=dict)
+    # Whether any of them is refused, so that the run cannot be judged anew as it is.
+    has_refused_files: bool = False
 
     @property
     def superseding(self) -> list[Change]:
         return [it for it in self.changes if it.supersedes]
 
+    @property
+    def cause(self) -> str:
+        """Say why the run is superseded, if it is."""
+        if self.misread:
+            return "it rests on a file that is now refused or read otherwise"
+        return "a correction changes a verdict or class"
+
+    @property
+    def remedy(self) -> str:
+        """Say how to get a record in place of a superseded one."""
+        if self.has_refused_files:
+            return (
+                "settle how the file is to be read, by its options in the rig file, and `sunproof "
+                "run` again; the evidence has copies of both under data/*/inputs"
+            )
+        return "`sunproof rejudge` makes a new record of this run by today's analysis"
+
+    def add_refused(self, rig: RigRecord, refusal: str, corrections: Sequence[Correction]) -> None:
+        """Enter that none of a rig's results stand, since the readers refuse one of its files."""
+        self.misread[rig.name], self.has_refused_files = [refusal], True
+        brief = refusal.partition(": ")[0]
+        self.changes += [
+            Change(rig.name, entry.name, entry, None, corrections, True, brief)
+            for entry in list(filter(has_result, rig.measurements)) or rig.measurements
+        ]
+
 
 def compare(
-    recorded: Record, recomputed: Record, *, only_new: Container[str] | None = None
+    recorded: Record,
+    recomputed: Record | None,
+    *,
+    only_new: Container[str] | None = None,
+    set_aside: Container[str] = (),
 ) -> Review:
     """Sort the differences between a record and its recomputation into changes and faults.
 
     Given `only_new`, no other name counts as new to the record. That is for a laboratory's own
-    scenarios, since nothing says when one of those began to give a measurement.
+    scenarios, since nothing says when one of those began to give a measurement. The rigs that
+    are `set_aside` were not recomputed.
     """
     review = Review(recomputed, list(_contradictions(recorded)))
-    anew = {rig.name: rig for rig in recomputed.rigs}
+    anew = {rig.name: rig for rig in recomputed.rigs} if recomputed else {}
     for rig in recorded.rigs:
         if rig.name in anew:
             _RigComparison(rig, anew[rig.name], recorded, review).run(only_new)
-        else:
+        elif rig.name not in set_aside:
             review.faults.append(f"{rig.name}: is not in the plan")
     return review
 
@@ -103,7 +139,7 @@ def compare_with_refusal(recorded: Record, refusal: str, *, inputs_intact: bool)
     review = Review()
     for rig in recorded.rigs:
         for entry in filter(has_result, rig.measurements):
-            corrections = analysis().corrections_since(recorded.analysis_revision, [entry.name])
+            corrections = _corrections(recorded.analysis_revision, rig, entry)
             if inputs_intact and (reasons := changing(Aspect.FITNESS, corrections)):
                 change = Change(rig.name, entry.name, entry, None, reasons, True, refusal)
                 review.changes.append(change)
@@ -112,6 +148,10 @@ def compare_with_refusal(recorded: Record, refusal: str, *, inputs_intact: bool)
     if not review.changes:
         review.faults.append(f"nothing could be recomputed: {refusal}")
     return review
+
+
+def _corrections(revision: int, rig: RigRecord, entry: Measurement) -> list[Correction]:
+    return [it for it in analysis().corrections_since(revision, [entry.name]) if it.concerns(rig)]
 
 
 def _contradictions(record: Record) -> Iterator[str]:
@@ -137,6 +177,9 @@ class _RigComparison:
         # The records that do not say whether they are brief left out what failed before a break.
         self._forgot_failures = run.is_brief is None
         self._review = review
+        of_the_readers = analysis().of_the_readers(self._revision, old)
+        self._misread = list(read_otherwise(old, new)) if of_the_readers else []
+        self._of_the_readers = of_the_readers if self._misread else []
 
     def run(self, only_new: Container[str] | None) -> None:
         self._compare_files()
@@ -173,7 +216,10 @@ class _RigComparison:
         if agree(old, new):
             return
         corrections = [it for it in self._corrections(old) if it.bears_on(old, new, self._old)]
-        if corrections and is_explained(old, new, corrections, self._old.decision_rule):
+        is_known = corrections and is_explained(old, new, corrections, self._old.decision_rule)
+        if self._misread and not (is_known and values_agree(old, new)):
+            self._add_misread(old.name, old, new)
+        elif is_known:
             supersedes = conclusion(old) != conclusion(new)
             self._add(Change(self._old.name, old.name, old, new, corrections, supersedes))
         else:
@@ -192,7 +238,9 @@ class _RigComparison:
                 if test.function not in known and any(step.files for step in test.steps)
             ]
         refusal = next((it.message for it in tests if it.verdict not in _FINISHED), "")
-        if tests and (reasons := changing(Aspect.FITNESS, self._corrections(entry))):
+        if tests and self._misread:
+            self._add_misread(entry.name, entry, None, refusal)
+        elif tests and (reasons := changing(Aspect.FITNESS, self._corrections(entry))):
             supersedes = bool(entry.limit or entry.grade or refusal)
             self._add(Change(self._old.name, entry.name, entry, None, reasons, supersedes, refusal))
         else:
@@ -210,14 +258,23 @@ class _RigComparison:
         if (is_new or reasons) and (entry.name in gaps or not entry.limit):
             supersedes = entry.limit is not None or bool(entry.verdict.exit_status and reasons)
             self._add(Change(self._old.name, entry.name, None, entry, reasons, supersedes))
+        elif self._misread:
+            self._add_misread(entry.name, None, entry)
         else:
             self._fault(f"the record leaves out {describe(entry)}", entry)
 
     def _corrections(self, entry: Measurement) -> list[Correction]:
-        return analysis().corrections_since(self._revision, [entry.name])
+        return _corrections(self._revision, self._old, entry)
 
     def _add(self, change: Change) -> None:
         self._review.changes.append(change)
+
+    def _add_misread(
+        self, name: str, old: Measurement | None, new: Measurement | None, refusal: str = ""
+    ) -> None:
+        """Enter a result of other data than were meant. It is void, even if its verdict holds."""
+        self._review.misread[self._old.name] = self._misread
+        self._add(Change(self._old.name, name, old, new, self._of_the_readers, True, refusal))
 
     def _fault(self, text: str, entry: Measurement | None = None) -> None:
         self._review.faults.append(f"{self._old.name}: {text}")

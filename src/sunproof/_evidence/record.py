@@ -104,6 +104,8 @@ class Uncertainty(_Entry):
     method: str
     noise_bias: float | None
     components: list[Component]
+    # Whether the interval was cut to what is possible, or stretched to hold the value.
+    confined: bool = False
 
 
 class Measurement(_Entry):

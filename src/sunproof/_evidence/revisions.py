@@ -12,6 +12,7 @@ from pydantic import Field, model_validator
 from sunproof._config.settings import Percentage, Settings, parse_toml, read_text, validate
 from sunproof.units import magnitude
 
+from .misreading import data_files
 from .record import FIRST_REVISION, Component, Measurement, Record, RigRecord, family
 
 _PATH = Path(__file__).with_suffix(".toml")
@@ -30,8 +31,8 @@ class Aspect(StrEnum):
 
 class Correction(Settings):
     revision: int = Field(gt=FIRST_REVISION)
-    # Each name stands for its areas, points and bands too.
-    measurements: tuple[Annotated[str, Field(pattern=r"^[^.]+$")], ...] = Field(min_length=1)
+    # Each name stands for its areas, points and bands too. None named means any.
+    measurements: tuple[Annotated[str, Field(pattern=r"^[^.]+$")], ...] = ()
     changes: tuple[Aspect, ...] = Field(min_length=1)
     # As a share of the value. A larger difference is not this correction's doing.
     largest_change: Percentage | None = None
@@ -39,11 +40,29 @@ class Correction(Settings):
     largest_interval_change: Percentage | None = None
     # Whether it changes only results that today's analysis finds unfit.
     only_if_unfit: bool = False
+    # Whether it changes only intervals that today are confined to what is possible.
+    only_if_confined: bool = False
+    # Whether it changes only rigs with a file that today's readers refuse, or read otherwise.
+    only_if_misread: bool = False
+    # Words without which, in one of a rig's recorded warnings, it does nothing.
+    only_if_warned: str = ""
     # Terms of a result's budget, or measurements of its rig, without one of which it does nothing.
     only_with: tuple[str, ...] = ()
     # How far a value can move, in standard uncertainties of those terms.
     largest_change_in_terms: float | None = Field(default=None, gt=0)
     why: str = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _is_no_excuse_for_everything(self) -> Self:
+        if not (self.measurements or self.only_if_confined or self.only_if_misread):
+            raise ValueError("must name its measurements")
+        return self
+
+    def concerns(self, rig: RigRecord) -> bool:
+        """Whether the rig's record leaves it possible that this changes any of its results."""
+        if self.only_if_misread:
+            return bool(data_files(rig))
+        return not self.only_if_warned or any(self.only_if_warned in it for it in rig.warnings)
 
     def bears_on(self, old: Measurement, new: Measurement, rig: RigRecord) -> bool:
         """Whether its conditions hold for a result that was recorded as `old` and is now `new`."""
@@ -51,6 +70,8 @@ class Correction(Settings):
             it.name for it in _terms(old) + _terms(new)
         }
         has_cause = not self.only_with or not present.isdisjoint(self.only_with)
+        if self.only_if_confined and not (new.uncertainty and new.uncertainty.confined):
+            return False
         return has_cause and bool(new.unfit or not self.only_if_unfit)
 
     def reach(self, size: float, new: Measurement) -> float:
@@ -64,10 +85,12 @@ class Correction(Settings):
 
     def touches(self, name: str) -> bool:
         """Whether it names this measurement, or the one that this is an area or a band of."""
-        return family(name) in self.measurements
+        return not self.measurements or family(name) in self.measurements
 
     def may_overturn(self, measurement: Measurement, decision_rule: str) -> bool:
         """Whether it can change this measurement's value, verdict or class."""
+        if self.only_if_confined:  # a verdict goes by the whole interval
+            return False
         rests_on_uncertainty = decision_rule == "guarded" and measurement.limit is not None
         changes_more = any(it is not Aspect.UNCERTAINTY for it in self.changes)
         return self.touches(measurement.name) and (changes_more or rests_on_uncertainty)
@@ -95,15 +118,25 @@ class Analysis(Settings):
         return self
 
     def corrections_since(self, revision: int, names: Iterable[str]) -> list[Correction]:
-        """Return the corrections made after `revision` that touch any of these measurements."""
-        later = [it for it in self.corrections if it.revision > revision]
+        """Return the corrections made after `revision` that touch any of these measurements.
+
+        Those of the readers are left to `of_the_readers`, since they go by the file.
+        """
+        later = [it for it in self.corrections if it.revision > revision and not it.only_if_misread]
         asked = list(names) if later else []
         return [it for it in later if any(map(it.touches, asked))]
+
+    def of_the_readers(self, revision: int, rig: RigRecord) -> list[Correction]:
+        """Return the corrections made to the readers after `revision`, if the rig read any file."""
+        later = (it for it in self.corrections if it.revision > revision)
+        return [it for it in later if it.only_if_misread and it.concerns(rig)]
 
     def corrections_to(self, record: Record) -> list[Correction]:
         """Return the corrections made since a run that touch anything it measured or planned."""
         names = (measurement.name for rig in record.rigs for measurement in rig.measurements)
-        return self.corrections_since(record.analysis_revision, names)
+        revision = record.analysis_revision
+        of_files = (it for rig in record.rigs for it in self.of_the_readers(revision, rig))
+        return [*self.corrections_since(revision, names), *dict.fromkeys(of_files)]
 
     def overturning(self, revision: int, rig: RigRecord) -> dict[Correction, list[str]]:
         """Return each later correction that can change a rig's results, with their names."""
@@ -114,7 +147,7 @@ class Analysis(Settings):
                 if correction.may_overturn(one, rig.decision_rule)
             ]
             for correction in self.corrections
-            if correction.revision > revision
+            if correction.revision > revision and correction.concerns(rig)
         }
         return {it: names for it, names in found.items() if names}
 

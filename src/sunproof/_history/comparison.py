@@ -119,7 +119,7 @@ def _is_unlike(name: str, baseline: RigRun, run: RigRun) -> bool:
 
 
 def _change(name: str, run: RigRun, source: RigRun | None) -> Change:
-    if source and run.corrections_between(source, name):
+    if source and (run.corrections_between(source, name) or source.was_misread):
         # A new baseline would hide the drift so far, and the recorded one means something else.
         run, source = run.corrected, source.corrected
     now, then = run.measurements.get(name), source.measurements.get(name) if source else None

@@ -21,7 +21,10 @@ def of_the_run(run: RigRun) -> Iterator[Finding]:
     if not today.overturning(run.revision, run.rig):
         return
     review = run.review()
-    if changed := [it for it in review.superseding if it.rig == run.rig.name]:
+    if run.was_misread:
+        text = f"{run.folder} rests on a file that is now refused or read otherwise"
+        yield Finding(Level.FAILURE, "superseded", f"{text}; see `sunproof verify`")
+    elif changed := [it for it in review.superseding if it.rig == run.rig.name]:
         names = ", ".join(dict.fromkeys(it.name for it in changed))
         text = (
             f"a correction to the analysis changes the verdict or class of {names} in "
@@ -53,6 +56,9 @@ def of_the_trend(run: RigRun, others: Sequence[RigRun]) -> Iterator[Finding]:
 
 def of_the_baseline(run: RigRun, baseline: RigRun) -> Iterator[Finding]:
     """Say which of the baseline's values have been corrected since, and cannot be recomputed."""
+    if baseline is not run and baseline.was_misread:
+        text = f"the baseline {baseline.folder} rests on a file that was misread; pin a later run"
+        yield Finding(Level.WARNING, "correction", text)
     corrected = [name for name in run.measurements if run.corrections_between(baseline, name)]
     if lost := [name for name in corrected if name in baseline.unchecked]:
         text = (

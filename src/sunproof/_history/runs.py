@@ -69,6 +69,12 @@ class RigRun:
         since = [it for it in analysis().corrections_since(older, [name]) if not it.only_if_unfit]
         return [it for it in changing(Aspect.VALUE, since) if it.revision <= newer]
 
+    @property
+    def was_misread(self) -> bool:
+        """Whether it rests on a file that today's readers refuse or read otherwise."""
+        may_be = analysis().of_the_readers(self.revision, self.rig)
+        return bool(may_be) and self.rig.name in self.review().misread
+
     @cached_property
     def unchecked(self) -> list[str]:
         """The measurements that have been corrected since, and cannot be recomputed."""
@@ -78,7 +84,8 @@ class RigRun:
     @cached_property
     def corrected(self) -> "RigRun":
         """This run with today's values, less those that are `unchecked`."""
-        if not analysis().corrections_since(self.revision, self.measurements):
+        since = analysis().corrections_since(self.revision, self.measurements)
+        if not (since or self.was_misread):
             return self
         recomputed = self.review().recomputed
         rigs = [it for it in recomputed.rigs if it.name == self.rig.name] if recomputed else []

@@ -280,7 +280,10 @@ class Judge:
         entry.value = float(values.mean() if worst is None else values[worst])
         entry.details = result.details
         if result.budget:
-            entry.uncertainty = recorded_uncertainty(result.budget.of(worst or 0), entry.value)
+            # A laboratory's own budget is recorded as it was given.
+            possible = Bounds(*measurand.possible) if measurand and not is_own else None
+            budget = result.budget.of(worst or 0)
+            entry.uncertainty = recorded_uncertainty(budget, entry.value, possible)
         if entry.grade and (result.unfit or result.withheld):
             entry.withheld = [*result.unfit, *result.withheld]
             if family(name) == name or limit:

@@ -124,6 +124,11 @@ class Standard(Settings):
         """The names of its figures that nobody has compared with the standard's own text."""
         return [name for name, source in self.sources if not source.confirmed]
 
+    @staticmethod
+    def built_in() -> list["Standard"]:
+        """Return the standards that come with sunproof."""
+        return list(_builtin().values())
+
     def bounds(self, measurement: str, grade: str) -> Bounds:
         """Return the `lower` and `upper` bounds of a `measurement` in the class `grade`.
 

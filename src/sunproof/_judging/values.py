@@ -10,6 +10,7 @@ from sunproof._uncertainty.given import EachBudget
 from sunproof.errors import UnitError
 from sunproof.units import Quantity, magnitude, unit_symbol
 
+from .bounds import Bounds
 from .catalogue import Measurand
 from .limit import Limit
 from .standards import Standard
@@ -35,22 +36,27 @@ def are_readings(values: ArrayLike) -> bool:
     return bool(found if found.size == 1 else found.all())
 
 
-def recorded_uncertainty(budget: Budget, value: float) -> Uncertainty:
+def recorded_uncertainty(budget: Budget, value: float, possible: Bounds | None) -> Uncertainty:
     """Convert a budget to the record's form.
 
+    Given what is `possible`, the interval is made to hold the value and to stay within that.
     A budget in which nothing at all is known has no size, rather than a size of zero.
     """
     known = not budget.not_stated or any(term.size for term in budget.terms)
-    low, high = budget.interval(np.array([value]))
+    drawn = low, high = tuple(float(it[0]) for it in budget.interval(np.array([value])))
+    if possible:
+        ends = Bounds(low, high).within(possible) if possible.hold(value) else Bounds(low, high)
+        low, high = min(ends.lower or 0.0, value), max(ends.upper or 0.0, value)
     return Uncertainty(
         standard=budget.standard(0) if known else None,
-        interval=(float(low[0]), float(high[0])) if known else None,
+        interval=(low, high) if known else None,
         complete=not budget.not_stated,
         method=budget.method,
         noise_bias=budget.noise_bias if isinstance(budget, MonteCarloBudget) else None,
         components=[
             Component(name=term.name, standard=term.size, basis=term.basis) for term in budget.terms
         ],
+        confined=known and (low, high) != drawn,
     )
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sunproof._numerics.floats import Floats, is_reading
+from sunproof._numerics.floats import NEGLIGIBLE, UNDERFLOW, Floats, is_reading
 from sunproof.datasets import WIDEST_STEP_NM, SpectralCurve
 from sunproof.errors import DataError
 from sunproof.units import magnitude
@@ -10,6 +10,8 @@ from sunproof.units import magnitude
 # The energy of a photon of 1 nm, in eV.
 PHOTON_EV_NM = 1239.841984
 _TRACE = 2e-4
+# The share of a range that a spectrum's end reading may stand for.
+_SLIVER = 0.0025
 
 
 def arrays(curve: SpectralCurve, name: str) -> tuple[Floats, Floats]:
@@ -18,7 +20,7 @@ def arrays(curve: SpectralCurve, name: str) -> tuple[Floats, Floats]:
     Raises DataError, calling the curve `name`, if it is empty, dark or holds invalid readings.
     """
     values = np.asarray(curve.values.magnitude, dtype=float)
-    if values.size < 2 or not is_reading(values).all() or values.max() <= 0:
+    if values.size < 2 or not is_reading(values).all() or values.max() < UNDERFLOW:
         raise DataError(f"the {name} is empty, dark or holds invalid readings")
     nm = np.asarray(magnitude(curve.wavelength, "nm"), dtype=float)
     return nm, to_integrate(nm, values)
@@ -95,13 +97,20 @@ def gathered(nm: Floats, weights: Floats, onto: Floats) -> Floats:
 
 
 def spanning(spectrum: SpectralCurve, low: float, high: float) -> tuple[Floats, Floats]:
-    """Return the spectrum's arrays; raise DataError unless it covers the range and is lit there."""
+    """Return the spectrum's arrays; raise DataError unless it covers the range and is lit there.
+
+    An export that was cut to the range begins and ends up to a step inside it. That will do, if
+    the step is fine.
+    """
     nm, values = arrays(spectrum, "spectrum")
     missing = unmeasured_ranges(nm, low, high)
+    for sliver, step in (((low, nm[0]), nm[1] - nm[0]), ((nm[-1], high), nm[-1] - nm[-2])):
+        if sliver in missing and sliver[1] - sliver[0] < min(step, _SLIVER * (high - low)):
+            missing.remove(sliver)
     if missing:
         raise DataError(
             f"the spectrum must span {low:g}-{high:g} nm but lacks {describe_ranges(missing)}"
         )
-    if integrate(nm, values, low, high) <= 0:
+    if integrate(nm, values, low, high) <= NEGLIGIBLE * values.max():
         raise DataError(f"the spectrum is dark over {low:g}-{high:g} nm")
     return nm, values

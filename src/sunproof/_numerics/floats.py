@@ -9,6 +9,10 @@ Floats: TypeAlias = NDArray[np.float64]
 
 # SCPI's overflow code is 9.9E37. This still catches it after scaling by a unit or a sensitivity.
 OVERFLOW = 1e27
+# No light or current is this faint in any unit, and a variance of much less would come to zero.
+UNDERFLOW = 1e-40
+# Less than this share of a curve's peak is the tail of a formula, and no light.
+NEGLIGIBLE = 1e-30
 # Thousands of times the error of a conversion, and far below any instrument's resolution.
 _FLOAT_ERROR = 1e-12
 

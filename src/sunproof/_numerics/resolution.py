@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .floats import Floats, is_reading
+from .floats import UNDERFLOW, Floats, is_reading
 
 # A signal that is not rounded never gives one value this often.
 _REPEATED = 3
@@ -20,7 +20,7 @@ def resolution(values: Floats) -> float:
     """
     readings = np.ravel(values)[:: np.size(values) // _MOST_READINGS + 1]
     levels, counts = np.unique(readings[is_reading(readings)], return_counts=True)
-    if levels.size < 2:
+    if levels.size < 2 or np.abs(levels).max() < UNDERFLOW:
         return 0.0
     written, gaps = _round_step(levels), np.diff(levels)
     if levels.size == 2:
@@ -32,6 +32,25 @@ def resolution(values: Floats) -> float:
     if is_even and is_shown:
         return max(smallest, written)
     return written if gaps.min() < 1.5 * written else _at_most_fine(written, levels)
+
+
+def written_steps(values: Floats) -> Floats:
+    """Return the worth of each reading's last digit, or zeros if they are not rounded in decimal.
+
+    It is the same for all in a column of fixed decimals, and goes with the reading's decade in one
+    of so many significant digits.
+    """
+    sizes = np.abs(values)
+    if not (shown := sizes > UNDERFLOW).any():
+        return np.zeros(values.size)
+    decades = 10 ** np.floor(np.log10(sizes[shown]) + 1e-12)
+    steps = decades / 10.0 ** np.arange(_DIGITS)[:, None]
+    fits = np.abs(sizes[shown] / steps - np.round(sizes[shown] / steps)) < 1e-5
+    if not fits[-1].all():
+        return np.zeros(values.size)
+    each = np.full(values.size, steps[fits.argmax(axis=0), np.arange(decades.size)].min())
+    each[shown] = np.maximum(each[shown], steps[fits.all(axis=1).argmax()])
+    return each
 
 
 def _of_two_levels(levels: Floats, rarer_count: int, written: float) -> float:

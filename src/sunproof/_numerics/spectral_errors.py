@@ -62,8 +62,9 @@ def find_errors(nm: Floats, values: Floats, sunlight: Floats | None = None) -> C
     pixel, noise = found.variance, found.in_sums
     squares = differences(values) ** 2
     # Noise and unresolved lines are as strong in high differences as in low ones. Curves are not.
-    whiteness = smoothed(squares, 5) / (smoothed(differences(values, order=2) ** 2, 5) + 1e-300)
-    unresolved = np.minimum(whiteness / 0.7, 1) ** 2
+    with np.errstate(over="ignore"):  # beside a lone spike, and then it is held to 1
+        whiteness = smoothed(squares, 5) / (smoothed(differences(values, order=2) ** 2, 5) + 1e-300)
+    unresolved = (np.minimum(whiteness, 0.7) / 0.7) ** 2
     if (usual := float(np.median(step))) >= COARSE_NM:
         quiet = np.minimum(noise, 3 * np.quantile(noise, 0.25))
         noise = np.where(among_lines(values, usual), quiet, noise) * smoothed(unresolved, 5)

@@ -15,7 +15,9 @@ from .wording import listed, title
 
 def refusals(review: Review) -> Iterator[str]:
     """Say why the corrections allow only a draft, if they do."""
-    if names := listed(*(it.name for it in review.superseding)):
+    if review.misread:
+        yield f"{review.cause}; {review.remedy}"
+    elif names := listed(*(it.name for it in review.superseding)):
         yield (
             f"a correction to the analysis changes the verdict or class of {names}; "
             f"`sunproof rejudge` makes a record by today's analysis"
@@ -67,7 +69,8 @@ def section(record: Record, review: Review) -> Iterator[Block]:
     reasons = (
         f"Revision {one.revision}: {one.why}" for change in changes for one in change.corrections
     )
-    yield Bullets(list(dict.fromkeys(reasons)))
+    files = (file for files in review.misread.values() for file in files)
+    yield Bullets(list(dict.fromkeys([*reasons, *files])))
 
 
 def _row(change: Change, *, with_rig: bool) -> list[Cell]:

@@ -13,6 +13,7 @@ from sunproof._config.paths import PathResolver
 from sunproof._config.settings import parse_toml, read_text
 from sunproof._evidence import folder as evidence
 from sunproof._evidence.inputs import masked
+from sunproof._evidence.misreading import LIMITS_NAMES, RIG_NAMES
 from sunproof._evidence.parts import parts_of, set_aside, was_never_sealed
 from sunproof._evidence.record import Origin, Record, RigRecord, Verdict, least_direct
 from sunproof._judging.catalogue import Catalogue
@@ -33,7 +34,6 @@ from .own_code import OwnCode, resolve_scenarios
 from .plan import find_scenarios
 from .topics import Topics
 
-RIG_NAMES, LIMITS_NAMES = "rig names ", "limits name "
 _UNFINISHED = (Verdict.INCOMPLETE, Verdict.INTERRUPTED, Verdict.COULD_NOT_MEASURE)
 
 

@@ -15,11 +15,11 @@ from sunproof._evidence import folder as evidence
 from sunproof._evidence import parts
 from sunproof._evidence.inputs import Inputs
 from sunproof._evidence.journal import ProgressListener
+from sunproof._evidence.misreading import LIMITS_NAMES, RIG_NAMES
 from sunproof._evidence.record import Record, Verdict, least_direct, overall
 from sunproof._evidence.revisions import analysis
 from sunproof._link.wire import LoggedWire, ReplayedWire
 from sunproof._rig.rig import Rig
-from sunproof._session.earlier import LIMITS_NAMES, RIG_NAMES
 from sunproof._session.plan import Plan
 from sunproof._session.station import RunOptions, Station
 

@@ -70,6 +70,8 @@ def split_sweeps(curve: IVCurve) -> list[IVCurve]:
     two sweeps, which would hide the worse of them.
     """
     volts = magnitude(curve.voltage, "V")
+    if volts.size < FEWEST_IV_POINTS:
+        return [curve]
     steps = np.diff(volts)
     moving = np.flatnonzero(np.abs(steps) > 1e-3 * np.ptp(volts))
     parts = _between([0, *moving[1:][np.diff(np.sign(steps[moving])) != 0], volts.size - 1])

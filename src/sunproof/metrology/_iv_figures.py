@@ -1,14 +1,15 @@
 """Finds the three points of an I-V curve that its figures come from, each with its error."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sunproof._numerics.floats import Floats
-from sunproof._numerics.resolution import resolution
+from sunproof._numerics.floats import UNDERFLOW, Floats
+from sunproof._numerics.resolution import resolution, written_steps
 from sunproof._numerics.scatter import find_scatter, roughness
 from sunproof._numerics.series import FEWEST_IV_POINTS
 from sunproof.errors import DataError
@@ -51,14 +52,16 @@ def _figures_of(readings: bytes) -> tuple[Figure, Figure, Figure, int]:
     # Far into reverse or forward bias the curve says nothing of its figures.
     first, last = np.searchsorted(x, -0.3), np.flatnonzero(running_median(y, 2) > -1.5)[-1]
     part = slice(max(first - 2, 0), max(last, int(np.searchsorted(x, 1)) + 2) + 1)
-    points, crossing = _up_to_open_circuit(*_without_dead_zeros(x[part], y[part], step), step, voc)
+    steps = np.maximum(written_steps(current) / isc, step)
+    sound = partial(_sound_points, step=step, step_at=lambda at: np.interp(at, x, steps))
+    points, crossing = _up_to_open_circuit(*_without_dead_zeros(x[part], y[part], step), sound, voc)
     _require_short_circuit(points.x * voc, crossing.value * voc)
-    short = _short_circuit(points, crossing.value, step)
+    short = _short_circuit(points, crossing.value)
     peak = maximum_power(points, voc)
     return (
-        Figure(isc * short.value, max(short.error, _LEAST_ERROR)),
-        Figure(voc * crossing.value, max(crossing.error, _LEAST_ERROR)),
-        Figure(isc * voc * peak.value, max(peak.error, _LEAST_ERROR)),
+        Figure(isc * short.value, max(short.error, short.rounding, _LEAST_ERROR)),
+        Figure(voc * crossing.value, max(crossing.error, crossing.rounding, _LEAST_ERROR)),
+        Figure(isc * voc * peak.value, max(peak.error, peak.rounding, _LEAST_ERROR)),
         int(np.isin(x[part], points.x, invert=True)[x[part] < crossing.value].sum()),
     )
 
@@ -76,7 +79,7 @@ def _rough_figures(volts: Floats, current: Floats) -> tuple[float, float]:
     isc = float(np.interp(0, volts, level))
     if volts[0] <= 0 <= volts[-1] and isc <= _DARK_SHARE * np.abs(level).max():
         raise DataError("the curve is dark: the cell gives no current at 0 V")
-    if isc <= 0:
+    if isc < UNDERFLOW:
         raise DataError(
             "the cell generates at no point; it is dark, or the compliance is below Isc"
         )
@@ -84,7 +87,7 @@ def _rough_figures(volts: Floats, current: Floats) -> tuple[float, float]:
         raise DataError("the curve is dark: its current at 0 V is within the noise")
     last = _last_generating(volts, level / isc)
     pair = [min(last + 1, volts.size - 1), last]
-    voc = float(np.interp(0, level[pair], volts[pair]))
+    voc = float(np.clip(np.interp(0, level[pair], volts[pair]), volts[0], volts[-1]))
     if voc < _LEAST_VOC_VOLTS:
         if level[-1] > _OPEN_CIRCUIT * isc:
             raise _short_of_voc(volts[-1], level[-1] / isc)
@@ -117,23 +120,27 @@ def _without_dead_zeros(x: Floats, y: Floats, step: float) -> tuple[Floats, Floa
 
 
 def _up_to_open_circuit(
-    x: Floats, y: Floats, ends_by: float | None, step: float, volts: float
+    x: Floats,
+    y: Floats,
+    ends_by: float | None,
+    sound: Callable[[Floats, Floats], Points],
+    volts: float,
 ) -> tuple[Points, Figure]:
     sooner = math.inf
     if y[-1] == 0 < y[-2]:
         # One last zero is the tester's own Voc, unless the others clearly get there before it.
         with suppress(DataError):
-            points = _sound_points(x[:-1], y[:-1], step)
+            points = sound(x[:-1], y[:-1])
             crossing = _open_circuit(points, float(x[-1]), volts)
             sooner = crossing.value
             if sooner * (1 + 2 * crossing.error + _OPEN_CIRCUIT) < x[-1]:
                 return points, crossing
-    points = _sound_points(x, y, step)
-    voc, error = _open_circuit(points, ends_by, volts)
-    return points, Figure(voc, math.hypot(error, max(1 - sooner / voc, 0) / math.sqrt(3)))
+    points = sound(x, y)
+    voc, error, rounding = _open_circuit(points, ends_by, volts)
+    return points, Figure(voc, math.hypot(error, max(1 - sooner / voc, 0) / math.sqrt(3)), rounding)
 
 
-def _sound_points(x: Floats, y: Floats, step: float) -> Points:
+def _sound_points(x: Floats, y: Floats, step: float, step_at: Callable[[Floats], Floats]) -> Points:
     """Leave out spikes and drop-outs, and find the noise of the other readings."""
     allowed = min(max(2, _MOST_STRAYS * x.size), x.size - FEWEST_IV_POINTS)
     if allowed < 0:
@@ -161,7 +168,7 @@ def _sound_points(x: Floats, y: Floats, step: float) -> Points:
     least = step / math.sqrt(12) / sizes.min()
     cost = _BEND_ALONE if guide.parameters is None else _BEND_ON_A_DIODE
     scatter = find_scatter(x, y - guide(x), sizes, guide.shapes(x), least=least, cost=cost)
-    return Points(x, y, guide, scatter)
+    return Points(x, y, guide, scatter, step_at(x))
 
 
 def _spike_at_the_peak(x: Floats, y: Floats) -> NDArray[np.bool_]:
@@ -209,7 +216,7 @@ def _open_circuit(points: Points, ends_by: float | None, volts: float) -> Figure
     at = falls[np.abs(grid[falls] - voc).argmin()]
     slope = (found[at] - found[at + 1]) / (grid[1] - grid[0])
     voc = float(grid[at] + found[at] / slope)
-    return Figure(voc, fit.error(voc) / slope / voc)
+    return Figure(voc, fit.error(voc) / slope / voc, fit.rounding(voc) / slope / voc)
 
 
 def _require_short_circuit(volts: Floats, voc: float) -> None:
@@ -222,7 +229,7 @@ def _require_short_circuit(volts: Floats, voc: float) -> None:
         )
 
 
-def _short_circuit(points: Points, voc: float, step: float) -> Figure:
+def _short_circuit(points: Points, voc: float) -> Figure:
     fit = fit_near(points, 0, (_ISC_FIT * voc, _ISC_FIT * voc), 1)
     isc, error = float(fit(np.zeros(1))[0]), fit.error(0)
     if points.x.size < _FEWEST_FOR_NOISE:  # the curve's whole shape has been taken for noise
@@ -230,6 +237,6 @@ def _short_circuit(points: Points, voc: float, step: float) -> Figure:
     if isc < _DARK_NOISE / 2 * error:
         raise DataError("the curve is dark: its current at 0 V is within the noise")
     # Readings that hardly change have too little noise to average their rounding away.
-    if np.abs(np.diff(points.y[fit.part])).sum() < 2.5 * step:
-        error = max(error, step / math.sqrt(12))
-    return Figure(isc, error / isc)
+    step = float(points.steps[fit.part].max())
+    is_level = np.abs(np.diff(points.y[fit.part])).sum() < 2.5 * step
+    return Figure(isc, error / isc, (step / math.sqrt(12) if is_level else fit.rounding(0)) / isc)

@@ -30,6 +30,8 @@ class Figure(NamedTuple):
     value: float
     # Its standard uncertainty, as a share of it.
     error: float
+    # The least that the rounding of the readings leaves it, which their scatter need not show.
+    rounding: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +99,8 @@ class Points:
     y: Floats
     guide: Guide
     scatter: Scatter
+    # What each reading was rounded to.
+    steps: Floats
 
 
 class LocalFit:
@@ -122,6 +126,25 @@ class LocalFit:
         bending = weights @ self._guided - points.guide(place)[0]
         doubted = np.interp(np.diff(self.x).max(), _STEPS, _DOUBTED)
         return math.hypot(noise, _OF_MISFIT * self._misfit * plain, doubted * bending)
+
+    def rounding(self, at: float) -> float:
+        """Return the standard uncertainty that rounding leaves in the current at one voltage.
+
+        It averages out only as far as the readings scatter. Those that rounding has put on one
+        smooth line all have the same error.
+        """
+        points, powers = self._points, self._powers(self.x, self._degree)
+        weights = (self._powers(np.array([at]), self._degree) @ self._solver)[0]
+        y, steps = points.y[self.part], points.steps[self.part]
+        apart, alike = np.linalg.norm(weights * steps), abs(weights @ steps)
+        if not alike:
+            return 0.0
+        left = min(
+            np.linalg.norm(it - powers @ (self._solver @ it)) for it in (y, y - self._guided)
+        )
+        scatter = left / math.sqrt(max(y.size - self._degree - 1, 1)) / alike
+        shared = math.exp(-2 * (math.pi * min(scatter, 1)) ** 4)
+        return math.sqrt((shared * max(alike, apart) ** 2 + (1 - shared) * apart**2) / 12)
 
     def _powers(self, x: Floats, degree: int) -> Floats:
         along = (2 * x - self.x[0] - self.x[-1]) / (self.x[-1] - self.x[0])

@@ -52,7 +52,7 @@ def maximum_power(points: Points, volts: float) -> Figure:
     level = running_median(y, 1)[x <= 1]
     rise = (level - np.minimum.accumulate(level + 6 * sizes[x <= 1]))[x[x <= 1] > at / 2]
     doubt = math.hypot(unseen, rise.max(initial=0)) / math.sqrt(3)
-    return Figure(value, math.hypot(peak.error, doubt))
+    return Figure(value, math.hypot(peak.error, doubt), peak.rounding)
 
 
 def _peak(points: Points, power: Floats, top: int) -> tuple[Figure, float]:
@@ -71,7 +71,8 @@ def _peak(points: Points, power: Floats, top: int) -> tuple[Figure, float]:
         moved, at = abs(grid[found.argmax()] - at), float(grid[found.argmax()])
         if moved < min(0.05 * np.ptp(fit.x), np.median(np.diff(x))):
             break
-    return Figure(float(found.max()), at * fit.error(at) / float(found.max())), at
+    most = float(found.max())
+    return Figure(most, at * fit.error(at) / most, at * fit.rounding(at) / most), at
 
 
 def _ceilings(x: Floats, y: Floats) -> Floats:

@@ -264,7 +264,7 @@ def _require_span(
     lost = sum(
         integrate(sun[0], current, *np.clip(ends, sun[0][0], sun[0][-1])) for ends in missing
     )
-    share = lost / np.trapezoid(current, sun[0])
+    share = lost / (np.trapezoid(current, sun[0]) or np.inf)
     if share > _NEGLIGIBLE_SHARE:
         raise DataError(
             f"the spectrum lacks {describe_ranges(missing)}, where the {name} gets "

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sunproof._numerics.floats import Floats, float_error, is_reading
+from sunproof._numerics.floats import UNDERFLOW, Floats, float_error, is_reading
 from sunproof.datasets import IrradianceMap, Trace
 from sunproof.errors import DataError
 from sunproof.units import Quantity, magnitude, quantity
@@ -182,7 +182,9 @@ def _window_spreads(highest: Floats, lowest: Floats, size: int) -> Floats:
 
 def _spread(highest: Floats, lowest: Floats) -> Floats:
     with np.errstate(invalid="ignore"):
-        return 100 * (highest - lowest) / (highest + lowest)
+        spread = 100 * (highest - lowest) / (highest + lowest)
+    # The last bit of the quotient must not put it over what is possible.
+    return np.where(lowest >= 0, np.minimum(spread, 100), spread)
 
 
 def _lit_readings(trace: Trace) -> Floats:
@@ -196,7 +198,7 @@ def _lit_readings(trace: Trace) -> Floats:
 def _require_light(values: Floats) -> None:
     if values.size < 2:
         raise DataError(f"at least two readings are needed; there are {values.size}")
-    if values.min() < 0 or values.max() == 0:
+    if values.min() < 0 or values.max() < UNDERFLOW:
         raise DataError(
             f"readings run from {values.min():g} to {values.max():g}, but light gives positive "
             "ones: check that the detector was lit throughout, and its polarity"

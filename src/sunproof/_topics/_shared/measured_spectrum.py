@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from sunproof._numerics.curves import arrays, resampled
-from sunproof._numerics.floats import Floats
+from sunproof._numerics.floats import NEGLIGIBLE, Floats
 from sunproof._numerics.spectral_errors import CurveErrors, find_errors
 from sunproof._numerics.spectral_noise import freedom
 from sunproof.datasets import JoinedSpectrum, SpectralCurve
@@ -101,7 +101,8 @@ class MeasuredSpectrum:
             SAMPLING: sampling_covariance(self.found, weights),
         }
         self.clipped: Floats = self.found.clipping @ weights
-        shares = (weights / np.where(self.nominal, self.nominal, np.inf)) ** 2
+        is_lit = np.abs(self.nominal) > NEGLIGIBLE * self.values.max()
+        shares = (weights / np.where(is_lit, self.nominal, np.inf)) ** 2
         self.freedom = freedom(shares.sum(axis=1) * self.found.noise, self.found.block)
 
     def sums(self, errors: ErrorDraws, lengths: Lengths) -> Floats:

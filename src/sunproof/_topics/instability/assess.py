@@ -225,7 +225,10 @@ def _variation(trace: Trace, judge: Judge) -> Result:
 def _in_flash(trace: Trace, judge: Judge) -> Trace:
     flash = judge.procedure.flash
     assert flash is not None
-    return metrology.flash_window(trace, flash.start, flash.duration)
+    window = metrology.flash_window(trace, flash.start, flash.duration)
+    if window.values.size < 2:
+        raise DataError("the flash's window holds fewer than two readings; sample faster")
+    return window
 
 
 def _require_fast(trace: Trace, judge: Judge) -> None:

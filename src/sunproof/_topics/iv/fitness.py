@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from sunproof._numerics.floats import Floats
+from sunproof._numerics.floats import UNDERFLOW, Floats
 from sunproof._numerics.series import by_rising_voltage
 from sunproof._topics.jsc.fitness import last_digit, meter_step
 from sunproof.datasets import IVCurve
@@ -54,13 +54,17 @@ def _stuck(curve: IVCurve) -> list[str]:
     A cell leaves its plateau gradually, so a run that rounding made ends with a step or two of
     the meter. One at a compliance, or of a frozen meter, ends abruptly.
     """
+    if curve.current.size <= _FEWEST_ALIKE:
+        return []
     volts, first = np.unique(magnitude(curve.voltage, "V"), return_index=True)
     current = np.asarray(curve.current.magnitude, dtype=float)[first]
     isc = float(np.interp(0, volts, current))
+    if isc < UNDERFLOW:  # it is refused as dark
+        return []
     starts = np.append(0, np.flatnonzero(np.diff(current)) + 1)
     for start, end in pairwise(starts):
         level, count = current[start], end - start
-        if count < _FEWEST_ALIKE or not level > _NEAR_ZERO * isc > 0 or end + 3 > current.size:
+        if count < _FEWEST_ALIKE or level <= _NEAR_ZERO * isc or end + 3 > current.size:
             continue
         one, two, three = np.maximum(np.abs(current[end : end + 3] - level), 1e-12 * isc)
         # How far below the run its last point would be, had it led smoothly to the next three.

@@ -18,6 +18,7 @@ from sunproof.units import magnitude, quantity
 from .coverage_budget import coverage_budget
 from .doubts import Worsens, against_limit, doubts
 from .fitness import copies, darkness, spectrum_flaws
+from .reach import require_bands, sliver_doubts, unseen
 
 _WORST_JOIN_PERCENT = 5
 _SMALL_BIAS_PERCENT = 0.1
@@ -52,10 +53,12 @@ def assess_spectrum(spectra: Mapping[str, SpectralCurve], judge: Judge) -> None:
     ratios, budget = _band_ratios(spectra, judge)
     with judge.resting_on(_flaws(spectra, judge)):
         judge.enter(_MATCH, _of_bands(spectra, ratios, budget, _could_fall(_MATCH, judge), judge))
+        reach = unseen(spectra.values(), ratios, standard)
         for band, (low, high) in enumerate(pairwise(standard.band_edges_nm)):
             name, own = f"{_MATCH}.{low:g}-{high:g}nm", ratios[:, band]
             part = _columns(budget, slice(band, None, ratios.shape[1]))
-            unfit = doubts(own, part, _could_fall(name, judge), 1)
+            worsens = _could_fall(name, judge)
+            unfit = doubts(own, part, worsens, 1) + sliver_doubts(own, reach[:, band], worsens)
             note = f"at {_worst_place(spectra, own[:, None], judge)}" if len(spectra) > 1 else ""
             judge.enter(name, Result(quantity(own, ""), note, part, unfit=unfit))
         for reason in too_few_positions(spectra, judge):
@@ -123,6 +126,7 @@ def _band_ratios(
     standard, plan = judge.limits.standard, judge.procedure.spectrum
     if absent := [point for point in plan.points if point not in spectra]:
         raise DataError(f"procedure.spectrum names {', '.join(absent)}, where nothing was recorded")
+    require_bands(spectra.values(), standard)
     edges = quantity(np.array(standard.band_edges_nm), "nm")
     shares = [magnitude(metrology.band_shares(it, edges), "%") for it in spectra.values()]
     ratios = np.array(shares) / standard.band_shares_percent
@@ -142,7 +146,9 @@ def _of_bands(
     note, values = "worst band", ratios.ravel()
     if len(spectra) > 1:
         note += f" of {len(spectra)} positions, at {_worst_place(spectra, ratios, judge)}"
-    return Result(quantity(values, ""), note, budget, unfit=doubts(values, budget, worsens, 1))
+    reach = unseen(spectra.values(), ratios, judge.limits.standard).ravel()
+    unfit = doubts(values, budget, worsens, 1) + sliver_doubts(values, reach, worsens)
+    return Result(quantity(values, ""), note, budget, unfit=unfit)
 
 
 def _worst_place(spectra: Mapping[str, SpectralCurve], ratios: Floats, judge: Judge) -> str:

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from sunproof._numerics.floats import Floats
+from sunproof._numerics.floats import UNDERFLOW, Floats
 from sunproof._numerics.resolution import resolution
 from sunproof._topics._shared.detector_budgets import rounding_of_spread
 from sunproof._topics.lamp.levels import LARGEST_STEP
@@ -66,6 +66,11 @@ def survey(field: IrradianceMap) -> Survey:
     scans, flaws, warnings = [], [], []
     for scan in (field, *field.method.repeats):
         method, raw = scan.method, _uncorrected(scan)
+        if not np.nan_to_num(raw.magnitude).mean() > UNDERFLOW:
+            raise DataError(
+                f"the map has no light: its readings come to {np.nansum(raw.magnitude):g}; check "
+                "that the detector was lit throughout, and its polarity"
+            )
         if method.monitor is not None:
             found = monitor_flaws(raw.magnitude, method.monitor.magnitude)
             is_silent = np.nanmin(method.monitor.magnitude) == np.nanmax(method.monitor.magnitude)
@@ -88,9 +93,8 @@ def survey(field: IrradianceMap) -> Survey:
         levels = np.append(levels * shares[0], shares[1:])
         method = replace(mean.method, monitored=all(it.method.monitored for it in scans))
         mean = replace(mean, values=quantity(grids.mean(axis=0), unit), method=method)
-        if any(
-            np.nanstd(a / b) < 1e-9 * np.nanmean(a / b) for a, b in combinations(grids + 1e-300, 2)
-        ):
+        ratios = (a / b for a, b in combinations(grids.clip(min=UNDERFLOW), 2))
+        if any(np.nanstd(it) < 1e-9 * np.nanmean(it) for it in ratios):
             flaws.append("one scan is a copy of another")
     if np.ptp(levels) > LARGEST_STEP * levels.max():
         step = np.ptp(levels) / levels.max()
