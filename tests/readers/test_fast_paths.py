@@ -198,7 +198,7 @@ def test_no_more_libraries_are_loaded_than_the_length_needs(tmp_path, rows, load
 
 
 def test_a_nul_in_a_row_with_words_is_not_taken_for_a_headers_padding(read):
-    rows = [f"2025-06-01 12:0{minute},901.5,OK\n" for minute in range(9)]
+    rows = [f"2025-06-01T12:0{minute}:00,901.5,OK\n" for minute in range(9)]
     rows[4] = rows[4].replace("901", "9\x001")
     with pytest.raises(ReadError, match="line 6: .* is not a number"):
         read("series", "".join(["time,E_Wm2,state\n", *rows]))

@@ -44,6 +44,8 @@ def _load(name: str) -> ModuleType:
     if name not in sys.modules:
         gc.disable()
         try:
+            if name.endswith(".check"):  # the command that is run often, and is soon over
+                import_module(f"{__package__}.unit_cache").use_cached_units()
             import_module(name)
         finally:
             gc.freeze()

@@ -11,6 +11,14 @@ _WAVES, _BLOCKS = 4, 512
 # The error of the logarithm of a spread with one degree of freedom, which is the least there is.
 _OF_ONE_DIFFERENCE = math.pi / math.sqrt(8)
 _NORMAL_95 = 1.959964
+# Student's t for each number of waves. Loading scipy for it would take a tenth of a second.
+_STUDENT_95 = (
+    math.nan,
+    12.706204736174694,
+    4.302652729749462,
+    3.1824463052837078,
+    2.7764451051977934,
+)
 # A trend is a polynomial of this degree, and stands this many times above the wander around it.
 _DEGREE, _STANDS_OUT, _FEWEST_FOR_A_TREND = 4, 20, 20
 
@@ -22,8 +30,6 @@ def error_of_mean(readings: Floats, trend: Floats | None = None) -> float:
     much as they move the mean. It is widened by Student's t, so it can be used as a normal one.
     A `trend` from `smooth_trend` is no error, and the waves that it took up are passed over.
     """
-    from scipy.special import stdtrit
-
     first = 1 if trend is None else _DEGREE + 2
     readings = readings if trend is None else readings - trend
     count, waves = readings.size, min(_WAVES, readings.size - 1)
@@ -35,7 +41,7 @@ def error_of_mean(readings: Floats, trend: Floats | None = None) -> float:
         # Errors that fade as slowly as these do are weaker in each wave than in the mean.
         kept, turns = _kept(sums), np.pi * np.arange(1, waves + 1) / sums.size
         sizes *= np.sqrt(np.minimum(1 + 2 * kept * (1 - np.cos(turns)) / (1 - kept) ** 2, 2))
-    return math.sqrt(2 * np.mean(sizes**2)) * float(stdtrit(waves, 0.975)) / _NORMAL_95
+    return math.sqrt(2 * np.mean(sizes**2)) * _STUDENT_95[waves] / _NORMAL_95
 
 
 def smooth_trend(readings: Floats) -> Floats | None:

@@ -21,7 +21,8 @@ def is_reading(values: ArrayLike) -> Any:
     """Return whether each value is a valid reading: not NaN, infinite or an overflow code."""
     if isinstance(values, float):  # numpy takes far longer over one number than Python does
         return np.bool_(abs(values) < OVERFLOW)
-    return np.abs(np.asarray(values, dtype=float)) < OVERFLOW
+    numbers = np.asarray(values, dtype=float)
+    return (numbers < OVERFLOW) & (numbers > -OVERFLOW)  # np.abs would copy a long log
 
 
 def float_error(limit: float) -> float:

@@ -1,6 +1,7 @@
 """Putting readings in order, and finding their spacing."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sunproof.datasets import IVCurve
 from sunproof.errors import DataError
@@ -11,6 +12,7 @@ from .floats import Floats, is_reading
 FEWEST_IV_POINTS = 5
 # Timestamps are rounded and clocks jitter, so a record may fall this much short of its plan.
 TIMING_ALLOWANCE = 0.99
+_PART_ROWS = 1 << 15
 
 
 def by_rising_voltage(curve: IVCurve, unit: str) -> tuple[Floats, Floats]:
@@ -27,3 +29,16 @@ def by_rising_voltage(curve: IVCurve, unit: str) -> tuple[Floats, Floats]:
 def usual_step(seconds: Floats) -> float:
     """Return the median spacing of the first 100,000 times."""
     return float(np.median(np.diff(seconds[:100_000])))
+
+
+def in_parts(size: int) -> list[slice]:
+    """Cut a long log into parts, on which arithmetic stays in the cache and takes no memory."""
+    return [slice(at, min(at + _PART_ROWS, size)) for at in range(0, size, _PART_ROWS)]
+
+
+def long_runs(readings: Floats, fewest: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Return the start and the stop of each run of one value in `fewest` readings, two or more."""
+    edges = np.flatnonzero(np.diff(readings[1:] == readings[:-1], prepend=False, append=False))
+    starts, stops = edges[::2], edges[1::2] + 1
+    is_long = stops - starts >= fewest
+    return starts[is_long], stops[is_long]

@@ -9,7 +9,7 @@ import numpy as np
 
 from sunproof._numerics.floats import Floats
 
-from .budget import FROM_DATA, Budget, Term, linear_budget
+from .budget import FROM_DATA, NORMAL_95, Budget, LinearBudget, Term, linear_budget
 
 
 def scatter_term(name: str, readings: Floats) -> Term:
@@ -64,6 +64,14 @@ def product_budget(value: float, terms: list[Term]) -> Budget:
     ----------
     JCGM 100:2008 (the GUM), 5.1.6.
     """
+    # With no degrees of freedom to combine, the closed form saves the time that GTC takes to load.
+    if all(math.isinf(term.freedom) for term in terms):
+        parts = tuple(
+            replace(it, size=float(abs(value * it.size))) if it.size else it for it in terms
+        )
+        sizes = [part.size for part in parts if part.size]
+        if math.isfinite(combined := math.sqrt(math.fsum(size * size for size in sizes))):
+            return LinearBudget(parts, combined, math.inf, NORMAL_95)
 
     def model(errors: Mapping[str, Any]) -> Any:
         return math.prod((1 + error for error in errors.values()), start=value)

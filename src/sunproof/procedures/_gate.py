@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from sunproof._numerics.floats import Floats, is_reading
 from sunproof._numerics.resolution import COARSEST_METER, resolution
-from sunproof._numerics.series import TIMING_ALLOWANCE, usual_step
+from sunproof._numerics.series import TIMING_ALLOWANCE, long_runs, usual_step
 from sunproof.units import Quantity, magnitude, same_kind, unit_symbol
 
 _LONGEST_GAP_IN_INTERVALS = 5
@@ -71,7 +71,7 @@ def find_flaws(
     meter is sound, unless it never changes at all.
     """
     numbers: Floats = np.ma.filled(np.ma.asarray(values.magnitude, dtype=float), np.nan).ravel()
-    valid = is_reading(numbers)
+    valid = _where_read(numbers)
     readings, flaws = numbers[valid], []
     if readings.size < fewest or not readings.size:
         flaws.append(f"gave {readings.size} readings, where {fewest} or more are needed")
@@ -103,6 +103,12 @@ def find_flaws(
     return [f"{what} {flaw}" for flaw in flaws]
 
 
+def _where_read(numbers: Floats) -> NDArray[np.bool_] | slice:
+    """Return an index of the valid readings, which makes no copy if they all are."""
+    valid: NDArray[np.bool_] = is_reading(numbers)
+    return slice(None) if valid.all() else valid
+
+
 def _runs(readings: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """Return where each run of one value starts, and how long it is."""
     starts = np.append(0, np.flatnonzero(readings[1:] != readings[:-1]) + 1)
@@ -111,17 +117,17 @@ def _runs(readings: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
 
 def _frozen(readings: Floats, step: float, *, may_be_constant: bool) -> list[str]:
     """Find a run of one value that is too long for the noise on either side of it."""
+    if not long_runs(readings, _FEWEST_ALIKE)[0].size:
+        return []
     starts, lengths = _runs(readings)
     if starts.size == 1:
-        is_stuck = readings.size >= _FEWEST_ALIKE and not may_be_constant
-        return ["never changes, as if saturated or frozen"] * is_stuck
+        return [] if may_be_constant else ["never changes, as if saturated or frozen"]
     is_fine = step < _FINE * np.abs(readings).mean() and not may_be_constant
-    for longest in np.argsort(-lengths, kind="stable")[:_NEIGHBOURS]:
-        if lengths[longest] < _FEWEST_ALIKE:
-            break
-        value = readings[starts[longest]]
+    long, values = np.flatnonzero(lengths >= _FEWEST_ALIKE), readings[starts]
+    for longest in long[np.argsort(-lengths[long], kind="stable")[:_NEIGHBOURS]]:
+        value = values[longest]
         # A square wave comes back to rest at its levels; a sensor does not freeze twice alike.
-        alike = np.sum((readings[starts] == value) & (3 * lengths >= lengths[longest]))
+        alike = np.sum(3 * lengths[values == value] >= lengths[longest])
         if alike > 2 and not is_fine:
             continue
         sides = slice(max(longest - _NEIGHBOURS, 0), longest), slice(longest + 1, None)
@@ -172,21 +178,26 @@ def _repeated(readings: Floats, step: float) -> list[str]:
 
 def _against(readings: Floats, step: float, name: str, other: Floats) -> list[str]:
     """Find readings that copy another sensor's, or stand still while it moves."""
-    known = is_reading(other)
+    known = _where_read(other)
     readings, other = readings[known], other[known]
     if readings.size < _FEWEST_ALIKE:
         return []
-    starts, lengths = _runs(readings)
-    is_changing = np.append(True, np.diff(other) != 0) & (other != 0)
+    is_changing = np.append(True, other[1:] != other[:-1]) & (other != 0)
+    changing = np.count_nonzero(is_changing)
     for rows in (0, 1, -1):  # pasted a row out, it is still a copy
-        alike = (np.roll(readings, rows) == other)[is_changing]
+        alike = np.count_nonzero((np.roll(readings, rows) == other) & is_changing)
         # Two coarse meters agree by chance, but not nearly always.
-        if alike.size >= _FEWEST_ALIKE and alike.mean() > 0.98:
+        if changing >= _FEWEST_ALIKE and alike / changing > 0.98:
             return [f"is a copy of {name}"]
-    moved = np.maximum.reduceat(other, starts) - np.minimum.reduceat(other, starts)
-    level = np.abs(np.add.reduceat(other, starts)) / lengths
+    starts, stops = long_runs(readings, 2 * _FEWEST_ALIKE)
+    if not starts.size:
+        return []
+    lengths, edges = stops - starts, np.ravel([starts, stops], "F")
+    edges = edges[edges < other.size]
+    moved = (np.maximum.reduceat(other, edges) - np.minimum.reduceat(other, edges))[::2]
+    level = np.abs(np.add.reduceat(other, edges)[::2]) / lengths
     allowed = np.maximum(0.02, 4 * step / np.maximum(np.abs(readings[starts]), step or 1e-300))
-    still = np.flatnonzero((lengths >= 2 * _FEWEST_ALIKE) & (moved > allowed * level))
+    still = np.flatnonzero(moved > allowed * level)
     if still.size:
         longest = still[lengths[still].argmax()]
         value, count = readings[starts[longest]], lengths[longest]

@@ -19,6 +19,7 @@ _LONG_BYTES = 1_000_000
 # The head holds all that a vendor or a delimiter is recognised by.
 _LEAST_HEAD_BYTES = 100_000
 _DIALECT_LINES, _DIALECT_CHARACTERS = 600, 500_000
+_FORM_ROWS = 200
 _ASCII = bytes(range(128))
 
 
@@ -27,10 +28,15 @@ def delimiter_of(text: str, encoding: str | None, notes: Notes) -> str:
     return find_delimiter(head, notes) if encoding else "\t"
 
 
-def load_text(notes: Notes, *, abridged: bool) -> tuple[str, str | None, LongFile | None]:
-    """Return the file's text and encoding, and for a long file what was cut out of that text."""
+def load_text(
+    notes: Notes, *, abridged: bool, decimal: str | None
+) -> tuple[str, str | None, LongFile | None]:
+    """Return the file's text and encoding, and for a long file what was cut out of that text.
+
+    Without a `decimal` mark, that of the first rows is taken.
+    """
     with opened(notes) as (stream, size):
-        long = _from_bytes(stream, notes) if abridged and size >= _LONG_BYTES else None
+        long = _from_bytes(stream, decimal, notes) if abridged and size >= _LONG_BYTES else None
         if long:
             # An error names a byte's position, which must be that in the whole file.
             with suppress(ReadError):
@@ -39,13 +45,13 @@ def load_text(notes: Notes, *, abridged: bool) -> tuple[str, str | None, LongFil
     if abridged and size and len(text) >= _LONG_BYTES:  # such as a workbook, or UTF-16
         stream = io.BytesIO(text.encode(errors="replace"))
         head = _head(stream)
-        if form := _form(head.decode(), encoding, notes):
+        if form := _form(head.decode(), encoding, decimal, notes):
             long = LongFile(stream, head, form, notes)
             return long.content.decode(), encoding, long
     return text, encoding, None
 
 
-def _from_bytes(stream: BinaryIO, notes: Notes) -> LongFile | None:
+def _from_bytes(stream: BinaryIO, decimal: str | None, notes: Notes) -> LongFile | None:
     """Abridge the file as it stands, if its rows can be read without decoding them."""
     head = _head(stream)
     if not head or b"\0" in head[:16]:
@@ -56,7 +62,7 @@ def _from_bytes(stream: BinaryIO, notes: Notes) -> LongFile | None:
         return None
     if not encoding or _ASCII.decode(encoding, "replace") != _ASCII.decode():
         return None
-    form = _form(text, encoding, notes)
+    form = _form(text, encoding, decimal, notes)
     return form and LongFile(stream, head, form, notes)
 
 
@@ -69,7 +75,7 @@ def _head(stream: BinaryIO) -> bytes:
     return head[: head.rfind(b"\n") + 1]
 
 
-def _form(head: str, encoding: str | None, notes: Notes) -> RowForm | None:
+def _form(head: str, encoding: str | None, decimal: str | None, notes: Notes) -> RowForm | None:
     """Return the form of the rows that `head` ends in. What is wrong with it is found later."""
     unheard = Notes(notes.source)
     with suppress(ReadError):
@@ -78,5 +84,12 @@ def _form(head: str, encoding: str | None, notes: Notes) -> RowForm | None:
         blocks = find_blocks(text, delimiter, unheard)
         # A vendor's rows must be read as they are written.
         if blocks and text.endswith(head[-1000:]) and (rows := blocks[-1].sample):
-            return RowForm.of(rows, delimiter, find_decimal(rows, delimiter, unheard))
+            some = rows[:: len(rows) // _FORM_ROWS + 1]
+            return RowForm.of(some, delimiter, decimal or _likely_decimal(some, delimiter, unheard))
     return None
+
+
+def _likely_decimal(rows: list[list[str]], delimiter: str, notes: Notes) -> str:
+    with suppress(ReadError):
+        return find_decimal(rows, delimiter, notes)
+    return "."

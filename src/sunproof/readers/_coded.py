@@ -16,8 +16,6 @@ from sunproof._numerics.floats import Floats
 
 Codes: TypeAlias = NDArray[np.int32]
 Microseconds: TypeAlias = NDArray[np.uint32]
-# The rows, their words, the index of each row's word, and its time past that word's hour.
-Group: TypeAlias = tuple[slice | NDArray[np.intp], list[bytes], Codes, Microseconds]
 
 # Hour 24 has no minutes after its first, and the parser says how nanoseconds are rounded.
 _CLOCK = re.compile(
@@ -68,6 +66,17 @@ class Coded:
         return cells
 
 
+@dataclass(eq=False)
+class Group:
+    """Some rows of a column, as runs of one word, with each row's time past that word's hour."""
+
+    rows: slice | NDArray[np.intp]
+    words: list[bytes]
+    word_of_run: Codes
+    run_lengths: NDArray[np.intp]
+    past: Microseconds
+
+
 class Vocabulary:
     """Gives each different word of a column its code."""
 
@@ -80,9 +89,9 @@ class Vocabulary:
 
     def enter(self, group: Group, codes: Codes, past: Microseconds) -> None:
         """Write a group's rows into `codes` and `past`."""
-        rows, words, indices, microseconds = group
-        known = [self._codes.setdefault(word, len(self._codes)) for word in words]
-        codes[rows], past[rows] = np.array(known, np.int32).take(indices), microseconds
+        known = [self._codes.setdefault(word, len(self._codes)) for word in group.words]
+        codes[group.rows] = np.array(known, np.int32)[group.word_of_run].repeat(group.run_lengths)
+        past[group.rows] = group.past
 
     def enter_objects(self, cells: NDArray[Any]) -> tuple[Codes, Microseconds]:
         """Return the codes of cells of any type, with NaN for an empty one."""
@@ -134,28 +143,29 @@ def _of_one_length(
         fits &= digits < bound
         past += digits * np.uint32(worth)
         stems[:, place] = _ZERO
-    words, indices = _distinct(stems)
+    words, indices, lengths = _runs(stems)
     if places and not all(alike := [_places(word) == places for word in words]):
-        fits &= np.array(alike)[indices]
+        fits &= np.array(alike)[indices].repeat(lengths)
     if fits.all():
-        yield slice(None) if rows is None else rows, words, indices, past
+        yield Group(slice(None) if rows is None else rows, words, indices, lengths, past)
         return
     rows = np.arange(len(matrix)) if rows is None else rows
     yield from _of_one_length(matrix[fits], rows[fits])
     yield from _of_one_length(matrix[~fits], rows[~fits], with_clock=False)
 
 
-def _distinct(matrix: NDArray[np.uint8]) -> tuple[list[bytes], Codes]:
-    """Return the different rows, and which of them each row is. It is quick for long runs."""
+def _runs(matrix: NDArray[np.uint8]) -> tuple[list[bytes], Codes, NDArray[np.intp]]:
+    """Return the different rows, which of them each run of like rows is, and its length."""
     count, length = matrix.shape
     if not length:
-        return [b""], np.zeros(count, np.int32)
-    flat, is_new = matrix.ravel(), np.arange(count) == 0
+        return [b""], np.zeros(1, np.int32), np.array([count])
+    flat, is_new = matrix.ravel(), np.zeros(count, bool)
+    is_new[0] = True
     is_new[np.flatnonzero(flat[length:] != flat[:-length]) // length + 1] = True
     starts, seen = np.flatnonzero(is_new), dict[bytes, int]()
     texts = matrix[starts].view(f"V{length}").ravel().tolist()
     indices = np.array([seen.setdefault(text, len(seen)) for text in texts], np.int32)
-    return list(seen), indices.repeat(np.diff(starts, append=count))
+    return list(seen), indices, np.diff(starts, append=count)
 
 
 def _places(text: bytes) -> list[int]:

@@ -111,8 +111,7 @@ class Column:
                 )
             cause = f"'{cell[:40]}' in {self} is not a number; {advice}"
             raise notes.error(cause, lines[not_numbers.argmax()])
-        coded = np.isin(values, self._codes(values))
-        if coded.any():
+        if (known := self._codes(values)) and (coded := np.isin(values, known)).any():
             codes = listed([f"{code:g}" for code in np.unique(values[coded])])
             notes.say(f"{codes} in {self} means missing: {rows_at(lines[coded])}")
             values = np.where(coded, np.nan, values)

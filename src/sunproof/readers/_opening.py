@@ -22,26 +22,31 @@ from ._vendors import recognise
 class _CutWronglyError(Exception):
     """The rows that were cut out of a long file are not of the form that the rest shows."""
 
+    def __init__(self, decimal: str | None = None) -> None:
+        self.decimal = decimal
+
 
 def open_table(notes: Notes, headed: str) -> Table:
-    mark = notes.mark()
-    try:
-        return _open(notes, headed, abridged=True)
-    except _CutWronglyError:
-        notes.go_back(mark, notes.source)
-    return _open(notes, headed, abridged=False)
+    mark, abridged, decimal = notes.mark(), True, None
+    while True:
+        try:
+            return _open(notes, headed, abridged=abridged, known_decimal=decimal)
+        except _CutWronglyError as error:
+            notes.go_back(mark, notes.source)
+            # A log that starts at night may show no decimal mark in its first rows.
+            abridged, decimal = bool(error.decimal and not decimal), error.decimal
 
 
-def _open(notes: Notes, headed: str, *, abridged: bool) -> Table:
-    text, encoding, long = load_text(notes, abridged=abridged)
+def _open(notes: Notes, headed: str, *, abridged: bool, known_decimal: str | None) -> Table:
+    text, encoding, long = load_text(notes, abridged=abridged, decimal=known_decimal)
     notes.simulated |= has_twin_mark(text)
     vendor, text = recognise(text)
     notes.header = vendor.header
     if vendor.end_marker and vendor.end_marker not in text:
         raise notes.error(f"is cut off: it lacks the line '{vendor.end_marker}'")
-    delimiter = delimiter_of(text, encoding, notes)
+    delimiter = long.form.delimiter if long else delimiter_of(text, encoding, notes)
     blocks = find_blocks(text, delimiter, notes)
-    if long and not (delimiter == long.form.delimiter and long.renumber(blocks)):
+    if long and not long.renumber(blocks):
         raise _CutWronglyError
     blocks = choose_table(blocks, headed, notes)
     ends_in_a_row = not text.endswith("\n") and text.endswith(blocks[-1].body[-200:])
@@ -75,7 +80,7 @@ def _cells_of(
         numbers = [np.arange(block.first_line, block.last_line + 1) for block in blocks]
         return read_cells(blocks, numbers, decimal, notes)
     if decimal != long.form.decimal:
-        raise _CutWronglyError
+        raise _CutWronglyError(decimal)
     numbers = [long.kept_lines(block) for block in blocks]
     return long.restore(blocks, *read_cells(blocks, numbers, decimal, notes))
 

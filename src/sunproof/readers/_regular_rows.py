@@ -128,15 +128,15 @@ class RowForm:
         _, offsets, text = cells.buffers()
         ends = np.frombuffer(offsets, np.int32, len(cells) + 1)
         groups = list(grouped(np.frombuffer(text or b"", np.uint8), ends))
-        for _, words, _, _ in groups:
-            words[:] = [word.lstrip(b" ") for word in words]
+        for group in groups:
+            words = [word.lstrip(b" ") for word in group.words]
             if _UNUSUAL.search(b" ".join(words)):
                 return None
             if index < len(self.leading) and not self.leading[index].issuperset(words):
                 return None
             if index == len(self.leading) and not all(is_when(word.decode()) for word in words):
                 return None
-            words[:] = [b"" if word in _MISSING else word for word in words]
+            group.words = [b"" if word in _MISSING else word for word in words]
         return groups
 
 

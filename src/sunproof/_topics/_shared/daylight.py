@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sunproof._numerics.floats import Floats
-from sunproof._numerics.series import TIMING_ALLOWANCE, usual_step
+from sunproof._numerics.series import TIMING_ALLOWANCE, in_parts, usual_step
 from sunproof.procedures import LogSettings
 from sunproof.units import magnitude
 
@@ -33,10 +33,11 @@ def pauses(seconds: Floats, sunny: Mask) -> Floats:
     """Return the time lost in each pause of a log that has sun beside it, and is not a night."""
     if seconds.size < 2:
         return np.zeros(0)
-    steps, step = np.diff(seconds), usual_step(seconds)
-    rows = np.flatnonzero(steps > _GAP_IN_STEPS * step)
-    rows = rows[(steps[rows] < NIGHT_SECONDS) & (sunny[rows] | sunny[rows + 1])]
-    lost: Floats = steps[rows] - step
+    step, later = usual_step(seconds), seconds[1:]
+    parts = [later[it] - seconds[it] > _GAP_IN_STEPS * step for it in in_parts(later.size)]
+    rows = np.flatnonzero(np.concatenate(parts))
+    steps = later[rows] - seconds[rows]
+    lost: Floats = steps[(steps < NIGHT_SECONDS) & (sunny[rows] | sunny[rows + 1])] - step
     return lost
 
 

@@ -62,7 +62,10 @@ def assess_dni(log: DniLog, judge: Judge) -> None:
     plan = judge.procedure.dni
     test, slowed, flaws = on_one_clock(log, judge)
     both = select(*at_one_rate(log.reference, slowed, judge), log, judge)
-    count, note = int(both.used.sum()), f"reference above {magnitude(plan.min_dni, 'W/m2'):g} W/m²"
+    count, note = (
+        int(np.count_nonzero(both.used)),
+        f"reference above {magnitude(plan.min_dni, 'W/m2'):g} W/m²",
+    )
     if not count and not judge.limits.by_name:
         raise DataError(
             f"there is no pair of readings with the {note}; check the pointing, or lower the "
@@ -104,7 +107,7 @@ def _meter_step(series: TimeSeries) -> float:
 def _part(both: Instants, pairs: Pairs, chosen: Mask) -> Pairs:
     """Return the pairs at the `chosen` instants."""
     rows = chosen & both.used
-    if rows.sum() == pairs.test.size:
+    if np.count_nonzero(rows) == pairs.test.size:
         return pairs
     return replace(pairs, reference=both.reference[rows], test=both.test[rows])
 

@@ -19,8 +19,8 @@ from sunproof.procedures import (
     ErrorDraws,
     Term,
     UncertaintyInputs,
-    linear_budget,
     monte_carlo_budget,
+    product_budget,
 )
 from sunproof.units import quantity
 
@@ -143,8 +143,6 @@ class Pairs:
 
         The term for their number is Clopper and Pearson's. Misses that come in runs count as fewer.
         """
-        from scipy.special import betaincinv, ndtr
-
         ratios, terms = np.sort(self.ratios), self.common_terms
 
         def shares(scale: Floats) -> Floats:
@@ -161,7 +159,7 @@ class Pairs:
         # The reference's noise carries readings across the tolerance, as the same again would.
         some, crossed = ratios[:: ratios.size // _ENOUGH + 1] - 1, 0.0
         if blur := self._with_rounding(reference_noise):
-            blurred = ndtr((within - some) / blur) - ndtr((-within - some) / blur)
+            blurred = _normal_below((within - some) / blur) - _normal_below((-within - some) / blur)
             crossed = abs(float(blurred.mean() - np.mean(np.abs(some) <= within)))
         noise = Term("noise", crossed, FROM_DATA)
 
@@ -172,6 +170,10 @@ class Pairs:
             order = errors.generator(samples.name).permutation(errors.count)[:, None]
             chance, hits = (order + 0.5) / errors.count, found * count
             is_high = chance > 0.5
+            if (found == 1).all():  # with no miss the limits have a closed form, and need no scipy
+                return 100 * np.where(is_high, 1.0, chance ** (1 / count))
+            from scipy.special import betaincinv
+
             first, second = hits + is_high, count - hits + ~is_high
             true = betaincinv(first.clip(min=1e-9), second.clip(min=1e-9), chance)
             return 100 * np.asarray(true, dtype=float)
@@ -189,8 +191,7 @@ class Pairs:
         return [self.stated.share(f"pyrheliometer.{it}", quantity(level, "W/m2")) for it in names]
 
     def _of_ratio(self, value: float, noise: Term) -> Budget:
-        terms = [*self.common_terms, noise]
-        return linear_budget(terms, lambda errors: value / (1 + sum(errors.values())))
+        return product_budget(value, [*self.common_terms, noise])
 
 
 def noise_of_reference(reference: Floats, test: Floats, clear: Mask) -> float:
@@ -206,6 +207,10 @@ def noise_of_reference(reference: Floats, test: Floats, clear: Mask) -> float:
     apart = ours - theirs * level / (test[rows].mean() or level)
     variance = min(ours @ apart, ours @ ours, apart @ apart) / rows.size / 6
     return math.sqrt(max(variance, 0)) / float(level)
+
+
+def _normal_below(scores: Floats) -> Floats:
+    return np.fromiter(map(math.erfc, (scores * -math.sqrt(0.5)).tolist()), float) / 2
 
 
 def _rounding_of_mean(readings: Floats, step: float) -> float:

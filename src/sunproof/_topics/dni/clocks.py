@@ -6,7 +6,7 @@ import numpy as np
 
 from sunproof import metrology
 from sunproof._numerics.floats import Floats
-from sunproof._numerics.series import usual_step
+from sunproof._numerics.series import in_parts, usual_step
 from sunproof._numerics.shifts import established_shift, suggested_shift
 from sunproof.datasets import TimeSeries
 from sunproof.procedures import Judge, Result
@@ -19,8 +19,14 @@ _SLOWEST_RESPONSE_SECONDS = 60
 
 
 def seconds_since(start: TimeSeries, series: TimeSeries) -> Floats:
-    seconds: Floats = (series.time - start.time[0]) / np.timedelta64(1, "s")
+    seconds = np.empty(series.time.size)
+    for part in in_parts(seconds.size):
+        seconds[part] = (series.time[part] - start.time[0]) / np.timedelta64(1, "s")
     return seconds
+
+
+def have_same_times(first: TimeSeries, second: TimeSeries) -> bool:
+    return first.time is second.time or np.array_equal(first.time, second.time)
 
 
 def step_of(series: TimeSeries) -> float:
@@ -46,7 +52,7 @@ def on_one_clock(log: DniLog, judge: Judge) -> tuple[TimeSeries, TimeSeries, lis
         elif lag > _SLOWEST_RESPONSE_SECONDS:
             flaws.append(f"a lag of {lag:g} s is no pyrheliometer's, and smooths the test's errors")
     offset = None if plan.clock_offset is None else float(magnitude(plan.clock_offset, "s"))
-    if slowed.utc == log.reference.utc and not np.array_equal(log.reference.time, slowed.time):
+    if slowed.utc == log.reference.utc and not have_same_times(log.reference, slowed):
         offset, doubts = _offset(log.reference, slowed, offset, judge)
         flaws += doubts
     if not offset:

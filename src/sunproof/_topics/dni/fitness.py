@@ -3,7 +3,7 @@
 import numpy as np
 
 from sunproof._numerics.floats import Floats, is_reading
-from sunproof._numerics.series import usual_step
+from sunproof._numerics.series import in_parts, usual_step
 from sunproof._topics._shared.daylight import (
     NIGHT_SECONDS,
     Mask,
@@ -69,7 +69,7 @@ def comparison_flaws(
 
 def lacks_too_many(both: Instants, among: Mask | slice, where: str) -> list[str]:
     """Find a part of the log, such as a day or one sky, in which the test is too often missing."""
-    wanted, used = int(both.wanted[among].sum()), int(both.used[among].sum())
+    wanted, used = (np.count_nonzero(it[among]) for it in (both.wanted, both.used))
     if wanted - used >= _FEWEST_MISSING and wanted - used > 2 * MOST_MISSING * wanted:
         return [f"{_TEST} lacks {wanted - used} of {wanted} readings {where}"]
     return []
@@ -98,16 +98,19 @@ def _missing(
 ) -> list[str]:
     """Find too few readings of one radiometer while the sun shone."""
     step, is_test = usual_step(both.seconds), what == _TEST
-    inside = (ours.time[0] <= both.time) & (both.time <= ours.time[-1])
+    inside = np.zeros_like(bright)
+    inside[
+        both.time.searchsorted(ours.time[0]) : both.time.searchsorted(ours.time[-1], "right")
+    ] = True
     absent = ~is_reading(both.test if is_test else both.reference)
     # Where neither gave a reading, the sun shone if it did at the last or the next one.
     blank = absent & ~is_reading(both.reference if is_test else both.test)
     wanted = bright
     if blank.any() and not blank.all():
         rows = np.flatnonzero(blank)
-        read = np.flatnonzero(~blank)
-        after = np.searchsorted(read, rows)
-        left, right = read[(after - 1).clip(min=0)], read[after.clip(max=read.size - 1)]
+        starts, stops = np.flatnonzero(np.diff(blank, prepend=False, append=False)).reshape(-1, 2).T
+        left = np.where(starts > 0, starts - 1, stops).repeat(stops - starts)
+        right = np.where(stops < blank.size, stops, starts - 1).repeat(stops - starts)
         is_night = both.seconds[right] - both.seconds[left] >= NIGHT_SECONDS
         wanted = bright.copy()
         wanted[rows] = both.allowed[rows] & (bright[left] | bright[right]) & ~is_night
@@ -143,7 +146,9 @@ def _missing_selectively(reference: Floats, absent: Mask) -> list[str]:
 
 
 def _dead(what: str, ours: Floats, theirs: Floats, both: Instants, sunny: float) -> list[str]:
-    dark = both.allowed & (theirs > sunny) & (ours < _DEAD_SHARE * theirs)
+    dark = both.allowed & (theirs > sunny)
+    for part in in_parts(dark.size):
+        dark[part] &= ours[part] < _DEAD_SHARE * theirs[part]
     count, step = longest_run(dark)[1], usual_step(both.seconds)
     if count >= _FEWEST_DEAD and count * step >= _DEAD_SECONDS:
         return [f"{what} is dark for {hours(count * step)} while the other sees the sun"]

@@ -1,5 +1,6 @@
 """Which readings of two radiometers may be compared, and under what sky each was taken."""
 
+import math
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from sunproof import metrology
 from sunproof._numerics.floats import Floats, is_reading
-from sunproof._numerics.series import usual_step
+from sunproof._numerics.series import in_parts, usual_step
 from sunproof._topics._shared.daylight import Mask
 from sunproof.datasets import TimeSeries
 from sunproof.errors import DataError
@@ -66,7 +67,8 @@ def select(first: TimeSeries, second: TimeSeries, log: DniLog, judge: Judge) -> 
     plan, seconds = judge.procedure.dni, seconds_since(first, first)
     reference, test = magnitude(first.values, "W/m2"), magnitude(second.values, "W/m2")
     known = is_reading(reference)
-    change, clear = _sky(seconds, reference, known)
+    most_change = math.inf if plan.max_change is None else magnitude(plan.max_change, "/min")
+    unsteady, clear = _sky(seconds, reference, known, most_change)
     reasons = {
         "no_reference": ~known,
         "low_dni": reference <= max(magnitude(plan.min_dni, "W/m2"), 0),
@@ -83,37 +85,51 @@ def select(first: TimeSeries, second: TimeSeries, log: DniLog, judge: Judge) -> 
         )
         reasons["elevation"] = (elevation < low) | (elevation > high)
     if plan.max_change is not None:
-        reasons["unsteady"] = change > magnitude(plan.max_change, "/min")
+        reasons["unsteady"] = unsteady
     allowed, wanted, excluded = np.ones_like(known), np.ones_like(known), {}
     for reason, applies in reasons.items():
-        excluded[reason] = int((wanted & applies).sum())
+        excluded[reason] = int(np.count_nonzero(wanted & applies))
         wanted &= ~applies
         if reason in ("not_tracking", "elevation"):
             allowed &= ~applies
     used = wanted & is_reading(test)
-    excluded["no_test"] = int(wanted.sum() - used.sum())
+    excluded["no_test"] = int(np.count_nonzero(wanted) - np.count_nonzero(used))
     return Instants(first.time, seconds, reference, test, allowed, wanted, used, clear, excluded)
 
 
-def _sky(seconds: Floats, reference: Floats, known: Mask) -> tuple[Floats, Mask]:
-    """Return the reference's change per minute, and where the sky is clear.
+def _sky(seconds: Floats, reference: Floats, known: Mask, most_change: float) -> tuple[Mask, Mask]:
+    """Return where the reference changes by over `most_change` a minute, and where it is clear.
 
     A missing reading is not a cloud.
     """
+    unsteady, clouded = np.zeros_like(known), np.zeros_like(known)
     if not known.all():
-        change, clear = np.zeros(known.size), np.zeros_like(known)
-        change[known], clear[known] = _sky(seconds[known], reference[known], known[known])
-        return change, clear
+        clear = np.zeros_like(known)
+        unsteady[known], clear[known] = _sky(
+            seconds[known], reference[known], known[known], most_change
+        )
+        return unsteady, clear
     if known.size < 2:
-        return np.zeros(known.size), ~known
-    change, step = _change_per_minute(seconds, reference), usual_step(seconds)
-    if step > _SPARSE_SECONDS and known.size >= 5:
-        rough = _roughness(seconds, reference) * (_CLEAR_CHANGE / _CLEAR_ROUGHNESS)
-        change = np.maximum(change, rough)
+        return unsteady, ~known
+    step = usual_step(seconds)
+    steps = min(max(1, round(60 / step)), known.size - 1)
+    rough = _roughness(seconds, reference) if step > _SPARSE_SECONDS and known.size >= 5 else None
+    for part in in_parts(known.size):
+        change = _change_per_minute(seconds, reference, part, steps)
+        if rough is not None:
+            change = np.maximum(change, rough[part] * (_CLEAR_CHANGE / _CLEAR_ROUGHNESS))
+        unsteady[part], clouded[part] = change > most_change, change >= _CLEAR_CHANGE
     window = max(3, round(_CLEAR_SECONDS / step))
-    unsteady = np.pad(change >= _CLEAR_CHANGE, (window // 2 + 1, (window - 1) // 2))
-    so_far = np.cumsum(unsteady, dtype=np.int32)
-    return change, so_far[window:] == so_far[:-window]
+    return unsteady, ~_any_within(np.pad(clouded, (window // 2, (window - 1) // 2)), window)
+
+
+def _any_within(mask: Mask, window: int) -> Mask:
+    """Return whether each stretch of `window` elements has a true one. Each pass doubles them."""
+    covered = 1
+    while covered < window:
+        more = min(covered, window - covered)
+        mask, covered = mask[more:] | mask[:-more], covered + more
+    return mask
 
 
 def _roughness(seconds: Floats, values: Floats) -> Floats:
@@ -133,19 +149,15 @@ def _roughness(seconds: Floats, values: Floats) -> Floats:
     return rough
 
 
-def _change_per_minute(seconds: Floats, values: Floats) -> Floats:
-    """Return the relative change per minute at each reading.
+def _change_per_minute(seconds: Floats, values: Floats, part: slice, steps: int) -> Floats:
+    """Return the relative change per minute at each reading of a `part` of the log.
 
-    It is the larger of the changes over the minute before and the minute after.
+    It is the larger of the changes over the `steps` readings before and the `steps` after.
     """
-    steps = max(1, round(60 / usual_step(seconds)))
-    steps = min(steps, values.size - 1)
-    # In place: on a long log, making an array takes as long as the arithmetic.
-    rates = values[steps:] - values[:-steps]
-    np.abs(rates, out=rates)
-    rates /= seconds[steps:] - seconds[:-steps]
-    rates *= 60
+    around = slice(max(part.start - steps, 0), part.stop + steps)
+    times, near = seconds[around], values[around]
+    rates = np.abs(near[steps:] - near[:-steps]) / (times[steps:] - times[:-steps]) * 60
     change = np.append(rates, np.zeros(steps))
     np.maximum(change[steps:], rates, out=change[steps:])
-    change /= np.maximum(values, _DIM_W_M2)
-    return change
+    own = change[part.start - around.start : part.stop - around.start]
+    return own / np.maximum(values[part], _DIM_W_M2)

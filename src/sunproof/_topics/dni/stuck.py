@@ -4,14 +4,14 @@ import numpy as np
 
 from sunproof._numerics.floats import Floats, is_reading
 from sunproof._numerics.resolution import resolution
-from sunproof._numerics.series import usual_step
+from sunproof._numerics.series import in_parts, long_runs, usual_step
 from sunproof._numerics.shifts import LONGEST_STEP, between
 from sunproof._topics._shared.daylight import longest_run
 from sunproof.datasets import TimeSeries
 from sunproof.procedures import find_flaws
 from sunproof.units import magnitude, quantity
 
-from .clocks import seconds_since
+from .clocks import have_same_times, seconds_since
 from .selection import Instants
 
 # Under this a sound radiometer may rest at one value, as it does at night.
@@ -34,11 +34,15 @@ def stuck_flaws(
     """Pass a radiometer's own readings in the sun through the gate, beside the other's."""
     (what, name), allowed = names, both.allowed
     mine, yours = magnitude(ours.values, "W/m2"), magnitude(theirs.values, "W/m2")
-    if not np.array_equal(ours.time, theirs.time):
+    if not have_same_times(ours, theirs):
         seconds, others = seconds_since(ours, ours), seconds_since(ours, theirs)
         yours = between(seconds, others, yours, LONGEST_STEP * usual_step(others))
         allowed = allowed[np.searchsorted(both.time, ours.time).clip(max=allowed.size - 1)]
-    rows = allowed & (mine > LIT_W_M2) & (np.maximum(mine, yours) > sunny) & is_reading(mine)
+    rows = np.empty_like(allowed)
+    for part in in_parts(rows.size):
+        own = mine[part]
+        rows[part] = (own > LIT_W_M2) & (np.maximum(own, yours[part]) > sunny) & is_reading(own)
+    rows &= allowed
     if not rows.any():
         return []
     # Rounded, so that a copy in another unit is still equal.
@@ -83,10 +87,8 @@ def _is_one_level_between_clouds(both: Instants) -> bool:
 
 def _catches_up(what: str, ours: Floats, theirs: Floats) -> list[str]:
     """Find a quiet meter that stands still, then jumps as far as the other drifted meanwhile."""
-    ends = np.flatnonzero(ours[1:] != ours[:-1])
-    starts = np.append(0, ends[:-1] + 1)[: ends.size]
-    is_long = ends - starts + 1 >= _FEWEST_STILL
-    starts, ends = starts[is_long], ends[is_long]
+    starts, ends = long_runs(ours, _FEWEST_STILL)
+    starts, ends = starts[ends < ours.size], ends[ends < ours.size] - 1
     if not ends.size:
         return []
     jump, drift = ours[ends + 1] - ours[ends], theirs[ends - 1] - theirs[starts]
