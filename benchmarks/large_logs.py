@@ -1,7 +1,8 @@
-"""`sunproof check dni` on long 1 Hz logs, beside pandas.read_csv with date parsing.
+"""`sunproof check dni` on a small log and on long ones, beside pandas.read_csv with date parsing.
 
 python benchmarks/large_logs.py [ROWS]... [--form FORM]... [--repeats N]
 
+A log has a row each second; one of fewer than 86,400 rows is spread over a day.
 Each is a whole fresh process. The times are the least of the repeats. Peak memory is not
 available on Windows.
 """
@@ -12,7 +13,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from multiprocessing import Process
 from pathlib import Path
 
@@ -41,6 +42,8 @@ class Form:
     options: dict = field(default_factory=dict)
     # What stands for one test reading in 5,000.
     missing: str | None = None
+    # A line of text after every 100,000 rows.
+    remark: str = ""
 
 
 FORMS = {
@@ -61,6 +64,15 @@ FORMS = {
         "",
     ),
 }
+# These are run only when named.
+FURTHER_FORMS = {
+    "wide": Form(
+        "time,reference_Wm2,test_Wm2," + "".join(f"t{i}_degC," for i in range(16)) + "state\n",
+        "{day}T{clock},{reference},{test}," + "21.37," * 16 + "OK\n",
+    ),
+    "remarks": replace(FORMS["iso"], options={"comment": "#"}, remark="# logger restarted\n"),
+    "words": replace(FORMS["iso"], options={"na_values": ["ERR"]}, missing="ERR"),
+}
 
 
 def write_log(path, rows, form):
@@ -70,7 +82,7 @@ def write_log(path, rows, form):
     with path.open("w", newline="") as log:
         log.write(form.header)
         for start in range(0, rows, CHUNK):
-            seconds = np.arange(start, min(start + CHUNK, rows))
+            seconds = np.arange(start, min(start + CHUNK, rows)) * max(86_400 // rows, 1)
             dni = 950 * np.sin(np.pi * seconds / 43200).clip(0)
             times = (np.datetime64("2025-01-01T06:00:00") + seconds).astype(str).tolist()
             readings = (it.round(2).tolist() for it in (dni, noise.normal(0.99 * dni, 1)))
@@ -83,6 +95,8 @@ def write_log(path, rows, form):
                     day=when[:10], clock=when[11:], record=record, reference=reference, test=test
                 )
                 log.write(row.replace(".", decimal))
+                if record % 100_000 == 50_000:
+                    log.write(form.remark)
 
 
 def measure(code):
@@ -98,6 +112,7 @@ def measure(code):
 
 def compare(path, form, repeats):
     arguments = ["check", "dni", str(path), "--reference=reference", "--test=test"]
+    arguments += ["--missing=ERR"] * (form.missing == "ERR")
     codes = (
         f"from sunproof._cli.main import main; main({arguments!r})",
         f"import pandas; log = pandas.read_csv({str(path)!r}, parse_dates=['time'], "
@@ -109,18 +124,19 @@ def compare(path, form, repeats):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("rows", nargs="*", type=int, default=[600_000, 6_000_000])
-    parser.add_argument("--form", action="append", choices=FORMS)
+    parser.add_argument("rows", nargs="*", type=int, default=[1440, 600_000, 6_000_000])
+    parser.add_argument("--form", action="append", choices=FORMS | FURTHER_FORMS)
     parser.add_argument("--repeats", type=int, default=3)
     given = parser.parse_args()
     for rows in given.rows:
         for name in given.form or FORMS:
+            form = (FORMS | FURTHER_FORMS)[name]
             with tempfile.TemporaryDirectory() as folder:
                 path = Path(folder, "log.csv")
                 # Elsewhere, since a child's peak memory counts from its parent's.
-                (writer := Process(target=write_log, args=(path, rows, FORMS[name]))).start()
+                (writer := Process(target=write_log, args=(path, rows, form))).start()
                 writer.join()
-                ours, theirs = compare(path, FORMS[name], given.repeats)
+                ours, theirs = compare(path, form, given.repeats)
                 shown = "{:.2f} s, CPU {:.2f} s, {:.2f} GB".format
                 print(
                     f"{name}, {rows:,} rows, {path.stat().st_size / 1e6:.0f} MB: "

@@ -8,16 +8,19 @@ from collections.abc import Container, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-
-from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
-from cryptography.hazmat.primitives import serialization
-from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
+from typing import TYPE_CHECKING
 
 from sunproof._config.settings import FormatVersion, Settings, parse_json, read_text, validate
 from sunproof.errors import InputError
 
 from .endings import UNFINISHED
 from .folder import BEFORE_BREAK, CLUTTER, UNFINISHED_FOLDER, digest, write_file, writing
+
+if TYPE_CHECKING:
+    from cryptography.hazmat.primitives.asymmetric.ed25519 import (
+        Ed25519PrivateKey,
+        Ed25519PublicKey,
+    )
 from .placeholders import is_placeholder
 from .record import RECORD_NAME, Record
 
@@ -46,7 +49,7 @@ class SealCheck:
     signature: str = "none"
 
 
-def seal(folder: Path, key: Ed25519PrivateKey | None, coming: Mapping[str, bytes] = {}) -> None:
+def seal(folder: Path, key: "Ed25519PrivateKey | None", coming: Mapping[str, bytes] = {}) -> None:
     """Write the manifest and its signature. It also covers the files that are `coming`, by name."""
     with writing(folder / MANIFEST_NAME):
         hashes = {
@@ -74,7 +77,7 @@ def expects_seal(folder: Path, record: Record) -> bool:
     return (folder / "report.pdf").exists()
 
 
-def check_seal(folder: Path, key: Ed25519PublicKey | None = None) -> SealCheck:
+def check_seal(folder: Path, key: "Ed25519PublicKey | None" = None) -> SealCheck:
     found, path = SealCheck(), folder / MANIFEST_NAME
     if not path.is_file():
         found.faults.append(f"missing: {MANIFEST_NAME}; the run did not finish, or it was removed")
@@ -138,7 +141,11 @@ def require_outside_evidence(path: Path) -> None:
         raise InputError(f"{path}: would break the seal of the run in {run}; write it elsewhere")
 
 
-def load_private_key(path: Path) -> Ed25519PrivateKey:
+def load_private_key(path: Path) -> "Ed25519PrivateKey":
+    from cryptography.exceptions import UnsupportedAlgorithm
+    from cryptography.hazmat.primitives import serialization
+    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+
     try:
         key = serialization.load_pem_private_key(read_text(path).encode(), passphrase())
     except TypeError:
@@ -152,7 +159,11 @@ def load_private_key(path: Path) -> Ed25519PrivateKey:
     return key
 
 
-def load_public_key(path: Path) -> Ed25519PublicKey:
+def load_public_key(path: Path) -> "Ed25519PublicKey":
+    from cryptography.exceptions import UnsupportedAlgorithm
+    from cryptography.hazmat.primitives import serialization
+    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
+
     text = read_text(path)
     try:
         key = serialization.load_pem_public_key(text.encode())
@@ -167,11 +178,13 @@ def passphrase() -> bytes | None:
     return os.environ.get(PASSPHRASE, "").encode() or None
 
 
-def fingerprint(key: Ed25519PublicKey) -> str:
+def fingerprint(key: "Ed25519PublicKey") -> str:
     return hashlib.sha256(key.public_bytes_raw()).hexdigest()[:32]
 
 
-def _signature(folder: Path, key: Ed25519PublicKey) -> str:
+def _signature(folder: Path, key: "Ed25519PublicKey") -> str:
+    from cryptography.exceptions import InvalidSignature
+
     try:
         signature = base64.b64decode((folder / SIGNATURE_NAME).read_bytes())
         key.verify(signature, (folder / MANIFEST_NAME).read_bytes())

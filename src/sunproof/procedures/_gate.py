@@ -109,31 +109,37 @@ def _where_read(numbers: Floats) -> NDArray[np.bool_] | slice:
     return slice(None) if valid.all() else valid
 
 
-def _runs(readings: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """Return where each run of one value starts, and how long it is."""
-    starts = np.append(0, np.flatnonzero(readings[1:] != readings[:-1]) + 1)
-    return starts, np.diff(np.append(starts, readings.size))
+def _first_runs(readings: Floats) -> tuple[Floats, NDArray[np.intp]]:
+    """Return the values and the lengths of the first few runs of one value."""
+    reach = 10 * _NEIGHBOURS
+    while True:
+        some = readings[:reach]
+        starts = np.flatnonzero(np.append(True, some[1:] != some[:-1])[: some.size])
+        if starts.size > _NEIGHBOURS or some.size == readings.size:
+            return some[starts[:_NEIGHBOURS]], np.diff(starts, append=some.size)[:_NEIGHBOURS]
+        reach *= 10
 
 
 def _frozen(readings: Floats, step: float, *, may_be_constant: bool) -> list[str]:
     """Find a run of one value that is too long for the noise on either side of it."""
-    if not long_runs(readings, _FEWEST_ALIKE)[0].size:
+    starts, stops = long_runs(readings, 2)
+    lengths, values = stops - starts, readings[starts]
+    if not (long := np.flatnonzero(lengths >= _FEWEST_ALIKE)).size:
         return []
-    starts, lengths = _runs(readings)
-    if starts.size == 1:
+    if lengths[0] == readings.size:
         return [] if may_be_constant else ["never changes, as if saturated or frozen"]
     is_fine = step < _FINE * np.abs(readings).mean() and not may_be_constant
-    long, values = np.flatnonzero(lengths >= _FEWEST_ALIKE), readings[starts]
     for longest in long[np.argsort(-lengths[long], kind="stable")[:_NEIGHBOURS]]:
         value = values[longest]
         # A square wave comes back to rest at its levels; a sensor does not freeze twice alike.
         alike = np.sum(3 * lengths[values == value] >= lengths[longest])
         if alike > 2 and not is_fine:
             continue
-        sides = slice(max(longest - _NEIGHBOURS, 0), longest), slice(longest + 1, None)
-        around = np.hstack([lengths[side][:_NEIGHBOURS] for side in sides])
+        before, lengths_before = _first_runs(readings[: starts[longest]][::-1])
+        after, lengths_after = _first_runs(readings[stops[longest] :])
+        around = np.append(lengths_before, lengths_after)
         # Rounding alone bends a smooth signal by at most two steps.
-        bends = np.hstack([np.diff(readings[starts[side][:_NEIGHBOURS]], 2) for side in sides])
+        bends = np.append(np.diff(before[::-1], 2), np.diff(after, 2))
         is_noisy = (np.abs(bends) > 2.5 * step).sum() >= max(3, 0.3 * bends.size)
         # The median, so that one frozen run does not excuse the next.
         repeats = 1 - 1 / (np.median(around) * (1 + 2 / around.size) + 0.5 * (not is_fine))
@@ -147,6 +153,8 @@ def _frozen(readings: Floats, step: float, *, may_be_constant: bool) -> list[str
 
 def _saturated(readings: Floats, step: float) -> list[str]:
     """Find a pile of readings at the top that the meter's resolution does not explain."""
+    if np.count_nonzero(readings == readings.max()) < _FEWEST_ALIKE:
+        return []
     levels, counts = np.unique(readings, return_counts=True)
     below = counts[-1 - _LEVELS_COMPARED : -1]
     if not below.size or counts[-1] < max(_FEWEST_ALIKE, _PILE_UP * below.max()):
