@@ -63,7 +63,7 @@ def _from_bytes(stream: BinaryIO, decimal: str | None, notes: Notes) -> LongFile
     if not encoding or _ASCII.decode(encoding, "replace") != _ASCII.decode():
         return None
     form = _form(text, encoding, decimal, notes)
-    return form and LongFile(stream, head, form, notes)
+    return LongFile(stream, head, form, notes) if form else None
 
 
 def _head(stream: BinaryIO) -> bytes:

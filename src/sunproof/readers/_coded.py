@@ -112,9 +112,9 @@ def coded(cells: NDArray[Any] | Coded) -> Coded:
     if isinstance(cells, Coded):
         return cells
     if cells.dtype.kind == "i":  # such as dates, of which a long log has few
-        values, codes = np.unique(cells, return_inverse=True)
+        values, indices = np.unique(cells, return_inverse=True)
         words = ["", *map(str, values.tolist())]
-        return Coded(words, codes.astype(np.int32) + 1, np.zeros(cells.size, np.uint32))
+        return Coded(words, indices.astype(np.int32) + 1, np.zeros(cells.size, np.uint32))
     vocabulary = Vocabulary()
     codes, past = vocabulary.enter_objects(cells)
     return Coded(vocabulary.words, codes, past)
