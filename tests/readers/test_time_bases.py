@@ -170,6 +170,8 @@ STAMP = "2026-03-04 10:00:{i:02}"
         ("Stamp,E", "59:{i:02}.5,{v}"),
         ("Time (mm:ss),E", "12:{i:02},{v}"),
         ("Hour,Minute,Second,E", "10,5,{i},{v}"),
+        ("Date,Time (s),E", "2026-03-04,{i},{v}"),
+        ("Exposure time (s),E", "{t},{v}"),
         ("second,E", "{t},{v}"),
         ("", "17726184{i:02}.25,{v}"),
         ("timestamp,E", "17726184{i:02}250,{v}"),
@@ -188,6 +190,16 @@ def test_a_temperature_is_not_a_time(read):
     warming = [20, 21.5, 24, 28, 29, 33, 36, 38.5, 41, 42, 44, 45]
     content = "T,E\n" + "".join(f"{t},{v}\n" for t, v in zip(warming, VALUES, strict=True))
     assert read("trace", content, column="E", time_unit="s").data.time is None
+
+
+def test_a_column_t_in_degrees(read):
+    content = "T (°C),Time (s),E (W/m2)\n" + rows("25,{t},{v}")
+    assert seconds(read("trace", content).data)[1] == 1e-4
+
+
+def test_stamps_to_the_minute_beside_a_short_run(read):
+    content = "Stamp,Time (s),E\n" + "".join(f"10:0{i // 5},{i},{900 + i}\n" for i in range(9))
+    assert seconds(read("trace", content).data)[-1] == 8
 
 
 def test_clocks_that_disagree_are_asked_about(read):

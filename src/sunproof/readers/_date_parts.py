@@ -1,5 +1,6 @@
 """From a column for each part of a date and time to an instant for each row."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -17,7 +18,7 @@ from ._table import Table
 Parts = Mapping[str, Column]
 
 # The lowest number of each part, and the lowest that is too high.
-RANGES = {
+_RANGES = {
     "year": (0, 2200),
     "month": (1, 13),
     "day": (1, 32),
@@ -30,7 +31,8 @@ RANGES = {
     "hhmm": (0, 2401),
     "hhmmss": (0, 240001),
 }
-PARTS = (*RANGES, "clock")
+PARTS = (*_RANGES, "clock")
+DATE_ALONE = re.compile(rf"(?!\d{{8}}[T ]\d{{4}})[^:]*|.*{MIDNIGHT}")
 _SECONDS = {"hour": 3600, "minute": 60, "second": 1, "ms": 1e-3}
 _DAY = np.timedelta64(1, "D")
 
@@ -47,7 +49,7 @@ def join_parts(table: Table, parts: Parts) -> Stamps:
     absent = np.any([np.isnan(values) for values in numbers.values()], axis=0)
     good = np.ones(absent.size, dtype=bool)
     for part, values in numbers.items():
-        low, high = RANGES.get(part, (0, 86401))
+        low, high = _RANGES.get(part, (0, 86401))
         good &= (low <= values) & (values < high)
         if part in ("year", "month", "day", "date"):
             good &= values % 1 == 0
@@ -71,7 +73,30 @@ def join_parts(table: Table, parts: Parts) -> Stamps:
     return Stamps(instants, columns, dated=dated)
 
 
-def month_numbers(texts: list[str]) -> Floats:
+def holds(column: Column, part: str, *, whole: bool = True) -> bool:
+    """Return whether a sample of the column could be this part."""
+    if not column.is_numeric:
+        texts = [str(cell).strip() for cell in column.sample[:20]]
+        if part == "month":
+            return bool(texts) and not np.isnan(_month_numbers(texts)).any()
+        if part == "clock":
+            return column.is_dated and all(re.match(r"\d\d?:", text) for text in texts)
+        return part == "date" and column.is_dated and all(map(DATE_ALONE.fullmatch, texts))
+    if part == "clock":
+        return False
+    numbers = column.loose_numbers
+    numbers = numbers[:: numbers.size // 499 + 1]
+    numbers = numbers[~np.isnan(numbers)]
+    low, high = {"minute": (0, 60), "second": (0, 60)}.get(part, _RANGES[part])
+    good = (low <= numbers) & (numbers < high)
+    if whole and part != "second":
+        good &= numbers % 1 == 0
+    if part in ("hhmm", "hhmmss"):
+        good &= (numbers % 100 < 60) & (numbers // 100 % 100 < 60)
+    return bool(numbers.size and good.all())
+
+
+def _month_numbers(texts: list[str]) -> Floats:
     numbers = {name: number for number, name in enumerate(MONTHS, 1)}
     return np.array([numbers.get(text[:3].lower(), np.nan) for text in texts], dtype=float)
 
@@ -81,7 +106,7 @@ def _numbers(table: Table, part: str, column: Column) -> Floats:
     if column.is_numeric or part not in ("month", "date", "clock"):
         return column.numbers()
     if part == "month":
-        return month_numbers(column.text())
+        return _month_numbers(column.text())
     return _written_dates(table, column) if part == "date" else _clock_seconds(table, column)
 
 

@@ -22,6 +22,8 @@ from ._times import find_stamps, names_several, which_times
 _UNITS = {"s": 1, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9, "min": 60, "h": 3600, "d": 86400}
 # Two clocks agree if they differ by no more than this share of the run, besides their rounding.
 _DRIFT = 0.02
+# A clock with fewer cannot show another's unit.
+_FEWEST_TICKS = 3
 
 
 @dataclass(frozen=True)
@@ -160,6 +162,7 @@ def _elapsed(table: Table, column: Column, others: list[_Clock]) -> _Clock | Non
             _Clock(np.arange(numbers.size, dtype=np.float64) * vendor.sample_seconds, []),
             *others,
         ]
+    others = [clock for clock in others if _ticks(clock) >= _FEWEST_TICKS]
     if not unit and others:
         fits = [it for it, size in _UNITS.items() if _agree(numbers * size, others[0].seconds)]
         witness = listed(others[0].columns) or "the header"
@@ -175,11 +178,13 @@ def _agree(these: Floats, those: Floats) -> bool:
     these, those = these[both], those[both]
     if these.size < 2 or not (np.ptp(these) and np.ptp(those)):
         return False
-    ticks = (np.abs(np.diff(clock)) for clock in (these, those))
-    # Only a clock that stands still between rows can be behind by a whole tick.
-    rounding = max(np.median(it[it > 0]) * (0.5 if it.all() else 1) for it in ticks)
     span = min(np.ptp(these), np.ptp(those))
-    return bool(np.ptp(these - those) <= min(2 * rounding, span / 2) + _DRIFT * span)
+    steps = (np.abs(np.diff(clock)) for clock in (these, those))
+    # A clock that stands still between rows may be behind by a whole tick, however short the run.
+    rounding = max(
+        min(np.median(it), span / 2) if it.all() else 1.5 * np.median(it[it > 0]) for it in steps
+    )
+    return bool(np.ptp(these - those) <= rounding + _DRIFT * span)
 
 
 def _without_clock(table: Table, found: TimeColumns) -> Floats | None:

@@ -66,7 +66,7 @@ def find_facts(settings: list[Setting], lines: list[str]) -> dict[str, str]:
         for it in settings
         if not (it.may_be_headings or _BLANKS.fullmatch(it.value))
         and len(values[it.key]) == 1
-        and set(it.others) <= {it.value}
+        and (set(it.others) <= {it.value} or it.others[0].endswith(":"))
     ]
     device = _first(named, _DEVICE)
     is_meter = bool(_MAKERS.search(device))
@@ -124,9 +124,15 @@ def _instrument(settings: list[Setting], meter: str, lines: list[str]) -> str:
     return with_serial(model, _first(settings, f"(?:{_TOOL} )?{_SERIAL}"))
 
 
+def _is_datelike(text: str) -> bool:
+    if is_number(text):
+        return text.isdigit() and read_day(text, "ymd") is not None
+    return bool(_DATELIKE.search(text))
+
+
 def _stated_date(settings: list[Setting]) -> str:
     for it in settings:
-        if re.fullmatch(_DATE, it.key) and _DATELIKE.search(it.value) and not is_number(it.value):
+        if re.fullmatch(_DATE, it.key) and _is_datelike(it.value):
             text = re.sub(r" +Time:", "", it.value)
             clocks = it.others[:1] + [at.value for at in settings if re.fullmatch(_TIME, at.key)]
             if not _CLOCK.search(text):
@@ -152,6 +158,6 @@ def _date_without_key(lines: list[str]) -> str:
     for line in filter(ROW.match, filled):
         *_, before, last = ["", *(cell.strip() for cell in re.split(r"[\t;,]", line))]
         for key, value in ((before, last), (last, before)):
-            if re.fullmatch(_DATE, key.lower().replace("/", " ")) and _DATELIKE.search(value):
-                return "" if is_number(value) else iso_date(value)
+            if re.fullmatch(_DATE, key.lower().replace("/", " ")) and _is_datelike(value):
+                return iso_date(value)
     return ""

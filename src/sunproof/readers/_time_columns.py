@@ -43,8 +43,10 @@ def sort_columns(table: Table) -> TimeColumns:
             counts.append(column)
         elif not is_time:
             continue
-        elif column.is_called(_SETTING) or not _moves(column.loose_numbers):
+        elif not _moves(column.loose_numbers):
             others.append(column)
+        elif column.is_called(_SETTING):  # a light soak's "exposure time" is its clock
+            (spans if _starts_at_zero(column.loose_numbers) else others).append(column)
         elif advances(column.loose_numbers):
             (spans if column.is_called(_SPAN) else times).append(column)
         elif _is_plainly_time(column):  # its rows may be out of order
@@ -87,6 +89,13 @@ def _runs_like_a_clock(numbers: Floats) -> bool:
     return bool(steps.any() and is_rising and np.ptp(numbers) >= 0.5 * np.abs(numbers).max())
 
 
+def _starts_at_zero(numbers: Floats) -> bool:
+    """Return whether the numbers rise in every row, from about zero or below."""
+    numbers = numbers[~np.isnan(numbers)]
+    steps = np.diff(numbers)
+    return bool(steps.size and (steps > 0).all() and numbers[0] <= 2 * np.median(steps))
+
+
 def _is_even(steps: Floats) -> bool:
     return bool(steps.size > 2 and np.ptp(steps) < 1e-3 * steps.max())
 
@@ -98,10 +107,10 @@ def _is_headed_as_time(column: Column) -> bool:
         return False
     if column.is_called(f"{TIME_NAMES}|{_ALSO_TIME}"):
         return True
-    # "T" is a temperature, unless it goes in even steps.
     if column.heading.name == "t" or column.heading.name.startswith(("t_", "t ")):
         return advances(column.loose_numbers)
-    return column.heading.name == "T" and _is_even(np.abs(np.diff(column.loose_numbers)))
+    # "T" is otherwise a temperature.
+    return column.heading.name == "T" and _starts_at_zero(column.loose_numbers)
 
 
 def _is_plainly_time(column: Column) -> bool:

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ._calendar import DATE_ALONE, from_calendar, from_named_parts
+from ._calendar import from_calendar, from_named_parts
 from ._column import Column
+from ._date_parts import DATE_ALONE
 from ._dates import UNDATED
 from ._epochs import TIME_NAMES, from_count, from_digits
 from ._flags import apply_flags
