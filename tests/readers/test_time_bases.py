@@ -55,6 +55,11 @@ SCOPES = {
         "Vertical Units,V\nLabel,\nTIME,CH1\n" + rows("{t:e},{v}"),
         "V",
     ),
+    "Tektronix, rounded by a spreadsheet": (
+        "Sample Interval,1E-04\nRecord Length,1.2e+01\nHorizontal Units,s\n,\nTIME,CH4\n"
+        + rows("{t:.3f},{v}"),
+        "",
+    ),
     "Siglent": (SIGLENT + rows(" {t:.6f},{v}"), "V"),
     "Siglent, settings beside": (
         beside(

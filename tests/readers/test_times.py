@@ -6,6 +6,7 @@ import pytest
 from openpyxl import Workbook
 
 from sunproof.errors import ReadError
+from sunproof.readers import _dates
 from sunproof.units import magnitude
 
 
@@ -69,6 +70,15 @@ def test_times_as_numbers(read, times):
     )
 
 
+@pytest.mark.parametrize("form", ["%Y%m%dT%H%M%SZ", "%Y-%m-%d %H:%M:%S.%f999+00:00"])
+def test_many_stamps_are_read_as_few_are(read, monkeypatch, form):
+    content = log(*(f"{datetime.fromisoformat(f'2025-10-18T13:0{i}'):{form}}" for i in range(3)))
+    few = read("series", content)
+    monkeypatch.setattr(_dates, "_FEWEST_FOR_PANDAS", 2)
+    many = read("series", content)
+    assert (list(many.data.time), many.understood) == (list(few.data.time), few.understood)
+
+
 def test_a_workbooks_dates_through_midnight(read):
     book, stream = Workbook(), io.BytesIO()
     times = ["2025-10-18T23:59", "2025-10-19T00:00"]
@@ -125,6 +135,11 @@ def test_dates_in_columns_without_headings(read, form):
     content, times = unheaded(form)
     series = read("series", content, column=form.count(" ") + 2, unit="W/m2").data
     assert (list(series.time), series.values.magnitude[0]) == (times, 900.5)
+
+
+def test_a_clock_of_24_beside_the_parts_of_a_date(read):
+    series = read("series", "2025 10 18 23:59 900\n2025 10 18 24:00 901\n", unit="W/m2").data
+    assert list(series.time) == instants("2025-10-18T23:59", "2025-10-19T00:00")
 
 
 def test_hourly_means_at_half_past(read):

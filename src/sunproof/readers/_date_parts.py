@@ -7,11 +7,12 @@ import numpy as np
 
 from sunproof._numerics.floats import Floats
 
+from ._coded import coded
 from ._column import Column
 from ._dates import UNDATED, Instants, as_durations, parse_stamps
 from ._dialect import MONTHS
 from ._notes import listed
-from ._stamps import MIDNIGHT, Stamps, read_stamps
+from ._stamps import MIDNIGHT, Stamps
 from ._table import Table
 
 # Each part's column. A "date" is text or yyyymmdd, and a "clock" is text such as 10:28:30.
@@ -122,13 +123,21 @@ def _written_dates(table: Table, column: Column) -> Floats:
 
 
 def _clock_seconds(table: Table, column: Column) -> Floats:
-    clock = read_stamps([column], table.lines, table.notes)
-    if clock is None or clock.dated or clock.utc:
-        raise table.notes.error(f"{column} does not hold plain times of day")
-    seconds: Floats = (clock.instants - UNDATED) / np.timedelta64(1, "s") % 86400
-    midnight = seconds == 0
-    seconds[midnight] = [86400 * (text[:2] == "24") for text in column.of_rows(midnight).text()]
-    return seconds
+    """Parse one time of each hour, and count on from it."""
+    cells = coded(column.cells)
+    if cells.numbers is not None:
+        cells = coded(cells.objects())
+    hours, firsts, codes = np.unique(cells.codes, return_index=True, return_inverse=True)
+    firsts, starts = firsts[hours != 0], np.full(hours.size, np.nan)
+    if firsts.size:
+        texts = column.of_rows(firsts).text()
+        instants, utc, dated = parse_stamps(texts, table.lines[firsts], table.notes, "")
+        if dated or utc:
+            raise table.notes.error(f"{column} does not hold plain times of day")
+        since = (instants - UNDATED) % _DAY / np.timedelta64(1, "s") - cells.past[firsts] / 1e6
+        hours_past_23 = [re.match(r"2[4-9]:|[3-9]\d:|\d{3}", text) for text in texts]
+        starts[hours != 0] = since + 86400 * np.array(list(map(bool, hours_past_23)))
+    return starts[codes] + cells.past / 1e6
 
 
 def _time_of_day(numbers: Mapping[str, Floats], rows: int) -> tuple[Floats, np.ndarray]:

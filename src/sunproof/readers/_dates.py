@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from sunproof._numerics.floats import Floats
 
-from ._days import ORDERS, order_in_heading, read_day
+from ._days import ORDERS, YEARS, order_in_heading, read_day
 from ._notes import Notes
 from ._question import each_of
 from ._zones import fixed_zone
@@ -36,6 +36,8 @@ _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
 _MINUTES_FIRST = re.compile(r"\d\d?:\d\d[.,]\d+", re.ASCII)
 _DAY_SECONDS = 86400
 _LONGEST_STAMP = 100
+# Fewer are parsed in less time than pandas takes to load.
+_FEWEST_FOR_PANDAS = 50_000
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,23 @@ def parse_stamps(
     stamps: list[str], lines: NDArray[np.int64], notes: Notes, heading: str
 ) -> tuple[Instants, bool, bool]:
     """Parse timestamps, none empty. Return the instants, and if they are UTC and have dates."""
-    return _plain_iso(stamps) or _any_spelling(_Stamps(stamps, lines, notes), heading)
+    found = _many_iso(stamps) if len(stamps) >= _FEWEST_FOR_PANDAS else None
+    return found or _plain_iso(stamps) or _any_spelling(_Stamps(stamps, lines, notes), heading)
+
+
+def _many_iso(stamps: list[str]) -> tuple[Instants, bool, bool] | None:
+    """Parse any ISO 8601 stamps with one offset or none; return None for others."""
+    if not re.match(r"\d{4}-\d\d-\d\d[T ]\d\d:|\d{8}T\d{4}", stamps[0]):
+        return None
+    import pandas as pd
+
+    # Without utc=True pandas refuses a mixture of offsets, or of times with and without one.
+    with suppress(ValueError, OverflowError):
+        parsed = pd.to_datetime(stamps, format="ISO8601")
+        if parsed.notna().all() and parsed.min().year in YEARS and parsed.max().year in YEARS:
+            naive = parsed.tz_convert(None) if parsed.tz else parsed
+            return naive.to_numpy(dtype="datetime64[us]"), parsed.tz is not None, True
+    return None
 
 
 def _plain_iso(stamps: list[str]) -> tuple[Instants, bool, bool] | None:
@@ -81,12 +99,12 @@ def _any_spelling(stamps: _Stamps, heading: str) -> tuple[Instants, bool, bool]:
     parts = [_split(f"0:{text}" if lacks_hours else text) for text in stamps.text]
     stamps.require(np.array(list(map(bool, parts))), "is not a date with a time of day")
     dates, hour, minute, second, half, zone = zip(*parts, strict=True)
-    hours = np.array(hour, dtype=float)
+    hours = _floats(hour)
     if any(half):
         hours = np.where(np.array(half) == "", hours, hours % 12 + 12 * np.isin(half, ("p", "P")))
     # To the microsecond, as numpy cuts an ISO stamp.
     fractions = [text[:9].replace(",", ".").replace(":", ".") or "0" for text in second]
-    seconds = 3600 * hours + 60 * np.array(minute, dtype=float) + np.array(fractions, dtype=float)
+    seconds = 3600 * hours + 60 * _floats(minute) + _floats(fractions)
     if dated := any(dates):
         stamps.require(seconds <= _DAY_SECONDS, "has no such time of day")
         instants = _days(stamps, dates, seconds, heading) + as_durations(seconds)
@@ -104,6 +122,10 @@ def _any_spelling(stamps: _Stamps, heading: str) -> tuple[Instants, bool, bool]:
     return instants - offsets[codes], True, dated
 
 
+def _floats(texts: Sequence[str]) -> Floats:
+    return np.fromiter(map(float, texts), np.float64, len(texts))
+
+
 def as_durations(seconds: Floats) -> NDArray[np.timedelta64]:
     return (seconds * 1e6).round().astype("timedelta64[us]")
 
@@ -112,10 +134,12 @@ def _split(text: str) -> tuple[str, ...]:
     """Return the parts of a stamp, or none if it is not one."""
     if len(text) > _LONGEST_STAMP:
         return ()
-    if _ISO_DATE.fullmatch(text):  # some programs leave out the time at midnight
-        text += " 00:00"
-    found = _WITHOUT_COLONS.fullmatch(text) if text[8:13].lstrip("T ").isdigit() else None
-    found = found or _PARTS.fullmatch(text)
+    found = (
+        (text[:8].isdigit() and _WITHOUT_COLONS.fullmatch(text))
+        or _PARTS.fullmatch(text)
+        # Some programs leave out the time at midnight.
+        or (_ISO_DATE.fullmatch(text) and _PARTS.fullmatch(f"{text} 00:00"))
+    )
     return found.groups("") if found else ()
 
 
@@ -150,7 +174,7 @@ def _days(stamps: _Stamps, dates: Sequence[str], seconds: Floats, heading: str) 
     days = max(whole or readings.values(), key=lambda days: sum(map(bool, days)))
     valid = np.array([day is not None for day in days])[codes]
     stamps.require(valid, f"is not a date{f' in the order {stated}' if stated else ''}")
-    if not _ISO_DATE.fullmatch(spellings[0]):
+    if not (_ISO_DATE.fullmatch(spellings[0]) or spellings[0].isdigit()):
         notes.say(f"'{spellings[0]}' is {days[0]:%d %B %Y}")
     instants: Instants = np.array(days, dtype="datetime64[us]")[codes]
     return instants

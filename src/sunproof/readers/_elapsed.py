@@ -54,6 +54,10 @@ def find_seconds(table: Table) -> tuple[Floats | None, list[Column]]:
     axes += stamped
     if clock is None:
         return _without_clock(table, found), axes
+    step, rows = table.vendor.sample_seconds, np.arange(clock.seconds.size, dtype=np.float64)
+    # A spreadsheet rounds an oscilloscope's times until they repeat.
+    if step and not np.diff(clock.seconds).all() and _agree(clock.seconds, rows * step):
+        return _evenly(table, step), axes
     if clock.said:
         notes.say(clock.said)
     return spread(table, clock.seconds, axes), axes

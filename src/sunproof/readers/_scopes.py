@@ -68,7 +68,9 @@ def _take_settings_beside(lines: list[str]) -> list[str]:
     """
     found = re.match(r'"?Record Length"?([,;\t])', lines[0])
     first = split(lines[0], found[1]) if found else []
-    if not found or len(first) < 5 or not (is_number(first[3]) or first[3] == "Source"):
+    if not found or len(first) < 5 or is_number(first[2]):
+        return []
+    if not (is_number(first[3]) or first[3] == "Source"):
         return []
     starts = [at for at, cell in enumerate(first) if cell == "Record Length"]
     settings = []
@@ -88,19 +90,22 @@ def _tektronix_or_siglent(lines: list[str], header: str) -> Vendor | None:
     beside = _take_settings_beside(lines)
     settings = read_settings(beside or lines[:_HEADER_LINES])
     is_siglent = _units_under_names(lines) or "Analog:" in lines[0]
+    # Siglent's "Horizontal Units" are those of its screen, but it heads its times.
+    across = {it.value.lower() for it in settings if it.key == "horizontal units"}
+    is_in_seconds = across == {"s"} or (bool(beside) and not across)
     length = next((it.value for it in settings if it.key == "record length"), "")
     return Vendor(
         "Siglent" if is_siglent else "Tektronix",
         unit=_vertical_unit(settings),
         sample_seconds=stated_step(settings, is_in_si=True),
         samples=_record_length(length),
-        time_unit="s" if beside else None,
+        time_unit="s" if is_in_seconds else None,
         header=find_facts([replace(it, may_be_headings=False) for it in settings], []),
     )
 
 
 def _record_length(text: str) -> int | None:
-    found = re.fullmatch(r"(?:Analog:)?(\d{1,12}(?:\.\d+[eE]\+?0?\d)?)", text)
+    found = re.fullmatch(r"(?:Analog:)?(\d{1,12}(?:\.\d+)?(?:[eE]\+?0?\d)?)", text)
     return round(float(found[1])) if found else None
 
 

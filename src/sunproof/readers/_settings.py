@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 _MOST_LINES = 400
 _LONGEST_LINE = 500
-_REMARK = re.compile(r'^[\s"]*(?:#+|//|%|;|\*|!|\.text;)?[\s"]*')
+_REMARK = re.compile(r'^[\s"]*(?:#+|//|%|;|\*|[!&]|\.text;)?[\s"]*')
 _KEY = re.compile(r'([^\W\d][^\t,;:="]{0,60}?)"? *([:=][\t,;]?|[\t,;]| {2,})(.*)')
 # A line that starts with a number or a date, after any empty cells.
 ROW = re.compile(r'[\s,;|"]*[-+]?[.,]?\d')
