@@ -1,4 +1,5 @@
 import io
+import re
 from datetime import datetime
 
 import numpy as np
@@ -156,7 +157,8 @@ def test_each_way_to_read_unheaded_dates_is_offered_and_works(read):
     content, times = unheaded("%d %m %Y %H %M", "2025-03-04T10:00", 60)
     with pytest.raises(ReadError, match="in 2 ways.*`time_column`") as raised:
         read("series", content, unit="W/m2")
-    found = [read("series", content, unit="W/m2", **it.options) for it in raised.value.answers]
+    offered = set(re.findall(r'"(\w+=1\+.*?)"', str(raised.value)))
+    found = [read("series", content, unit="W/m2", time_column=columns) for columns in offered]
     assert [list(it.data.time) == times for it in found].count(True) == 1
 
 
