@@ -66,7 +66,7 @@ def test_a_generating_cell_has_positive_current(read, content, options, unit):
     ("content", "message"),
     [
         ("V (V),I\n0,30\n0.6,-5\n", "`unit`"),
-        ("V,I (mA)\n0,30\n0.6,-5\n", "`voltage_unit`"),
+        ("V,I (mA)\n0,30\n600,-5\n", "`voltage_unit`"),
         ("V (V),I (mA)\n0,30\n0,31\n", "not a sweep"),
     ],
 )

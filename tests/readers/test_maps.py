@@ -90,7 +90,7 @@ def test_signs_of_a_lost_row_are_reported(read, content, warning):
         (BARE + ",,\n" + BARE, {}, "line 4: is empty"),
         (BARE.replace("995", "9.9E37"), {}, "overflow"),
         ("x,y,E\n" + XYZ + XYZ, {}, "more than once"),
-        ("x,y,a,b\n" + XYZ.replace("\n", ",1\n"), {}, "which column"),
+        ("x,y,a,b\n" + XYZ.replace("\n", ",1\n").replace(",1\n", ",1.1\n", 4), {}, "which column"),
         ("t (s),E (W/m2)\n0,1000\n5,1001\n", {}, "not a grid"),
     ],
 )

@@ -65,11 +65,12 @@ def check_map(
                 raise InputError(f"--area is {area}, but the limits say {by_name[name].area}")
             by_name[name] = replace(by_name[name], area=area)
         this.change_limits(by_name=by_name, default_area=area)
+    first, *repeats = this.read_all(
+        *((readers.read_map, file_source("map", it, options)) for it in (file, *repeat))
+    )
     recorded = {
-        "map": this.read(readers.read_map, file_source("map", file, options)),
-        "map_repeats": [
-            this.read(readers.read_map, file_source("map", it, options)) for it in repeat
-        ],
+        "map": first,
+        "map_repeats": repeats,
         "pitch": optional_quantity(pitch, "mm", "--pitch"),
         "detector_area": optional_quantity(detector_area, "cm2", "--detector-area"),
     }
@@ -125,12 +126,12 @@ def check_spectrum(
         raise InputError(f"give --join once for each of the {len(files)} files")
     if len(set(files)) < len(set(zip_longest(files, join))):
         raise InputError("a file is joined to two others; give each position its own pair")
+    names = list(dict.fromkeys((*files, *join)))
+    spectra = this.read_all(
+        *((readers.read_spectrum, file_source("spectrum", it, options)) for it in names)
+    )
     by_place = {
-        file: [
-            this.read(readers.read_spectrum, file_source("spectrum", part, options))
-            for part in (file, second)
-            if part is not None
-        ]
+        file: [spectra[names.index(part)] for part in (file, second) if part is not None]
         for file, second in zip_longest(files, join)
     }
     recorded = {"spectrum_at": by_place} if files[1:] else {"spectrum": by_place[files[0]]}

@@ -1,5 +1,6 @@
 """sunproof check, for cells and the light on them."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,7 @@ import click
 
 from sunproof import readers
 from sunproof._calibration.curves import StatedCurve
+from sunproof._calibration.recording import Recording
 from sunproof._calibration.tables import ReferenceCellCalibration
 from sunproof._config.settings import read_quantity, validate
 from sunproof._judging.reference import find_reference
@@ -23,7 +25,9 @@ from sunproof._topics.iv.procedure import (
 from sunproof._topics.jsc import RecordedCurrents
 from sunproof._topics.jsc.assess import assess_responsivity
 from sunproof._topics.jsc.described import device_responsivity
+from sunproof.datasets import SpectralCurve
 from sunproof.errors import InputError, UnitError
+from sunproof.readers import FileSource, Reading
 from sunproof.units import Quantity, magnitude, same_kind, unit_symbol
 
 from .checking import Check, checking, optional_quantity, plot_option, quantity_option, range_option
@@ -102,15 +106,19 @@ def check_mismatch(
     given = (
         [] if absent else [quantity_option(options[n], u, flags[n]) for n, u in _FOR_JSC.items()]
     )
-    light = this.read(readers.read_spectrum, file_source("spectrum", spectrum, options, "spectrum"))
+    light, *curves = this.read_all(
+        (readers.read_spectrum, file_source("spectrum", spectrum, options, "spectrum")),
+        *(_responsivity(file, options, "device") for file in device),
+        *(_responsivity(file, options, "reference-cell") for file in reference_cell),
+    )
     stems = [Path(file).stem for file in device]
     junctions = {
-        name: Junction.model_construct(
-            responsivity=_curve(this, file, options, "device"),
-            reference_cell=_curve(this, cell, options, "reference-cell"),
-        )
-        for name, file, cell in zip(
-            stems if len(set(stems)) == len(stems) else device, device, reference_cell, strict=True
+        name: Junction.model_construct(responsivity=_stated(own), reference_cell=_stated(cell))
+        for name, own, cell in zip(
+            stems if len(set(stems)) == len(stems) else device,
+            curves[: len(device)],
+            curves[len(device) :],
+            strict=True,
         )
     }
     if len(junctions) > 1:
@@ -140,7 +148,7 @@ def check_mismatch(
 def check_responsivity(this: Check, file: str, reference: str | None, **options: Any) -> None:
     """Jsc, integrated from a responsivity or an EQE."""
     _use_reference(this, reference)
-    device = Device.model_construct(responsivity=_curve(this, file, options))
+    device = Device.model_construct(responsivity=_stated(this.read(*_responsivity(file, options))))
     assess_responsivity(device_responsivity(this.bench({}, device=device)), this.judge)
 
 
@@ -184,17 +192,20 @@ def check_iv(
     """Isc, Voc, fill factor, power and efficiency; hysteresis, from sweeps both ways."""
     _use_reference(this, reference)
     area = optional_quantity(options["area"], "cm2", "--area")
-    measured = this.read(readers.read_iv, file_source("iv", file, options))
+    own = {name: value for name, value in options.items() if name.startswith("eqe_")}
+    if eqe is None and any(value not in (None, ()) for value in own.values()):
+        raise InputError("the --eqe-... options need --eqe")
+    measured, *curves = this.read_all(
+        (readers.read_iv, file_source("iv", file, options)),
+        *([] if eqe is None else [_responsivity(eqe, own, "eqe")]),
+    )
     current, coefficients = measured.reading.data.current, _translation(this, options)
     taken_at = RecordedConditions.model_construct(
         irradiance=_irradiance(this, options["irradiance"]),
         temperature=_temperature(options["temperature"]),
         compliance=optional_quantity(options["compliance"], unit_symbol(current), "--compliance"),
     )
-    own = {name: value for name, value in options.items() if name.startswith("eqe_")}
-    if eqe is None and any(value not in (None, ()) for value in own.values()):
-        raise InputError("the --eqe-... options need --eqe")
-    response = None if eqe is None else _curve(this, eqe, own, "eqe")
+    response = _stated(curves[0]) if curves else None
     device = Device.model_construct(area=area, responsivity=response, coefficients=coefficients)
     bench = this.bench({"iv": measured, "iv_conditions": taken_at}, device=device)
     corrected = sweep_and_correct(bench, this.judge)
@@ -261,6 +272,11 @@ def _translation(this: Check, options: dict[str, Any]) -> Coefficients | None:
     return validate(Coefficients, {name.strip(): it for name, _, it in pairs}, "--coefficient")
 
 
-def _curve(this: Check, file: str, options: dict[str, Any], prefix: str = "") -> StatedCurve:
-    source = file_source("responsivity", file, options, prefix)
-    return StatedCurve(this.read(readers.read_responsivity, source).reading, source)
+def _responsivity(
+    file: str, options: dict[str, Any], prefix: str = ""
+) -> tuple[Callable[[FileSource], Reading[SpectralCurve]], FileSource]:
+    return readers.read_responsivity, file_source("responsivity", file, options, prefix)
+
+
+def _stated(recording: Recording[SpectralCurve]) -> StatedCurve:
+    return StatedCurve(recording.reading, recording.source)

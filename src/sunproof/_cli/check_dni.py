@@ -16,6 +16,8 @@ from sunproof.units import same_kind
 from .checking import Check, checking, optional_quantity, plot_option
 from .file_options import file_options, file_source
 
+# With both columns in one file, a question about these is asked once.
+_OF_THE_FILE = ("table", "sheet", "delimiter", "decimal", "time_column", "timezone", "date_order")
 _PLANNED = ("min_dni", "min_elevation", "max_change", "clock_offset", "averaged")
 
 
@@ -66,13 +68,15 @@ def check_dni(
     if site is not None:
         angles = [f"{part} deg" for part in site.partition(",")[::2]]
         place = validate(StatedSite, {"latitude": angles[0], "longitude": angles[1]}, "--site")
-    sources, series = [], []
+    sources = []
     for side, path in (("reference", file), ("test", test_file or file)):
         sources.append(file_source("series", path, options, side))
-        sources[-1].name_options({"column": f"--{side}"})
-    for reading, source in zip(read_each_series(sources), sources, strict=True):
-        series.append(this.take(reading, source))
-        if not same_kind(reading.data.values, "W/m2"):
+        shared = [] if test_file else [it for it in _OF_THE_FILE if not options[f"{side}_{it}"]]
+        flags = {name: "--" + name.replace("_", "-") for name in shared}
+        sources[-1].name_options({"column": f"--{side}", **flags})
+    series = list(map(this.take, list(read_each_series(sources)), sources))
+    for recording, source in zip(series, sources, strict=True):
+        if not same_kind(recording.reading.data.values, "W/m2"):
             raise InputError(
                 f"{source.file}: the column '{source.column}' is a power, not an irradiance; "
                 f"a recorded rig can convert a fiber's"

@@ -20,6 +20,7 @@ from sunproof._judging.judge import Judge
 from sunproof._judging.limits import Limits, load_limits, scenarios_named_in
 from sunproof._judging.sheet import LooseSheet, enter_the_unmeasured
 from sunproof._judging.standards import DEFAULT_STANDARD, find_standard
+from sunproof._questions import OpenQuestionsError, together
 from sunproof._session.followed import DataSources, unchecked_settings
 from sunproof._session.own_code import OwnCode, resolve_scenarios
 from sunproof._session.topics import topics_with
@@ -42,6 +43,7 @@ class Check:
         self.sheet = LooseSheet()
         self.judge = Judge(limits, stated, sheet=self.sheet, built_in=True)
         self.understood: list[str] = []
+        self.headers: dict[str, dict[str, str]] = {}
         self.files: list[Path] = []
         self.origin = Origin.RECORDED
         self._journal = UnwrittenJournal()
@@ -61,10 +63,28 @@ class Check:
     ) -> Recording[_Data]:
         return self.take(reader(source), source)
 
+    def read_all(
+        self, *files: tuple[Callable[[FileSource], Reading[Any]], FileSource]
+    ) -> list[Recording[Any]]:
+        """Read each file with its reader, or ask at once about all that any of them leaves open."""
+        recordings, questions = [], []
+        for reader, source in files:
+            try:
+                recordings.append(self.read(reader, source))
+            except OpenQuestionsError as error:
+                questions.append(error)
+        if questions:
+            raise together(questions)
+        return recordings
+
     def take(self, reading: Reading[_Data], source: FileSource) -> Recording[_Data]:
         """Note what was understood of a file, and return it as a rig file would give it."""
         self.files.append(source.file)
         self.understood += [f"{source.file.name}: {text}" for text in reading.understood]
+        if reading.header:
+            self.headers[str(source.file)] = dict(reading.header)
+            facts = "; ".join(f"{key} {text}" for key, text in reading.header.items())
+            self.understood.append(f"{source.file.name}: its header gives {facts}")
         for warning in reading.warnings:
             self.judge.warn(f"{source.file.name}: {warning}")
         if reading.simulated:
@@ -194,7 +214,8 @@ def _report(check: Check, as_json: bool, with_budgets: bool) -> int:
         }
         result: dict[str, Any] = {"verdict": verdict, "origin": check.origin, "warnings": warnings}
         result |= {"decision_rule": check.limits.decision_rule, "unconfirmed": unconfirmed}
-        click.echo(json.dumps(result | {"understood": understood, "measurements": entries}))
+        result |= {"understood": understood, "headers": check.headers}
+        click.echo(json.dumps(result | {"measurements": entries}))
         return verdict.exit_status
     lines: list[summary.Line] = [(f"read {text}", None) for text in understood]
     lines += [("", None), *summary.table(measurements), ("", None)]

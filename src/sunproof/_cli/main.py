@@ -13,6 +13,8 @@ import click
 from sunproof._config.terminal import forgiving_output
 from sunproof.errors import EvidenceError, SunproofError
 
+from .commands_to_paste import with_commands
+
 INTERRUPTED, NOT_WRITTEN, BAD_INPUT = 2, 3, 4
 # Their status is the verdict of the evidence, whatever becomes of the text that they print.
 _MAKE_EVIDENCE = frozenset({"run", "rejudge"})
@@ -115,7 +117,8 @@ def _status_of(arguments: list[str] | None) -> int:
     except click.Abort:
         return INTERRUPTED
     except SunproofError as error:
-        click.echo(f"Error: {error}", err=True)
+        message = with_commands(error, sys.argv[1:] if arguments is None else arguments)
+        click.echo(f"Error: {message}", err=True)
         return NOT_WRITTEN if isinstance(error, EvidenceError) else BAD_INPUT
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""

@@ -8,11 +8,12 @@ decimal mark, headings and units are found from its content, unless the FileSour
 from ._columns import read_columns
 from ._iv import read_iv
 from ._map import read_map
+from ._raw_spectrum import read_calibration
 from ._responsivity import read_responsivity
 from ._series import read_any_series, read_each_series, read_series
 from ._source import FileSource, Reading
 from ._spectra import read_spectra
-from ._spectrum import read_calibration, read_spectrum
+from ._spectrum import read_spectrum
 from ._trace import read_trace
 
 __all__ = [

@@ -9,8 +9,8 @@ from sunproof.units import Quantity, magnitude, quantity
 
 from ._column import Column
 from ._headings import in_unit
-from ._notes import Notes, listed
-from ._reader import open_table, reading
+from ._notes import listed
+from ._reader import TableReader
 from ._source import FileSource, Reading
 from ._table import Table
 
@@ -42,16 +42,15 @@ def read_columns(
     ReadError
         If a column is missing, is there twice, has no unit or has one of another kind.
     """
-    notes = Notes(source if isinstance(source, FileSource) else FileSource(file=Path(source)))
-    with reading(notes, "raw table"):
-        table = open_table(notes, "|".join(map(re.escape, units)))
+
+    def columns_of(table: Table) -> dict[str, Quantity | list[str]]:
         columns = {name: _find(table, name) for name in units}
-        return notes.reading(
-            {
-                name: columns[name].text() if unit is None else _values(table, columns[name], unit)
-                for name, unit in units.items()
-            }
-        )
+        return {
+            name: columns[name].text() if unit is None else _values(table, columns[name], unit)
+            for name, unit in units.items()
+        }
+
+    return TableReader("raw table", "|".join(map(re.escape, units))).read(source, columns_of)
 
 
 def _split(column: Column) -> tuple[str, str | None]:

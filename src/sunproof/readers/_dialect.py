@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 from ._notes import Notes
@@ -25,6 +26,18 @@ NUMBER = rf"[-+]?(?:(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?|{_GROUPED}(?:[.
 # What may head a row of a map: A, H10, Row 3.
 LABEL = r"(?:[A-Z]{1,2}|[A-Za-z]{1,8}[ _]?\d{1,5})"
 
+# The units that are looked for in cells. Few, so that a name such as 3b stays a name.
+_CELL_UNIT = r"(?:[pnµμumkc]?(?:m|s|V|A|W|lx|lux|Hz)(?:/[A-Za-z0-9²^/]{1,12})?|eV|%|°C|min|sec)"
+
+
+def with_unit(number: str) -> str:
+    """Return the pattern of a number with its unit: 1.2 mV, 380nm or Spectral Data 380[nm]."""
+    named_wavelength = r"(?:[A-Za-z][A-Za-z _]{0,30})?\d{3,4}(?:\.\d+)? ?[(\[]?nm[)\]]?"
+    return f"(?:{number} ?{_CELL_UNIT}|{named_wavelength})"
+
+
+_HAS_UNIT = re.compile(with_unit(NUMBER), re.ASCII)
+_NUMBER_AND_UNIT = re.compile(rf"[A-Za-z _]*({NUMBER}) ?[(\[]?(.*?)[)\]]?", re.ASCII)
 _IS_NUMBER = re.compile(NUMBER, re.ASCII)
 _IS_WHEN = re.compile(WHEN, re.ASCII)
 _IS_LABEL = re.compile(LABEL, re.ASCII)
@@ -33,6 +46,11 @@ _LONGEST_LINE = 1_000_000
 
 def is_number(cell: str) -> bool:
     return bool(_IS_NUMBER.fullmatch(cell))
+
+
+def number_and_unit(cell: str) -> tuple[str, str] | None:
+    found = _HAS_UNIT.fullmatch(cell) and _NUMBER_AND_UNIT.fullmatch(cell)
+    return (found[1], found[2]) if found else None
 
 
 def is_when(cell: str) -> bool:
@@ -57,7 +75,8 @@ def find_delimiter(lines: Sequence[str], notes: Notes) -> str:
     counts = {delimiter: _count_rows(lines, delimiter) for delimiter in DELIMITERS.values()}
     if notes.source.decimal == "," and not any('"' in line for line in lines):
         counts[","] = (0, 0)
-    single = sum("," not in line and is_number(line.strip(' "')) for line in lines)
+    alone = [line.strip(' "') for line in lines if "," not in line]
+    single = sum(bool(is_number(line) or _HAS_UNIT.fullmatch(line)) for line in alone)
     most = max(single, *(rows for _, rows in counts.values()))
     for delimiter in "\t;|":
         if counts[delimiter][1] > most / 2:
@@ -73,19 +92,30 @@ def find_delimiter(lines: Sequence[str], notes: Notes) -> str:
 def _count_rows(lines: Sequence[str], delimiter: str) -> tuple[int, int]:
     """Count the lines that split into values alone, and those with at least two values."""
     clean = rows = 0
+    # A word that starts many lines labels their rows.
+    firsts = Counter(line.partition(delimiter)[0].strip(' "') for line in lines)
+    repeated = {word for word, count in firsts.items() if count > max(2, len(lines) / 10)}
     for line in lines:
         if delimiter == " ":
             line = line.replace("\t", " ").strip()
         if delimiter not in line:
             continue
         cells = [cell for cell in split(line[:2000], delimiter) if cell]
-        values = [is_number(cell) or cell in MISSING_WORDS or _is_only_when(cell) for cell in cells]
+        values = list(map(_is_value, cells))
         if cells and _IS_LABEL.fullmatch(cells[0]):
             values[0] = True
-        if sum(values) >= 2:
+        # The space within a timestamp is no delimiter if a comma comes after the time.
+        if delimiter == " " and re.search(r":\d\d(?:[.:]\d+,|,.*[,.])", line):
+            continue
+        if sum(values) >= 2 or (any(values) and len(cells) == 2 and cells[0] in repeated):
             rows += 1
-            clean += all(values) and not (delimiter == " " and re.search(r",\s|:\d\d,.*[,.]", line))
+            clean += all(values) and not (delimiter == " " and re.search(r",\s", line))
     return clean, rows
+
+
+def _is_value(cell: str) -> bool:
+    is_plain = is_number(cell) or cell in MISSING_WORDS or _is_only_when(cell)
+    return is_plain or bool(_HAS_UNIT.fullmatch(cell))
 
 
 def _is_only_when(cell: str) -> bool:

@@ -1,15 +1,65 @@
 """I-V curves, in current or current density of either sign."""
 
+import re
+from dataclasses import replace
+
 import numpy as np
 
+from sunproof._numerics.floats import Floats
 from sunproof.datasets import IVCurve
-from sunproof.units import magnitude, quantity, same_kind
+from sunproof.units import Quantity, magnitude, quantity, same_kind
 
+from ._choice import Sought, answers_for, counts_rows, is_proportional, plausible_columns, spread
+from ._column import Column
+from ._headings import read_unit
+from ._names import CONDITIONS, INDEX, NOT_MEASURED, WATCHING
+from ._question import Answer, each_of
 from ._reader import reader
-from ._table import Table, Test, first_matching
+from ._stated import stated_values
+from ._sweeps import Sweep, in_measured_order, is_forward, pairs_among, sweeps_of_one_cell
+from ._table import Table, Test, first_matching, glimpse, known
 
 # Below this share of the largest current, the sign at 0 V is noise or an offset.
 _CLEARLY_LIT = 0.02
+# A sweep changes its voltage and its current by more than this share. A monitor's do not change.
+_STEADY = 0.1
+_AS_STATED = 0.05
+# A sweep that ends below this is in V: no cell's open-circuit voltage is so few mV.
+_FEWEST_MILLIVOLTS = 80
+_VOLTAGE = (
+    r"v|u|[vu] ?(meas|set|app|fwd|for|rev|src|source|cell|dut)\w*"
+    r"|volts?|voltage|bias|potential|spannung|tensi[oó]n"
+)
+_DENSITY = r"j|j ?(meas|fwd|for|rev|light)\w*|(current )?dens\w*|stromdichte"
+_CURRENT = (
+    r"i|i ?(meas|fwd|for|rev|light|cell|dut)\w*|(photo)?current|curr|amps?|strom|courant|corriente"
+)
+# In each unit, the least and the most that a lit cell or module gives at short circuit.
+_POSSIBLE = {
+    "mA/cm2": (0.001, 100),
+    "A/cm2": (1e-6, 0.1),
+    "A/m2": (1, 1000),
+    "µA/cm2": (1, 1000),
+    "A": (1e-8, 25),
+    "mA": (0.001, 25_000),
+    "µA": (1, 10_000),
+}
+_DENSITIES, _CURRENTS = list(_POSSIBLE)[:4], list(_POSSIBLE)[4:]
+
+_SOUGHT = Sought(
+    "current",
+    marks=(
+        lambda column: column.is_in("A"),
+        lambda column: column.is_in("A/m2"),
+        lambda column: column.is_called(_DENSITY),
+        lambda column: column.is_called(_CURRENT),
+    ),
+    units=("A", "A/m2"),
+    is_other=lambda column: column.unit is None and column.is_called("power|p|pce|irradiance"),
+    is_unlike=lambda column: spread(column) < _STEADY,
+    is_companion=lambda column: column.is_called("dark|abs|log|ln"),
+    accompanies=lambda rival, _: rival.is_called("dark|abs|log|ln"),
+)
 
 
 @reader("iv", headed=r"volt|\b[VU]\b|_V$|\bmV\b")
@@ -20,6 +70,7 @@ def read_iv(table: Table) -> IVCurve:
     ----------
     source : FileSource, str or Path
         A file with a column of voltages and one of currents or current densities, of either sign.
+        A forward and a reverse sweep may stand side by side.
         `FileSource.options_of("iv")` lists the options that apply.
 
     Returns
@@ -32,46 +83,188 @@ def read_iv(table: Table) -> IVCurve:
     Raises
     ------
     ReadError
-        If the file cannot be understood, a column or its unit is not clear, or the voltage never
-        changes.
+        If the file cannot be understood, a column or its unit is not clear, it holds several
+        cells, or the voltage never changes.
     """
-    notes, named = table.notes, table.named("voltage_column")
-    tests: list[Test] = [
-        lambda c: c.is_in("V") or c.is_called("v|u|volts?|voltage|bias"),
-        lambda c: c is table.numeric[0] and not c.heading.text,
+    voltages = _voltage_columns(table)
+    columns = _current_columns(table, voltages)
+    axes = [
+        table.axis([c for c in voltages if c not in columns], column, "voltage_column")
+        for column in columns
     ]
-    axes = [named] if named else first_matching(table.numeric, tests)
-    column = table.values(
-        "current",
-        lambda c: c.is_in("A"),
-        lambda c: c.is_in("A/m2"),
-        lambda c: c.is_called("i|j|current"),
-        besides=axes,
-    )
-    axis = table.axis([c for c in axes if c is not column], column, "voltage_column")
-    unit = table.unit_of(column)
-    kinds = [kind for kind in ("mA", "mA/cm2") if unit is not None and same_kind(unit, kind)]
-    if unit is None or not kinds:
-        raise notes.error(
-            f'{column} has no unit of current; give {table.option("unit")}: "mA/cm2", "A"'
+    units = [_current_unit(table, *pair) for pair in zip(axes, columns, strict=True)]
+    kind = "mA" if same_kind(units[0], "A") else "mA/cm2"
+    if not same_kind(units[-1], kind):
+        raise table.notes.error(f"{columns[0]} and {columns[-1]} are not of one kind")
+    sweeps: list[Sweep] = []
+    for axis, column, unit in zip(axes, columns, units, strict=True):
+        volt = _voltage_unit(table, axis)
+        volts = axis.numbers() * magnitude(volt, "V")
+        current = column.numbers() * magnitude(unit, kind)
+        found = sweeps_of_one_cell(table, volts, current, [*axes, *columns])
+        if len(columns) > 1 and len(found) == 1:
+            (other,) = (it for it in columns if it is not column)
+            found = [(*found[0][:2], is_forward(column.heading.name, other.heading.name))]
+        if not any(np.ptp(sweep[0]) for sweep in found):
+            raise table.notes.error(f"is not a sweep: {axis} is {found[0][0][0]:g} V throughout")
+        table.notes.say(
+            f"voltage from {axis} in {volt.units:~P}, current from {column} in {unit.units:~P}"
         )
-    stated = table.source.voltage_unit
-    volt = quantity(1.0, stated) if stated else axis.unit
-    if volt is None or not same_kind(volt, "V"):
-        raise notes.error(f"{axis} has no unit of voltage; give {table.option('voltage_unit')}")
-    volts, current = axis.numbers(), column.numbers()
-    complete = table.complete_rows(volts, current)
-    volts = volts[complete] * magnitude(volt, "V")
-    current = current[complete] * magnitude(unit, kinds[0])
-    if np.ptp(volts) == 0:
-        raise notes.error(f"is not a sweep: {axis} is {volts[0]:g} V throughout")
-    notes.say(f"voltage from {axis} in {volt.units:~P}, current from {column} in {unit.units:~P}")
+        sweeps += [(*_generating(table, *sweep[:2]), sweep[2]) for sweep in found]
+    volts, current = in_measured_order(sweeps)
+    return IVCurve(quantity(volts, "V"), quantity(current, kind))
+
+
+def _voltage_columns(table: Table) -> list[Column]:
+    if named := table.named("voltage_column"):
+        return [named]
+    unknown = [
+        column
+        for column in table.numeric
+        if column.unit is None
+        and not (column.is_called(f"{INDEX}|{CONDITIONS}") or _SOUGHT.is_marked(column))
+        and not (counts_rows(column) and len(table.numeric) > 2)
+    ]
+    tests: list[Test] = [
+        lambda c: c.is_in("V") or (c.unit is None and c.is_called(_VOLTAGE)),
+        # It comes first, unless another column looks more like it.
+        lambda c: c in unknown[:1] and (_is_swept(c) or not any(map(_is_swept, unknown))),
+    ]
+    found = first_matching(table.numeric, tests)
+    if found and found[0] in unknown and not found[0].is_called(_VOLTAGE):
+        found = [c for c in unknown if c is found[0] or _is_same_sweep(c, found[0])]
+    found = [column for column in found if spread(column) > _STEADY] or found
+    # The voltage at the cell counts, and not the one that was asked for.
+    return [c for c in found if not c.is_called(f"{NOT_MEASURED}|vset|{WATCHING}")] or found
+
+
+def _is_swept(column: Column) -> bool:
+    """Return whether the numbers move in much the same steps, as a source's voltage does."""
+    steps = np.abs(np.diff(known(column)))
+    if steps.size < 4:
+        return True
+    usual = np.median(steps)
+    return bool(usual and np.mean(np.abs(steps - usual) < 0.3 * usual) > 0.8)
+
+
+def _is_same_sweep(column: Column, first: Column) -> bool:
+    ends, others = (np.array([it.min(), it.max()]) for it in (known(column), known(first)))
+    return _is_swept(column) and bool(np.abs(ends - others).max() < 0.3 * np.ptp(others))
+
+
+def _current_columns(table: Table, voltages: list[Column]) -> list[Column]:
+    """Return the column of the currents, or the two of a forward and a reverse sweep."""
+    if (wanted := table.source.column) is not None:
+        return _named_columns(table, wanted)
+    every_voltage = [c for c in table.numeric if c in voltages or c.is_in("V")]
+    besides = [*every_voltage, *_powers(table, voltages)]
+    if not voltages and len(table.numeric) > 1 and not any(map(_SOUGHT.is_marked, table.numeric)):
+        raise table.which(table.numeric, "holds the voltage", "voltage_column")
+    found = plausible_columns(table, _sought_for(table), besides)
+    pairs = pairs_among(found)
+    if len(found) == 1 or (len(found) == 2 and pairs):
+        return found
+    both_ways = [
+        Answer({"column": "+".join(map(table.name_of, pair))}, f"{pair[0]} and {pair[1]}")
+        for pair in pairs
+    ]
+    paired = {column for pair in pairs for column in pair}
+    alone = answers_for(table, _SOUGHT, [column for column in found if column not in paired])
+    raise table.which(found, "holds the current", "column", both_ways + alone)
+
+
+def _named_columns(table: Table, wanted: str) -> list[Column]:
+    matching = table.matching(wanted, *_SOUGHT.marks)
+    if not matching and len(parts := wanted.split("+")) == 2:
+        return list(dict.fromkeys(table.find(it, "column", *_SOUGHT.marks) for it in parts))
+    if len(matching) != 1:
+        word = re.compile(rf"(?<![^\W_]){re.escape(wanted)}(?![^\W_])", re.I)
+        mentioning = [c for c in table.numeric if word.search(c.heading.name) and not c.is_in("V")]
+        if len(mentioning) == 2 and pairs_among(mentioning):
+            return mentioning
+    return [table.find(wanted, "column", *_SOUGHT.marks)]
+
+
+def _sought_for(table: Table) -> Sought:
+    """Prefer a density to a current if the user's unit is a density's, since a file has both."""
+    if table.source.unit is None:
+        return _SOUGHT
+    is_density = same_kind(read_unit(table.source.unit), "A/m2")
+
+    def fits(column: Column) -> bool:
+        if column.unit is not None:
+            return column.is_in("A/m2" if is_density else "A")
+        return _SOUGHT.is_marked(column) and column.is_called(_DENSITY) == is_density
+
+    return replace(_SOUGHT, marks=(fits, *_SOUGHT.marks))
+
+
+def _powers(table: Table, voltages: list[Column]) -> list[Column]:
+    """Return the columns without a unit that are the voltage times another column."""
+    others = [column for column in table.numeric[:20] if column not in voltages]
+    return [
+        column
+        for column in others
+        if not _SOUGHT.is_marked(column)
+        and any(
+            is_proportional(glimpse(column), glimpse(voltage) * glimpse(current))
+            for voltage in voltages[:4]
+            for current in others
+            if current is not column
+        )
+    ]
+
+
+def _current_unit(table: Table, axis: Column, column: Column) -> Quantity:
+    named = _DENSITIES if column.is_called(_DENSITY) else _DENSITIES + _CURRENTS
+    distance = np.nan_to_num(np.abs(glimpse(axis) + 0 * glimpse(column)), nan=np.inf)
+    at_zero = abs(glimpse(column)[distance.argmin()])
+    possible = [it for it in named if _POSSIBLE[it][0] <= at_zero <= _POSSIBLE[it][1]]
+    if column.is_called(_CURRENT) and not column.is_called(_DENSITY):
+        possible = [it for it in possible if it in (*_CURRENTS, "mA/cm2")]
+    answers = each_of("unit", *possible or named)
+    unit = table.unit_of(column, answers)
+    if unit is None and len(fitting := [u for u in named if _is_stated(table, at_zero, u)]) == 1:
+        table.notes.say(f"{column} is in {fitting[0]}, by the short-circuit value that is stated")
+        return quantity(1.0, fitting[0])
+    is_lit = at_zero > _CLEARLY_LIT * np.abs(known(column)).max()
+    if unit is None and len(possible) == 1 and is_lit:
+        table.notes.say(f"{column} is taken to be in {possible[0]}, the only unit that is possible")
+        return quantity(1.0, possible[0])
+    if unit is None or not (same_kind(unit, "A") or same_kind(unit, "A/m2")):
+        choices = ", ".join(f'"{it}"' for it in possible or named)
+        cause = f"{column} has no unit of current; give {table.option('unit')}: {choices}"
+        raise table.notes.ask(cause, answers)
+    return unit
+
+
+def _is_stated(table: Table, short_circuit: float, unit: str) -> bool:
+    stated = stated_values(table, r"[ij]_? ?sc", unit)
+    return any(abs(value - short_circuit) < _AS_STATED * value for value in stated)
+
+
+def _voltage_unit(table: Table, axis: Column) -> Quantity:
+    if table.source.voltage_unit:
+        return quantity(1.0, table.source.voltage_unit)
+    if axis.unit is not None and axis.is_in("V"):
+        return axis.unit
+    if axis.heading.unit is None and np.abs(known(axis)).max() < _FEWEST_MILLIVOLTS:
+        table.notes.say(f"{axis} is taken to be in V, the only unit that is possible")
+        return quantity(1.0, "V")
+    raise table.notes.ask(
+        f"{axis} has no unit of voltage; give {table.option('voltage_unit')}",
+        [Answer({"voltage_unit": "V"}, "a module"), Answer({"voltage_unit": "mV"}, "a cell")],
+    )
+
+
+def _generating(table: Table, volts: Floats, current: Floats) -> tuple[Floats, Floats]:
+    """Reverse signs as needed for a lit cell to give a positive current at a positive voltage."""
     # Lit or dark, the current that a cell delivers falls as its voltage rises.
     if current[volts.argmax()] > current[volts.argmin()]:
         current = -current
-        notes.say("the current's sign is reversed, to be positive when generating")
+        table.notes.say("the current's sign is reversed, to be positive when generating")
     spans_zero = volts.min() <= 0 <= volts.max()
     if spans_zero and current[np.abs(volts).argmin()] < -_CLEARLY_LIT * np.abs(current).max():
         volts, current = -volts, -current
-        notes.say("the cell was connected the other way round; both signs are reversed")
-    return IVCurve(quantity(volts, "V"), quantity(current, kinds[0]))
+        table.notes.say("the cell was connected the other way round; both signs are reversed")
+    return volts, current

@@ -5,29 +5,82 @@ import numpy as np
 from sunproof._numerics.floats import Floats
 from sunproof.units import Quantity, magnitude, quantity, same_kind, unit_symbol
 
+from ._choice import Sought, spread
+from ._column import Column
 from ._headings import in_unit
-from ._table import Table, Test
+from ._names import CONDITIONS, NOT_MEASURED, SCATTER, WATCHING
+from ._question import each_of
+from ._table import Table, known
 
 # Outside these, in W/m², a wrong unit is likelier than a concentrator or a dark room.
 PLAUSIBLE_IRRADIANCE = (0.01, 5000)
+# The peak of a day's irradiance in W/m². A thermopile's µV or mV lie well outside.
+DAYLIGHT_PEAK = (100, 1600)
 
-LIGHT: tuple[Test, ...] = (
-    lambda column: column.is_in("W/m2"),
-    lambda column: column.is_called("irradiance|intensity|dni") or column.is_in("lx"),
-    lambda column: column.is_in("A", "A/m2"),
+_UNITS = ("W/m2", "W", "lx", "A", "A/m2", "V", "count", "", "mol/m2/s", "W/m2/nm", "J", "J/m2")
+_SUPPLY = r"(lamp|led|arc|supply|psu|drive\w*|heater|mains)\W*(current|volt\w*|[iuv])"
+_OF_A_CELL = r"p ?(mpp?|max)|[iuvj] ?mpp?|mpp|pce|eff\w*|voc|ff"
+_BIAS = r"^((meas\w*|source|set) )?(volt\w*|v|u|bias|power|p)$"
+# No detector gives as much as these, so more is the lamp's supply.
+_MOST_SIGNAL = {"V": 12, "A": 20, "W": 50}
+# A detector that only watches the lamp varies no more than this many times the readings do.
+_WATCHING_SPREAD = 1.5
+
+
+def is_no_reading(column: Column) -> bool:
+    """Return whether the heading names a monitor, a condition or the like."""
+    return column.is_called(f"{WATCHING}|{CONDITIONS}|{SCATTER}|{NOT_MEASURED}|dark")
+
+
+def _is_no_signal(column: Column) -> bool:
+    """Return whether the numbers hover about zero, or are too large for a detector."""
+    numbers = known(column)
+    if min(numbers.max(), -numbers.min()) > 0.3 * np.abs(numbers).max():
+        return True
+    return any(
+        column.is_in(unit) and np.abs(magnitude(in_unit(numbers, column.unit), unit)).min() > most
+        for unit, most in _MOST_SIGNAL.items()
+    )
+
+
+def _accompanies(rival: Column, chosen: Column) -> bool:
+    if rival.is_called(f"{WATCHING}|{_OF_A_CELL}|^(lamp|led) power"):
+        return spread(rival) <= _WATCHING_SPREAD * spread(chosen)
+    if rival.is_called(_BIAS) and chosen.is_in("A", "A/m2") and spread(rival) < spread(chosen):
+        return True  # a source meter holds its voltage
+    return _is_no_signal(rival)
+
+
+LIGHT = Sought(
+    "readings",
+    marks=(
+        lambda column: column.is_in("W/m2"),
+        lambda column: column.is_called("irradiance|intensity|dni") or column.is_in("lx"),
+        lambda column: column.is_in("A", "A/m2"),
+    ),
+    units=_UNITS,
+    is_other=lambda column: column.is_called(_SUPPLY),
+    is_companion=lambda column: column.is_called(_OF_A_CELL),
+    accompanies=_accompanies,
 )
 
 
 def light(table: Table, values: Floats, unit: Quantity | None, what: str) -> Quantity:
     """Return the readings in their unit, or as irradiance if the user gave a sensitivity."""
     notes, sensitivity = table.notes, table.source.sensitivity
+    if unit is None and sensitivity is not None:
+        possible = _possible_volts(values, sensitivity)
+        if len(possible) == 1:
+            unit = quantity(1.0, possible[0])
+            notes.say(f"{what} is taken to be in {possible[0]}, the only unit that gives daylight")
     readings = in_unit(values, unit)
     symbol = unit_symbol(readings)
     said = f"{what} in {symbol}" if symbol else f"{what} with no unit"
     if sensitivity is not None:
         if not same_kind(readings, "V"):
-            raise notes.error(
-                f"a sensitivity needs volts, not {said}; give {table.option('unit')}, such as µV"
+            raise notes.ask(
+                f"a sensitivity needs volts, not {said}; give {table.option('unit')}, such as µV",
+                each_of("unit", *_possible_volts(values, sensitivity)),
             )
         readings = quantity(magnitude(readings, "V") / magnitude(sensitivity, "V/(W/m2)"), "W/m2")
         said += f", at {magnitude(sensitivity, 'µV/(W/m2)'):g} µV/(W/m²)"
@@ -37,6 +90,14 @@ def light(table: Table, values: Floats, unit: Quantity | None, what: str) -> Qua
     if same_kind(readings, "W/m2"):
         warn_if_implausible(table, np.nanmax(np.abs(magnitude(readings, "W/m2"))), "reaches")
     return readings
+
+
+def _possible_volts(values: Floats, sensitivity: Quantity) -> list[str]:
+    """Return the unit in which the readings reach daylight, or else each usual unit."""
+    units, peak = ["V", "mV", "µV"], float(np.nanmax(np.abs(values)))
+    low, high = DAYLIGHT_PEAK
+    lit = [u for u in units if low < magnitude(quantity(peak, u) / sensitivity, "W/m2") < high]
+    return lit or units
 
 
 def upright(table: Table, values: Floats) -> Floats:

@@ -1,7 +1,6 @@
 """Maps of the test plane: a grid, or a row for each position."""
 
 import re
-from string import ascii_uppercase, digits
 
 import numpy as np
 
@@ -11,16 +10,12 @@ from sunproof.errors import DataError
 from sunproof.metrology import remove_drift
 from sunproof.units import quantity
 
-from ._light import LIGHT, light, upright
+from ._light import light, upright
 from ._map_grid import read_grid
+from ._map_list import read_list
 from ._notes import listed
 from ._positions import (
     MOST_PER_SIDE,
-    Placed,
-    all_match,
-    column_indices,
-    from_letters,
-    headings_are_positions,
 )
 from ._reader import reader
 from ._table import Table
@@ -52,7 +47,7 @@ def read_map(table: Table) -> IrradianceMap:
     notes = table.notes
     if table.strays:
         raise notes.error("is not a row of the map; mend or remove it", table.strays[0])
-    across, up, readings, unit, what, monitor = _listed_positions(table) or read_grid(table)
+    across, up, readings, unit, what, monitor = read_list(table) or read_grid(table)
     if np.isnan(readings).all():
         raise notes.error("holds no readings")
     if max(across.max(), up.max()) >= MOST_PER_SIDE:
@@ -63,7 +58,7 @@ def read_map(table: Table) -> IrradianceMap:
     if counts.max() > 1:
         column, row = places[:, counts.argmax()]
         raise notes.error(
-            f"has cell {columns[column - across.min()]}{row + 1} more than once; keep one scan"
+            f"has cell {columns[column - across.min()]}{row + 1} more than once; remove all but one"
         )
     grids = np.full((2, len(rows), len(columns)), np.nan)
     grids[0, up - up.min(), across - across.min()] = upright(table, readings)
@@ -93,49 +88,3 @@ def _check_complete(table: Table, field: IrradianceMap) -> None:
     if holes.size:
         names = [f"{field.columns[column]}{field.rows[row]}" for row, column in holes[:1000]]
         notes.warn(f"no reading in {len(holes)} of the cells: {listed(names, 6)}")
-
-
-def _listed_positions(table: Table) -> Placed | None:
-    """Read a map that has a row for each position; return None if the table is not one."""
-    x, y = table.named("x_column"), table.named("y_column")
-    cell = next((c for c in table.columns if all_match(c, r"[A-Za-z]{1,3}[1-9][0-9]{0,3}")), None)
-    x = x or next((c for c in table.columns if c.is_called("^(pos(ition)? )?x|^col(umn)?$")), None)
-    y = y or next((c for c in table.columns if c.is_called("^(pos(ition)? )?y|^row$")), None)
-    if x is y or (x and y and headings_are_positions(table.columns[1:])):
-        x = y = None  # the corner of a grid, such as "y/x"
-    if not (x and y) and _is_lattice(table):
-        x, y = table.numeric[:2]
-    if cell and not ({"A1", "a1"} & set(cell.text()) or cell.is_called("cell")):
-        cell = None  # names of points, such as P1
-    if cell and not table.source.x_column:
-        names = [name.upper() for name in cell.text()]
-        across = from_letters(table, [name.rstrip(digits) for name in names])
-        up = np.array([int(name.lstrip(ascii_uppercase)) - 1 for name in names])
-        said = f"cells from {cell}"
-    elif x and y:
-        across, up = (column_indices(table, axis) for axis in (x, y))
-        said = f"column A at the lowest {x}, row 1 at the lowest {y}"
-    else:
-        return None
-    table.notes.say(said)
-    axes = [c for c in table.columns if c in (x, y) or c.is_in("m", "s") or c.is_called("time")]
-    monitor = table.named("monitor_column")
-    monitor = monitor or next((c for c in table.numeric if c.is_called("^monitor$")), None)
-    column = table.values("readings", *LIGHT, besides=[*axes, monitor] if monitor else axes)
-    seen = None
-    if monitor and monitor is not column:
-        table.notes.say(f"lamp drift removed with {monitor}")
-        seen = monitor.numbers()
-    return across, up, column.numbers(), table.unit_of(column), str(column), seen
-
-
-def _is_lattice(table: Table) -> bool:
-    """Return whether three columns are x, y and value: positions repeat, but no pair does."""
-    if len(table.numeric) != 3 or headings_are_positions(table.numeric[1:]):
-        return False
-    x, y = (column.loose_numbers for column in table.numeric[:2])
-    sides = np.unique(x).size, np.unique(y).size
-    distinct = np.unique([x, y], axis=1).shape[1] == x.size
-    # Readings in a narrow grid can repeat too, but they do not spread as positions do.
-    spread = all(np.ptp(axis) > 0.2 * np.abs(axis).max() for axis in (x, y))
-    return bool(distinct and spread and max(sides) < x.size and sides[0] * sides[1] < 2 * x.size)

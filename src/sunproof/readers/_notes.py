@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 from numpy.typing import NDArray
 
+from sunproof._questions import printable
 from sunproof.errors import ReadError
 
 from ._question import Answer, QuestionError
@@ -23,22 +24,25 @@ class Notes:
         self._warnings: list[str] = []
 
     def say(self, text: str) -> None:
-        self._understood.append(_printable(text))
+        self._understood.append(printable(text))
 
     def warn(self, text: str) -> None:
-        self._warnings.append(_printable(text))
+        self._warnings.append(printable(text))
 
     def option(self, name: str) -> str:
         return self.source._spell(name)
 
     def error(self, cause: str, line: int | None = None) -> ReadError:
         where = "" if line is None else f"line {line}: "
-        return ReadError(f"{self.source.file}: {where}{_printable(cause)}")
+        return ReadError(f"{self.source.file}: {where}{printable(cause)}")
 
     def ask(self, cause: str, answers: Sequence[Answer], line: int | None = None) -> QuestionError:
         """Return the error for a doubt that options can settle. `cause` names those options."""
-        message = str(self.error(cause, line))
-        return QuestionError(message, message.removeprefix(f"{self.source.file}: "), answers)
+        return QuestionError(str(self.error(cause, line)), answers)
+
+    def since(self, mark: tuple[int, int]) -> tuple[list[str], list[str]]:
+        """Return the remarks and the warnings made since `mark`."""
+        return self._understood[mark[0] :], self._warnings[mark[1] :]
 
     def mark(self) -> tuple[int, int]:
         return len(self._understood), len(self._warnings)
@@ -49,8 +53,9 @@ class Notes:
         self.source = source
 
     def reading(self, data: _Data) -> Reading[_Data]:
-        header = {key: _printable(text) for key, text in self.header.items()}
-        return Reading(data, tuple(self._understood), tuple(self._warnings), self.simulated, header)
+        header = {key: printable(text) for key, text in self.header.items()}
+        understood, warnings = tuple(self._understood), tuple(self._warnings)
+        return Reading(data, understood, warnings, self.simulated, header)
 
 
 def listed(items: Sequence[Any] | NDArray[Any], most: int = _MOST_LISTED) -> str:
@@ -62,8 +67,3 @@ def rows_at(lines: Sequence[int] | NDArray[Any]) -> str:
     if len(lines) == 1:
         return f"1 row (line {lines[0]})"
     return f"{len(lines)} rows (lines {listed(lines, 3)})"
-
-
-def _printable(text: str) -> str:
-    """Replace control characters with spaces, so that a file's text cannot steer the terminal."""
-    return "".join(c if c.isprintable() else " " for c in text)

@@ -69,7 +69,7 @@ def from_positions(table: Table, positions: Floats, numbered: bool = True) -> In
         return np.zeros(positions.size, dtype=np.int64)
     if numbered and gaps.min() == 1 and distinct[0] >= 1 and not (distinct % 1).any():
         return np.minimum(positions, MOST_PER_SIDE + 1).astype(np.int64) - 1
-    gaps[gaps < _JITTER * gaps.max()] = 0
+    gaps = merged_steps(distinct)
     steps = gaps / gaps[gaps > 0].min()
     if np.abs(steps - steps.round()).max() > 4 * _JITTER:
         table.notes.warn("the positions are unevenly spaced, so areas in cells are not to scale")
@@ -77,3 +77,9 @@ def from_positions(table: Table, positions: Floats, numbered: bool = True) -> In
     indices = np.concatenate([[0], steps.round().cumsum()]).astype(np.int64)
     placed: Indices = indices[np.searchsorted(distinct, positions)]
     return placed
+
+
+def merged_steps(distinct: Floats) -> Floats:
+    """Return the steps between rising positions, with zero for those that are only jitter."""
+    gaps = np.diff(distinct)
+    return np.where(gaps < _JITTER * gaps.max(initial=0), 0, gaps)

@@ -21,9 +21,8 @@ class Answer:
 class QuestionError(ReadError):
     """A file cannot be read until its user gives one of `answers`."""
 
-    def __init__(self, message: str, cause: str, answers: Sequence[Answer]) -> None:
+    def __init__(self, message: str, answers: Sequence[Answer] = ()) -> None:
         super().__init__(message)
-        self.cause = cause
         self.answers = answers
 
 

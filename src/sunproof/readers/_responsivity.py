@@ -7,13 +7,18 @@ from sunproof._numerics.floats import Floats
 from sunproof.datasets import SpectralCurve
 from sunproof.units import Quantity, magnitude, quantity, same_kind
 
+from ._choice import Sought
 from ._column import Column
+from ._names import WATCHING
+from ._question import Answer
 from ._reader import reader
 from ._table import Table
 from ._wavelengths import HEADED, choose_curve, rising
 
 _EFFICIENCY = "eqe|qe|ipce|quantum"
-_RESPONSIVITY = "sr|responsivity|response|sensitivity"
+_RESPONSIVITY = "sr|s ?rel|responsivity|response|sensitivity"
+_UNITS = ("A/W", "A/(W/m2)")
+_OTHER_CURVES = r"iqe|internal|reflect\w*|transmi\w*|absor[bp]\w*|^log|integrated|jsc|^(energy|u)$"
 # Peak quantum efficiencies outside these suggest a wrong unit.
 _PLAUSIBLE_PEAK = (0.02, 1.1)
 # A curve that stops above this share of its peak leaves part of the response out.
@@ -28,9 +33,9 @@ def read_responsivity(table: Table) -> SpectralCurve:
     Parameters
     ----------
     source : FileSource, str or Path
-        A file with a column of wavelengths and one of responsivity or external quantum efficiency
-        (EQE). If it has both, the EQE is used. `FileSource.options_of("responsivity")` lists the
-        options that apply.
+        A file with a column of wavelengths or photon energies, and one of responsivity or external
+        quantum efficiency (EQE). If it has both, the EQE is used.
+        `FileSource.options_of("responsivity")` lists the options that apply.
 
     Returns
     -------
@@ -50,15 +55,9 @@ def read_responsivity(table: Table) -> SpectralCurve:
     EQE is converted by S = EQE · λ / 1239.842 nm, in A/W. An EQE without a unit is taken to be in %
     if it exceeds 1.1.
     """
-    axis, column = choose_curve(
-        table,
-        "responsivity",
-        # Where a file has both, the EQE is what was measured, and has the more digits.
-        lambda c: c.is_called(_EFFICIENCY) and table.source.unit in (None, "%", "fraction"),
-        lambda c: c.is_in("A/W", "A/(W/m2)"),
-        lambda c: c.is_called(_RESPONSIVITY),
-    )
-    nm, numbers = rising(table, axis, [column.numbers()])
+    axis, column = choose_curve(table, _sought(table.source.unit), _is_efficiency, power=1)
+    curve = rising(table, axis, [column.numbers()])
+    nm, numbers = curve.nm, curve.values[0]
     if numbers.max() <= 0:
         raise table.notes.error(f"{column} has no value above zero")
     values = _as_responsivity(table, column, nm, numbers)
@@ -79,9 +78,40 @@ def read_responsivity(table: Table) -> SpectralCurve:
     return SpectralCurve(quantity(nm, "nm"), values)
 
 
+def _is_efficiency(column: Column) -> bool:
+    return column.is_called(_EFFICIENCY) and not column.is_in(*_UNITS)
+
+
+def _sought(stated_unit: str | None) -> Sought:
+    def is_plainly_named(column: Column) -> bool:
+        words = rf"((external|spectral|abs\w*) )?({_EFFICIENCY}|{_RESPONSIVITY}|s)( efficiency)?"
+        return not column.heading.name or column.is_called(f"^{words}$")
+
+    def accompanies(rival: Column, chosen: Column) -> bool:
+        if rival.is_called(WATCHING) or not (stated_unit or sought.is_marked(rival)):
+            return is_plainly_named(chosen) or rival.is_called(WATCHING)
+        return is_plainly_named(chosen) and is_plainly_named(rival)
+
+    sought = Sought(
+        "responsivity",
+        marks=(
+            # Where a file has both, the EQE is what was measured, and has the more digits.
+            lambda c: _is_efficiency(c) and stated_unit in (None, "%", "fraction"),
+            lambda c: c.is_in(*_UNITS),
+            lambda c: c.is_called(f"{_RESPONSIVITY}|{_EFFICIENCY}"),
+        ),
+        units=("", *_UNITS),
+        is_other=lambda column: column.is_called(_OTHER_CURVES),
+        accompanies=accompanies,
+    )
+    return sought
+
+
 def _as_responsivity(table: Table, column: Column, nm: Floats, numbers: Floats) -> Quantity:
     notes, unit = table.notes, table.unit_of(column)
-    for kind in ("A/W", "A/(W/m2)"):
+    if column.is_called("^s ?rel$") and table.source.unit is None:
+        unit = None  # some certificates give a relative curve the unit of the absolute one
+    for kind in _UNITS:
         if unit is not None and same_kind(unit, kind):
             notes.say(f"responsivity from {column} in {unit.units:~P}")
             return quantity(numbers * magnitude(unit, kind), kind)
@@ -97,7 +127,21 @@ def _as_responsivity(table: Table, column: Column, nm: Floats, numbers: Floats) 
         if column.is_called(_RESPONSIVITY) or stated is not None:
             notes.say(f"relative responsivity from {column}")
             return quantity(numbers, "")
-    raise notes.error(
+    as_efficiency = numbers.max(), float(np.max(numbers * PHOTON_EV_NM / nm))
+    peaks = {
+        ("A/W", "a responsivity"): as_efficiency[1],
+        ("mA/W", "a responsivity"): as_efficiency[1] / 1000,
+        ("fraction", "a quantum efficiency"): as_efficiency[0],
+        ("%", "a quantum efficiency"): as_efficiency[0] / 100,
+    }
+    answers = [Answer({"unit": "relative"}, "a responsivity on any scale")]
+    answers += [
+        Answer({"unit": name}, meaning)
+        for (name, meaning), peak in peaks.items()
+        if _PLAUSIBLE_PEAK[0] <= peak <= _PLAUSIBLE_PEAK[1]
+    ]
+    raise notes.ask(
         f"is {column} a responsivity or a quantum efficiency? Give {table.option('unit')}: "
-        '"A/W" or "relative" for a responsivity, "%" or "fraction" for EQE'
+        '"A/W" or "relative" for a responsivity, "%" or "fraction" for EQE',
+        answers,
     )

@@ -1,25 +1,30 @@
 """Dated logs of a radiometer."""
 
 from collections.abc import Iterable, Iterator
-from itertools import groupby
 
 import numpy as np
 
+from sunproof._questions import OpenQuestionsError, together
 from sunproof.datasets import TimeSeries
-from sunproof.units import quantity, same_kind, unit_symbol
+from sunproof.units import Quantity, quantity, same_kind, unit_symbol
 
+from ._choice import choose_values
+from ._column import Column
 from ._headings import in_unit
-from ._light import LIGHT, light
-from ._notes import Notes, rows_at
+from ._items import require_one_signal
+from ._light import DAYLIGHT_PEAK, LIGHT, light
+from ._notes import rows_at
 from ._order import in_order
-from ._reader import open_table, reader, reading
+from ._question import Answer, QuestionError
+from ._reader import TableReader, reader
 from ._source import FileSource, Reading
 from ._stamps import Stamps
 from ._table import Table
 from ._times import HEADED, find_stamps
 
-# The peak of a day's irradiance in W/m². A thermopile's µV or mV lie well outside.
-_DAYLIGHT_PEAK = (100, 1600)
+_TEMPERATURE_OR_RATIO = ("K", "%")
+_SENSITIVITY = {"sensitivity": "8 µV/(W/m2)"}
+_BLANK_SENSITIVITY = {"sensitivity": "NUMBER µV/(W/m2)"}
 
 
 @reader("series", HEADED)
@@ -69,7 +74,7 @@ def read_any_series(table: Table) -> TimeSeries:
     ReadError
         As `read_series` does.
     """
-    return _series(table, _dated(table), "K", "%")
+    return _series(table, _dated(table), *_TEMPERATURE_OR_RATIO)
 
 
 def read_each_series(sources: Iterable[FileSource]) -> Iterator[Reading[TimeSeries]]:
@@ -89,25 +94,46 @@ def read_each_series(sources: Iterable[FileSource]) -> Iterator[Reading[TimeSeri
     Raises
     ------
     ReadError
-        As `read_series` does, when the iteration reaches the source at fault.
+        As `read_series` does, when the iteration reaches the source at fault. A question
+        about it comes together with those about the later sources.
     """
-    for _, alike in groupby(sources, _form):
-        first, *others = alike
-        notes = Notes(first)
-        with reading(notes, "series"):
-            table = open_table(notes, HEADED)
-            stamps = _dated(table)
-        shared = notes.mark()
-        for source in (first, *others):
-            notes.go_back(shared, source)
-            with reading(notes, "series"):
-                series = _series(table, stamps)
-            yield notes.reading(series)
+    read, questions = _SeriesReader(), []
+    for source in sources:
+        try:
+            reading = read(source)
+        except OpenQuestionsError as error:
+            questions.append(error)
+        else:
+            if not questions:
+                yield reading
+    if questions:
+        raise together(questions)
 
 
-def _form(source: FileSource) -> list[object]:
-    """Return the options that decide how the file's table and times are read."""
-    return [value for name, value in source if name not in ("column", "unit", "sensitivity")]
+class _SeriesReader:
+    """Reads columns of logs. It keeps the last table and its times, for the next column."""
+
+    def __init__(self) -> None:
+        self._tables = TableReader("series", HEADED)
+        self._key: tuple[object, ...] = ()
+
+    def __call__(self, source: FileSource) -> Reading[TimeSeries]:
+        return self._tables.read(source, lambda table: _series(table, self._times(table)))
+
+    def _times(self, table: Table) -> Stamps:
+        notes, source = table.notes, table.source
+        key = (table, source.time_column, source.timezone, source.date_order)
+        if key == self._key:
+            for remark in self._said[0]:
+                notes.say(remark)
+            for warning in self._said[1]:
+                notes.warn(warning)
+        else:
+            before = notes.mark()
+            self._stamps: Stamps = _dated(table)
+            self._said: tuple[list[str], list[str]] = notes.since(before)
+            self._key = key
+        return self._stamps
 
 
 def _dated(table: Table) -> Stamps:
@@ -120,7 +146,7 @@ def _dated(table: Table) -> Stamps:
 
 def _series(table: Table, stamps: Stamps, *other_kinds: str) -> TimeSeries:
     notes = table.notes
-    column = table.values("readings", *LIGHT, besides=stamps.columns)
+    column = choose_values(table, LIGHT, besides=stamps.columns)
     values, unit = column.numbers(), table.unit_of(column)
     dated = ~np.isnat(stamps.instants)
     if not dated.all():
@@ -131,14 +157,13 @@ def _series(table: Table, stamps: Stamps, *other_kinds: str) -> TimeSeries:
         raise notes.error(f"{column} has fewer than two readings")
     is_other = unit is not None and any(same_kind(unit, kind) for kind in other_kinds)
     if table.source.sensitivity is None and not is_other:
-        if unit is None and _DAYLIGHT_PEAK[0] < np.nanmax(values) < _DAYLIGHT_PEAK[1]:
+        if unit is None and DAYLIGHT_PEAK[0] < np.nanmax(values) < DAYLIGHT_PEAK[1]:
             unit = quantity(1.0, "W/m2")
             notes.warn(f"{column} has no unit and is taken as W/m²; give {table.option('unit')}")
         if unit is None or not (same_kind(unit, "W/m2") or same_kind(unit, "W")):
-            raise notes.error(
-                f"{column} is not marked as an irradiance; give {table.option('unit')}, and for a "
-                f"thermopile's volts {table.option('sensitivity')} too"
-            )
+            raise _which_unit(table, column, unit, float(np.nanmax(values)))
+    ticks = stamps.instants.view(np.int64)
+    require_one_signal(table, dated & ~absent, [*stamps.columns, column], ticks, values)
     remedy = "remove one of them"
     if not stamps.utc:
         remedy = f"if the clocks went back, give {table.option('timezone')}; else {remedy}"
@@ -147,3 +172,19 @@ def _series(table: Table, stamps: Stamps, *other_kinds: str) -> TimeSeries:
         notes.say(f"{column} in {unit_symbol(in_unit(values, unit))}")
         return TimeSeries(time, in_unit(values, unit), stamps.utc)
     return TimeSeries(time, light(table, values, unit, str(column)), stamps.utc)
+
+
+def _which_unit(table: Table, column: Column, unit: Quantity | None, peak: float) -> QuestionError:
+    """Return the question for a column that is not known to be an irradiance."""
+    answers = [Answer(_SENSITIVITY, "a thermopile", _BLANK_SENSITIVITY)]
+    if unit is None:
+        as_watts = {"W/m2": 1, "mW/cm2": 10, "kW/m2": 1000}
+        fitting = [it for it, factor in as_watts.items() if peak * factor < DAYLIGHT_PEAK[1]]
+        answers += [Answer({"unit": it}, "an irradiance") for it in fitting]
+    elif not same_kind(unit, "V"):
+        answers = [Answer({"unit": "W/m2"}, blanks={"unit": "UNIT"})]
+    return table.notes.ask(
+        f"{column} is not marked as an irradiance; give {table.option('unit')}, or for a "
+        f"thermopile's volts {table.option('sensitivity')}",
+        answers,
+    )

@@ -18,7 +18,7 @@ from pydantic import (
 )
 
 from sunproof._config.settings import Duration, Frequency, Sensitivity, Settings, read_quantity
-from sunproof.units import magnitude, quantity
+from sunproof.units import magnitude, quantity, same_kind
 
 from ._headings import read_unit
 from ._zones import find_zone
@@ -29,9 +29,10 @@ DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": 
 _MOST_WAVELENGTHS = 1_000_000
 
 
-def _unit_like(kind: str) -> AfterValidator:
+def _unit_like(*kinds: str) -> AfterValidator:
     def check(unit: str) -> str:
-        magnitude(quantity(1, unit), kind)
+        if not any(same_kind(quantity(1, unit), kind) for kind in kinds):
+            magnitude(quantity(1, unit), kinds[0])  # raises, and names both kinds
         return unit
 
     return AfterValidator(check)
@@ -39,6 +40,17 @@ def _unit_like(kind: str) -> AfterValidator:
 
 def _one_or_more(written: Any) -> Any:
     return written if isinstance(written, list | tuple) else [written]
+
+
+def _conditions(written: Any) -> Any:
+    if isinstance(written, Mapping):
+        written = [
+            f"{name}={it}" for name, values in written.items() for it in _one_or_more(values)
+        ]
+    for condition in _one_or_more(written):
+        if not re.match(r"\s*[^=\s][^=]*=", str(condition)):
+            raise ValueError('write a column and a value, such as "Pixel=2"')
+    return _one_or_more(written)
 
 
 def _grid(written: Any) -> list[float]:
@@ -67,7 +79,7 @@ class FileSource(Settings):
     file : Path
         The file to read. In a rig file, a relative path starts from that file's folder.
     column : str
-        The column with the values.
+        The column with the values. An I-V curve's two directions may be named together, as "2+4".
     unit : str
         The values' unit, or "relative"; it overrides the file's. It must be made of the common
         units, as `parse_unit` with `common_only` reads them.
@@ -75,6 +87,12 @@ class FileSource(Settings):
         Turns volts into irradiance, in µV/(W/m²).
     missing : tuple of str
         Further codes or words that mark a missing value.
+    where : tuple of str
+        Conditions such as "Pixel=2"; only the rows that meet them are read. A * stands for any
+        text. Several values for one column add rows, and each further column narrows them.
+    scan : str
+        Which of several scans or sweeps that follow one another in one table: its number from 1,
+        or "all".
     table : str
         Which of several tables: its number from 1, or "all" to join those with the same headings.
     sheet : str
@@ -102,12 +120,12 @@ class FileSource(Settings):
     date_order : {"dmy", "mdy", "ymd"}
         The order of day, month and year.
     wavelength_column, wavelength_unit : str
-        The column with the wavelengths, and their unit.
+        The column with the wavelengths, and their unit. That may also be eV, for photon energies.
     wavelengths : tuple of float
         The first, the last and the step of a .mat file's wavelengths, in nm. They are written as
         "300 nm:1100 nm:5 nm".
     calibration : Path
-        A file of factors that turn a spectrum's raw counts into irradiance.
+        A file of factors that turn a spectrum's raw counts or volts into irradiance.
     integration_time : Quantity
         Of those counts, in ms, for factors that are per count/s.
     dark_column : str
@@ -148,7 +166,7 @@ class FileSource(Settings):
     date_order: Literal["dmy", "mdy", "ymd"] | None = _option("Of dates: dmy, mdy or ymd.")
 
     wavelength_column: str | None = _option("The column with the wavelengths.")
-    wavelength_unit: Annotated[str, _unit_like("nm")] | None = _option("Such as nm or µm.")
+    wavelength_unit: Annotated[str, _unit_like("nm", "eV")] | None = _option("nm, µm, Å or eV.")
     wavelengths: Annotated[tuple[float, float, float], BeforeValidator(_grid)] | None = _option(
         'Of a .mat file: first, last and step, as "300 nm:1100 nm:5 nm".'
     )
@@ -158,6 +176,11 @@ class FileSource(Settings):
 
     voltage_column: str | None = _option("The column with the voltages.")
     voltage_unit: Annotated[str, _unit_like("V")] | None = _option("Such as V or mV.")
+
+    where: Annotated[tuple[str, ...], BeforeValidator(_conditions)] = Field(
+        default=(), description="Only the rows where COLUMN=VALUE. Repeatable."
+    )
+    scan: str | None = _option('Which of several scans in one table: its number, or "all".')
 
     # The command line's name for each option, so that a message names what its reader can type.
     _flags: dict[str, str] = PrivateAttr(default_factory=dict)
@@ -173,7 +196,7 @@ class FileSource(Settings):
         folder: Path | None = (info.context or {}).get("folder")
         return folder / file if folder and file else file
 
-    @field_validator("unit", "timezone", "delimiter", "shape", "encoding")
+    @field_validator("unit", "timezone", "delimiter", "shape", "scan", "encoding")
     @classmethod
     def _usable(cls, text: str | None, info: ValidationInfo) -> str | None:
         if text is None:
@@ -187,6 +210,8 @@ class FileSource(Settings):
                 raise ValueError(f"choose from {', '.join(DELIMITERS)}")
             case "shape" if not re.fullmatch(r"[0-9]{1,5} ?[x×] ?[0-9]{1,5}", text):
                 raise ValueError('write the numbers of columns and rows, such as "10x20"')
+            case "scan" if not re.fullmatch(r"all|[1-9][0-9]{0,5}", text):
+                raise ValueError('give its number from 1, or "all"')
             case "encoding":
                 try:
                     b"0".decode(text, "replace")
@@ -221,11 +246,22 @@ class FileSource(Settings):
         """
         self._flags = self._flags | dict(flags)
 
+    def _with_options(self, options: Mapping[str, str]) -> "FileSource":
+        """Return a copy with further options. A condition is added to those that it has."""
+        given: dict[str, object] = dict(options)
+        if "where" in given:
+            given["where"] = [*self.where, given["where"]]
+        checked = FileSource.model_validate({"file": self.file, **given})
+        return self.model_copy(update={name: getattr(checked, name) for name in given})
+
     def _spell(self, option: str) -> str:
         return self._flags.get(option, f"`{option}`")
 
 
-_ANY_FILE = ("missing", "table", "sheet", "delimiter", "decimal", "encoding")
+# These decide how a file becomes a table.
+OPENING = ("missing", "table", "sheet", "delimiter", "decimal", "encoding")
+_ANY_FILE = (*OPENING, "where")
+_SCANNED = (*_ANY_FILE, "scan")
 _DATED = ("time_column", "timezone", "date_order")
 _CURVE = ("column", "unit", "wavelength_column", "wavelength_unit")
 
@@ -239,14 +275,14 @@ OPTIONS = {
         "x_column",
         "y_column",
         "monitor_column",
-        *_ANY_FILE,
+        *_SCANNED,
     ),
     "trace": ("column", "unit", "sensitivity", "sample_rate", "time_unit", *_DATED, *_ANY_FILE),
-    "spectrum": (*_CURVE, "calibration", "integration_time", "dark_column", *_ANY_FILE),
+    "spectrum": (*_CURVE, "calibration", "integration_time", "dark_column", *_SCANNED),
     "spectra": ("unit", "wavelength_column", "wavelength_unit", "wavelengths", *_DATED, *_ANY_FILE),
-    "responsivity": (*_CURVE, *_ANY_FILE),
-    "calibration": (*_CURVE, *_ANY_FILE),
-    "iv": ("column", "unit", "voltage_column", "voltage_unit", *_ANY_FILE),
+    "responsivity": (*_CURVE, *_SCANNED),
+    "calibration": (*_CURVE, *_SCANNED),
+    "iv": ("column", "unit", "voltage_column", "voltage_unit", *_SCANNED),
     "raw table": _ANY_FILE,
     "series": ("column", "unit", "sensitivity", *_DATED, *_ANY_FILE),
 }

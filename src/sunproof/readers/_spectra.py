@@ -11,14 +11,14 @@ from sunproof.units import Quantity, magnitude, quantity, same_kind
 from ._binary import MOST_UNPACKED_WORKBOOK_BYTES
 from ._dialect import is_number
 from ._headings import read_unit
+from ._names import INDEX
 from ._notes import Notes, listed
-from ._reader import reader
+from ._raw_spectrum import ENERGY
+from ._reader import as_source, reader
 from ._source import FileSource, Reading
-from ._table import INDEX, Table
+from ._table import Table
 from ._times import find_stamps
 from ._wavelengths import HEADED, rising, wavelength_columns
-
-_ENERGY = "W/m2/nm"
 
 
 def read_spectra(source: FileSource | str | Path) -> Reading[Spectra]:
@@ -43,7 +43,7 @@ def read_spectra(source: FileSource | str | Path) -> Reading[Spectra]:
         If the file cannot be understood, its unit is neither a spectral irradiance nor relative,
         its times do not rise or have no zone, or a matrix does not fit the wavelengths.
     """
-    source = source if isinstance(source, FileSource) else FileSource(file=Path(source))
+    source = as_source(source)
     return (
         _read_matrix(Notes(source)) if source.file.suffix.lower() == ".mat" else _read_table(source)
     )
@@ -79,18 +79,22 @@ def _from_columns(table: Table) -> Spectra:
         raise notes.error(f"has several columns of wavelengths, {listed(axes)}; keep one")
     if not columns:
         raise notes.error("needs a column of wavelengths, then one for each spectrum")
-    nm, *values = rising(table, axes[0], [column.numbers() for column in columns])
+    curves = rising(table, axes[0], [column.numbers() for column in columns])
+    if curves.by_energy:
+        raise notes.error(f"{axes[0]} is in eV; several spectra need wavelengths")
     if len({column.heading.unit for column in columns}) > 1 and table.source.unit is None:
         raise notes.error(f"its columns differ in unit; give {table.option('unit')}")
     if unused := [c for c in others if c not in columns and (c.heading.text or c.filled.any())]:
         notes.warn(f"left out {listed(unused)}: too few numbers for a spectrum")
-    return _spectra(notes, nm, np.array(values), table.unit_of(columns[0]))
+    return _spectra(notes, curves.nm, np.array(curves.values), table.unit_of(columns[0]))
 
 
 def _read_matrix(notes: Notes) -> Reading[Spectra]:
     from scipy.io import loadmat
 
     source = notes.source
+    if source.where:
+        raise notes.error(f"{notes.option('where')} does not apply to a matrix")
     try:
         if source.file.stat().st_size > MOST_UNPACKED_WORKBOOK_BYTES:
             raise ValueError("it is over the limit of 500 MB")
@@ -130,14 +134,14 @@ def _read_matrix(notes: Notes) -> Reading[Spectra]:
 
 
 def _spectra(notes: Notes, nm: Floats, values: Floats, unit: Quantity | None) -> Spectra:
-    absolute = unit is not None and same_kind(unit, _ENERGY)
+    absolute = unit is not None and same_kind(unit, ENERGY)
     if unit is not None and not (absolute or same_kind(unit, "")):
         raise notes.error(
-            f"must be in {_ENERGY} or the like, or relative; give {notes.option('unit')}"
+            f"must be in {ENERGY} or the like, or relative; give {notes.option('unit')}"
         )
     notes.say(
         f"{len(values)} spectra over {nm[0]:g}-{nm[-1]:g} nm, "
         + ("absolute" if absolute else "relative")
     )
-    scale = magnitude(unit, _ENERGY) if unit is not None and absolute else 1
-    return Spectra(quantity(nm, "nm"), quantity(scale * values, _ENERGY if absolute else ""))
+    scale = magnitude(unit, ENERGY) if unit is not None and absolute else 1
+    return Spectra(quantity(nm, "nm"), quantity(scale * values, ENERGY if absolute else ""))

@@ -1,24 +1,60 @@
-"""Spectra: spectral irradiance, photon flux, or raw counts with a calibration."""
+"""Spectra: spectral irradiance, photon flux, or a raw signal with a calibration."""
+
+from contextlib import suppress
 
 import numpy as np
 
 from sunproof._numerics.constants import AVOGADRO, PLANCK, SPEED_OF_LIGHT
+from sunproof._numerics.curves import PHOTON_EV_NM
 from sunproof._numerics.floats import Floats
 from sunproof.datasets import SpectralCurve
-from sunproof.units import Quantity, magnitude, quantity, same_kind, unit_symbol
+from sunproof.errors import DataError
+from sunproof.metrology import illuminance
+from sunproof.units import Quantity, magnitude, quantity, same_kind
 
+from ._choice import Sought
 from ._column import Column
-from ._headings import in_unit
-from ._light import warn_if_implausible
+from ._light import PLAUSIBLE_IRRADIANCE, warn_if_implausible
+from ._names import WATCHING
+from ._question import Answer, QuestionError, each_of
+from ._raw_spectrum import ENERGY, RAW_UNITS, calibrated
 from ._reader import reader
-from ._source import FileSource
+from ._stated import stated_values
 from ._table import Table
-from ._wavelengths import HEADED, choose_curve, rising
+from ._wavelengths import HEADED, Curves, choose_curve, rising
 
-_ENERGY, _PHOTONS = "W/m2/nm", "mol/m2/s/nm"
+_PHOTONS = "mol/m2/s/nm"
+_PER_EV = ("W/m2/eV", "mol/m2/s/eV")
+_RELATIVE = ("", "W/m2", "W/nm", "W")
+_USUAL = ("W/m2/nm", "mW/m2/nm", "µW/cm2/nm")
+_USUAL_UNITS = [Answer({"unit": ENERGY}, blanks={"unit": "UNIT"})]
+_OTHER_CURVES = r"transmi\w*|reflect\w*|absor[bp]\w*|transfer|cumul\w*|integra(l|ted)|wave ?number"
 _JOULE_NM_PER_MOLE = AVOGADRO * PLANCK * SPEED_OF_LIGHT * 1e9
+_AS_STATED = 0.03
 _SIMULATOR_NM = (300, 1200)
 _LONGEST_DARK_END_NM = 50
+
+
+def _is_raw(column: Column) -> bool:
+    return column.is_in(*RAW_UNITS) or column.is_called("counts?|raw")
+
+
+def _counts_photons(column: Column) -> bool:
+    return column.is_in(_PHOTONS) or (column.unit is None and column.is_called("photons?|quanta"))
+
+
+_SOUGHT = Sought(
+    "spectrum",
+    marks=(
+        lambda column: column.is_in(ENERGY, _PER_EV[0]),
+        lambda column: column.is_in(_PHOTONS, _PER_EV[1]),
+        lambda column: column.is_called("irradiance"),
+    ),
+    units=(ENERGY, _PHOTONS, *_PER_EV, *_RELATIVE, *RAW_UNITS, "mol/m2/s"),
+    is_other=lambda column: column.is_called(_OTHER_CURVES) and not column.is_in(ENERGY),
+    is_companion=lambda column: column.is_called("sun(light)?|extraterr\\w*|etr|global|direct"),
+    accompanies=lambda rival, _: _is_raw(rival) or rival.is_called(f"{WATCHING}|factor"),
+)
 
 
 @reader("spectrum", HEADED)
@@ -29,7 +65,7 @@ def read_spectrum(table: Table) -> SpectralCurve:
     ----------
     source : FileSource, str or Path
         A file with a column of wavelengths and one of spectral irradiance, photon flux or relative
-        values; or of raw counts, which need the `calibration` option.
+        values; or of raw counts or volts, which need the `calibration` option.
         `FileSource.options_of("spectrum")` lists the options that apply.
 
     Returns
@@ -46,25 +82,19 @@ def read_spectrum(table: Table) -> SpectralCurve:
         are not marked as such, a wavelength has two different values, or the spectrum is zero.
     """
     if table.source.calibration:
-        nm, values = _from_counts(table)
+        nm, values = calibrated(table)
     else:
         for option in ("integration_time", "dark_column"):
             if getattr(table.source, option) is not None:
                 raise table.notes.error(
                     f"{table.option(option)} needs {table.option('calibration')}"
                 )
-        axis, column = choose_curve(
-            table,
-            "spectrum",
-            lambda c: c.is_in(_ENERGY),
-            lambda c: c.is_in(_PHOTONS),
-            lambda c: c.is_called("irradiance"),
-        )
-        nm, numbers = rising(table, axis, [column.numbers()])
-        values = _as_energy(table, column, nm, numbers)
+        axis, column = choose_curve(table, _SOUGHT, _counts_photons, power=-1)
+        curve = rising(table, axis, [column.numbers()])
+        nm, values = curve.nm, _as_energy(table, column, curve)
     measured = _measured_part(table, nm, values.magnitude)
     nm, values = nm[measured], values[measured]
-    if same_kind(values, _ENERGY):
+    if same_kind(values, ENERGY):
         total = float(np.trapezoid(values.magnitude, nm))
         table.notes.say(f"{total:.5g} W/m² in all")
         warn_if_implausible(table, total, "adds up to")
@@ -73,53 +103,32 @@ def read_spectrum(table: Table) -> SpectralCurve:
     return SpectralCurve(quantity(nm, "nm"), values)
 
 
-@reader("calibration", HEADED)
-def read_calibration(table: Table) -> SpectralCurve:
-    """Read a spectrometer's calibration factors from a file.
-
-    Parameters
-    ----------
-    source : FileSource, str or Path
-        A file with a column of wavelengths and one of factors.
-        `FileSource.options_of("calibration")` lists the options that apply.
-
-    Returns
-    -------
-    Reading of SpectralCurve
-        The factors against rising wavelengths in nm. They are in the unit that the file or the
-        `unit` option states, such as W/m²/nm/count, and dimensionless if there is none.
-
-    Raises
-    ------
-    ReadError
-        If the file cannot be understood, or a wavelength has two different values.
-    """
-    axis, column = choose_curve(table, "calibration factors")
-    nm, numbers = rising(table, axis, [column.numbers()])
-    unit = table.unit_of(column)
-    factors = in_unit(numbers, unit)
-    table.notes.say(f"factors from {column} in {unit_symbol(factors) or 'no unit'}")
-    return SpectralCurve(quantity(nm, "nm"), factors)
-
-
-def _as_energy(table: Table, column: Column, nm: Floats, numbers: Floats) -> Quantity:
-    notes, unit = table.notes, table.unit_of(column)
-    if unit is not None and same_kind(unit, _ENERGY):
+def _as_energy(table: Table, column: Column, curve: Curves) -> Quantity:
+    notes, unit = table.notes, table.unit_of(column, _USUAL_UNITS)
+    nm, numbers = curve.nm, curve.values[0]
+    if unit is None and not _is_raw(column) and (shown := _unit_by_illuminance(table, curve)):
+        notes.say(f"{column} is in {shown}, by the illuminance that is stated")
+        unit = quantity(1.0, shown)
+    if unit is not None and any(same_kind(unit, kind) for kind in _PER_EV):
+        notes.say("the values are per eV, and are converted to values per nm")
+        numbers, unit = numbers * PHOTON_EV_NM / nm**2, unit * quantity(1.0, "eV/nm")
+    if unit is not None and same_kind(unit, ENERGY):
         notes.say(f"spectrum from {column} in {unit.units:~P}")
-        return quantity(numbers * magnitude(unit, _ENERGY), _ENERGY)
+        return quantity(numbers * magnitude(unit, ENERGY), ENERGY)
     if unit is not None and same_kind(unit, _PHOTONS):
         notes.say(f"spectrum from {column} as photon flux, converted to energy")
-        return quantity(numbers * magnitude(unit, _PHOTONS) * _JOULE_NM_PER_MOLE / nm, _ENERGY)
-    if unit is None:
-        usable = not (table.vendor.needs_unit or column.is_called("photons?|quanta|counts?|raw"))
-    else:
-        usable = any(same_kind(unit, kind) for kind in ("", "W/m2", "W/nm", "W"))
-    if not usable:
-        raise notes.error(
-            f"{column} is not marked as spectral irradiance; give {table.option('unit')} "
-            '(such as "µW/cm2/nm", "µmol/m2/s/nm" or "relative"), or for raw counts '
-            f"{table.option('calibration')}"
+        return quantity(numbers * magnitude(unit, _PHOTONS) * _JOULE_NM_PER_MOLE / nm, ENERGY)
+    if curve.by_energy and table.source.unit is None:
+        raise notes.ask(
+            f"is {column} per nm or per eV? Give {table.option('unit')}",
+            each_of("unit", ENERGY, _PER_EV[0]),
         )
+    if unit is None:
+        usable = not (table.vendor.needs_unit or _is_raw(column) or _counts_photons(column))
+    else:
+        usable = any(same_kind(unit, kind) for kind in _RELATIVE)
+    if not usable:
+        raise _which_unit(table, column, float(np.trapezoid(numbers, nm)))
     notes.say(f"relative spectrum from {column}")
     if unit is None or not same_kind(unit, ""):
         notes.warn(
@@ -130,44 +139,38 @@ def _as_energy(table: Table, column: Column, nm: Floats, numbers: Floats) -> Qua
     return quantity(numbers, "")
 
 
-def _from_counts(table: Table) -> tuple[Floats, Quantity]:
-    notes, source = table.notes, table.source
-    axis, column = choose_curve(table, "counts", lambda c: c.is_in("count"))
-    unit, dark = table.unit_of(column), table.named("dark_column")
-    if unit is not None and not same_kind(unit, "count"):
-        raise notes.error(
-            f"{column} is not in counts, so {table.option('calibration')} cannot apply"
-        )
-    nm, counts = rising(table, axis, [column.numbers() - (dark.numbers() if dark else 0)])
-    assert source.calibration is not None
-    calibration = read_calibration(FileSource(file=source.calibration))
-    curve = calibration.data
-    factors = np.interp(nm, magnitude(curve.wavelength, "nm"), curve.values.magnitude, 0, 0)
-    covered = factors > 0
-    if covered.sum() < 2:
-        raise notes.error(f"{source.calibration.name} covers none of its wavelengths")
-    notes.say(f"counts from {column}, " + (f"less {dark}" if dark else "taken as dark-corrected"))
-    notes.say(f"calibrated by {source.calibration.name}: {'; '.join(calibration.understood)}")
-    for warning in calibration.warnings:
-        notes.warn(f"{source.calibration.name}: {warning}")
-    product = (counts * factors * quantity(1.0, "count") * curve.values.units)[covered]
-    if same_kind(product, "J"):  # Ocean's energy per count of a pixel, whose width varies
-        notes.say("the result is relative, as the collection area is unknown")
-        return nm[covered], quantity(product.magnitude / np.gradient(nm)[covered], "")
-    if same_kind(product, "count"):
-        return nm[covered], quantity(product.magnitude, "")
-    if same_kind(product, f"s {_ENERGY}"):
-        if source.integration_time is None:
-            raise notes.error(
-                f"the calibration is per count/s; give {table.option('integration_time')}"
-            )
-        product = product / source.integration_time
-    if not same_kind(product, _ENERGY):
-        raise notes.error(
-            f"{source.calibration.name} must be in W/m2/nm/count, W/m2/nm/(count/s), µJ/count or "
-            f"no unit, not {unit_symbol(curve.values)}"
-        )
-    return nm[covered], quantity(magnitude(product, _ENERGY), _ENERGY)
+def _unit_by_illuminance(table: Table, curve: Curves) -> str | None:
+    """Return the unit in which the spectrum has the illuminance that the file states, if any."""
+    numbers = curve.values[0]
+    stated = list(stated_values(table, "lux|illuminance|ev?", "lx"))
+    if not stated or numbers.max() in (1, 100):  # a normalised spectrum may fit by chance
+        return None
+    with suppress(DataError):
+        spectrum = SpectralCurve(quantity(curve.nm, "nm"), quantity(numbers, ENERGY))
+        lux = magnitude(illuminance(spectrum), "lx")
+        for unit in _USUAL:
+            scaled = lux * magnitude(quantity(1.0, unit), ENERGY)
+            if any(abs(scaled - value) < _AS_STATED * value for value in stated):
+                return unit
+    return None
+
+
+def _which_unit(table: Table, column: Column, total: float) -> QuestionError:
+    """Return the question for values that may be raw, offering only units that fit their size."""
+    raw = Answer({"calibration": "FILE"}, "a raw signal", {"calibration": "FILE"})
+    low, high = PLAUSIBLE_IRRADIANCE
+    units = [it for it in _USUAL if low <= total * magnitude(quantity(1.0, it), ENERGY) <= high]
+    answers = [Answer({"unit": unit}, "calibrated irradiance") for unit in units]
+    if _counts_photons(column):
+        answers = each_of("unit", "µmol/m2/s/nm", "photons/m2/s/nm", "photons/cm2/s/nm")
+    elif _is_raw(column):
+        answers = []  # calling it relative would class the spectrometer's own response
+    return table.notes.ask(
+        f"{column} is not marked as spectral irradiance; give {table.option('unit')} "
+        '(such as "µW/cm2/nm", "µmol/m2/s/nm" or "relative") if it is calibrated, or else '
+        f"{table.option('calibration')}",
+        [raw, *answers],
+    )
 
 
 def _measured_part(table: Table, nm: Floats, values: Floats) -> slice:

@@ -1,7 +1,7 @@
-"""The table that every reader works on, and the ways to pick its columns."""
+"""The table that every reader works on, and how options name its columns."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ from ._column import Column
 from ._headings import read_unit
 from ._layout import Block
 from ._notes import Notes, listed, rows_at
+from ._question import Answer, QuestionError
 from ._source import FileSource
 from ._vendors import Vendor
 
@@ -21,7 +22,8 @@ Test = Callable[[Column], bool]
 
 # Results written beside the data fill fewer of the rows than this.
 _SPARSE = 0.25
-INDEX = r"^(index|idx|record|unnamed: 0|no\.?|nr\.?|n|#|pixels?|point|sample no\.?|row)$"
+_GLIMPSED_ROWS = 2000
+_MOST_LISTED_COLUMNS = 40
 
 
 class Table:
@@ -32,62 +34,85 @@ class Table:
         blocks: Sequence[Block],
         vendor: Vendor,
         notes: Notes,
+        selectors: Collection[int] = (),
     ) -> None:
         self.columns, self.lines = columns, lines
         self.blocks, self.vendor, self.notes = blocks, vendor, notes
         self.block = blocks[0]
         self.strays = [line for block in blocks for line in block.strays]
-        filled = {c: np.count_nonzero(c.filled) for c in self.columns if c.is_numeric}
+        # The columns by which `where` chose the rows. They hold no readings.
+        self.selectors = [column for column in columns if column.number in selectors]
+        filled = {
+            column: np.count_nonzero(column.filled)
+            for column in columns
+            if column.is_numeric and column not in self.selectors
+        }
         self.numeric = [c for c, count in filled.items() if count >= _SPARSE * max(filled.values())]
 
     @property
     def source(self) -> FileSource:
         return self.notes.source
 
+    def with_columns(
+        self, columns: list[Column], lines: NDArray[np.int64], selectors: Collection[int] = ()
+    ) -> "Table":
+        return Table(columns, lines, self.blocks, self.vendor, self.notes, selectors)
+
     def named(self, option: str, *preferences: Test) -> Column | None:
         """Return the column that an option names, or None if the option is not given."""
         wanted: str | None = getattr(self.source, option)
-        if wanted is None:
-            return None
+        return None if wanted is None else self.find(wanted, option, *preferences)
+
+    def find(self, wanted: str, option: str, *preferences: Test) -> Column:
+        """Return the column with this heading, number or word. `option` is named in errors."""
+        found = self.matching(wanted, *preferences)
+        if len(found) == 1:
+            return found[0]
+        if found and getattr(self.source, option) == wanted:
+            raise self.which(found, f"is '{wanted}'", option)
+        names = [c.heading.name or c.heading.text for c in self.columns if c.heading.text]
+        advice = f"give a number, 1 to {len(self.columns)}"
+        if names and not found:
+            advice = suggest(wanted, names[:_MOST_LISTED_COLUMNS])
+        count = "more than one" if found else "no"
+        raise self.notes.error(f"{self.option(option)}: {count} column '{wanted}'; {advice}")
+
+    def matching(self, wanted: str, *preferences: Test) -> list[Column]:
+        if not wanted.strip():
+            return []
         word = re.compile(rf"(?<![\w.]){re.escape(wanted.strip())}(?!\w)", re.I)
         tests: list[Test] = [
             lambda c: wanted in (c.heading.text, c.heading.name),
             lambda c: bool(word.fullmatch(c.heading.text) or word.fullmatch(c.heading.name)),
-            lambda c: wanted == str(c.number),
+            lambda c: wanted in (str(c.number), f"#{c.number}"),
         ]
         mentioning = [c for c in self.columns if word.search(c.heading.text)]
-        found = first_matching(self.columns, tests) or first_matching(mentioning, preferences)
-        found = found if wanted.strip() else []
-        if len(found) == 1:
-            return found[0]
-        if found:
-            raise self._which(found, f"is '{wanted}'", option)
-        names = [c.heading.name or c.heading.text for c in self.columns if c.heading.text]
-        advice = (
-            suggest(wanted, names[:40]) if names else f"give a number, 1 to {len(self.columns)}"
+        return (
+            first_matching(self.columns, tests)
+            or first_matching(mentioning, preferences)
+            or mentioning
         )
-        raise self.notes.error(f"{self.notes.option(option)}: no column '{wanted}'; {advice}")
 
-    def values(self, what: str, *preferences: Test, besides: Sequence[Column] = ()) -> Column:
-        """Return the column of values: the one that the user named, or else the one preferred.
+    def name_of(self, column: Column) -> str:
+        """Return what an option must say to name the column: its number, as a rule."""
+        number = str(column.number)
+        return number if self.matching(number) == [column] else f"#{number}"
 
-        The first of `preferences` that any column passes decides. Raises ReadError if none is
-        found, or several that differ.
-        """
-        if named := self.named("column", *preferences):
-            return named
-        candidates = [c for c in self.numeric if c not in besides and not c.is_called(INDEX)]
-        lit = [c for c in candidates if np.nan_to_num(c.loose_numbers).any()]
-        found = first_matching(lit or candidates, [*preferences, lambda _: True])
-        if not found:
-            raise self.notes.error(
-                f"has no column of {what} among {listed(self.columns)}; check "
-                f"{self.notes.option('delimiter')} and {self.notes.option('column')}"
-            )
-        first = found[0].loose_numbers
-        if not all(np.array_equal(first, c.loose_numbers, equal_nan=True) for c in found[1:]):
-            raise self._which(found, f"holds the {what}", "column")
-        return found[0]
+    def which(
+        self, columns: Sequence[Column], does: str, option: str, answers: Sequence[Answer] = ()
+    ) -> QuestionError:
+        """Return the question which of `columns` is meant. By default each is an answer."""
+        choices = [
+            f"{self.name_of(column)} {column}" if column.heading.text else column.number
+            for column in columns[:_MOST_LISTED_COLUMNS]
+        ]
+        more = len(columns) - len(choices)
+        cause = f"which column {does}? Give {self.option(option)}: {listed(choices, len(choices))}"
+        answers = answers or [self.answer(option, it) for it in columns[:_MOST_LISTED_COLUMNS]]
+        return self.notes.ask(cause + (f" and {more} more" if more else ""), answers)
+
+    def answer(self, option: str, column: Column) -> Answer:
+        return Answer({option: self.name_of(column)}, str(column) if column.heading.text else "")
 
     def axis(self, candidates: Sequence[Column], values: Column, option: str) -> Column:
         """Return the axis column of `values`: with curves side by side, the nearest to its left."""
@@ -95,40 +120,65 @@ class Table:
         side_by_side = len(left) > 1 and any(
             left[-2].number < c.number < left[-1].number for c in self.numeric
         )
-        found = left[-1:] if side_by_side else left or candidates
-        if len(found) != 1:
-            what = option.removesuffix("_column")
-            raise self._which(found or self.columns, f"holds the {what}", option)
-        return found[0]
+        found = without_copies(left[-1:] if side_by_side else left or candidates)
+        if len(found) == 1:
+            return found[0]
+        what = option.removesuffix("_column")
+        if not (found := found or [c for c in self.numeric if c is not values]):
+            raise self.notes.error(f"has no column for the {what} beside {values}")
+        raise self.which(found, f"holds the {what}", option)
 
-    def unit_of(self, column: Column) -> Quantity | None:
+    def unit_of(self, column: Column, likely: Sequence[Answer] = ()) -> Quantity | None:
         """Return the values' unit: the user's, else the heading's, else the vendor's."""
         if self.source.unit is not None:
             return read_unit(self.source.unit)
         if column.heading.unit is None:
             return read_unit(self.vendor.unit) if self.vendor.unit else None
         if column.unit is None:
-            raise self.notes.error(
-                f"the unit of {column} is not one that sunproof knows; give {self.option('unit')}"
+            raise self.notes.ask(
+                f"the unit of {column} is not one that sunproof knows; give {self.option('unit')}",
+                likely or [Answer({"unit": "relative"}, blanks={"unit": "UNIT"})],
             )
         return column.unit
 
     def option(self, name: str) -> str:
         return self.notes.option(name)
 
-    def complete_rows(self, *columns: Floats) -> NDArray[np.bool_]:
+    def complete_rows(
+        self, *columns: Floats, among: NDArray[np.bool_] | bool = True
+    ) -> NDArray[np.bool_]:
         """Return which rows have a value in all of `columns`, and warn of the others."""
-        complete = np.asarray(~np.isnan(columns).any(axis=0))
+        lacking = np.isnan(columns).any(axis=0)
+        complete, dropped = np.asarray(~lacking & among), np.asarray(lacking & among)
         if complete.sum() < 2:
             raise self.notes.error(f"has {complete.sum()} complete rows; at least two are needed")
-        if not complete.all():
-            self.notes.warn(f"dropped {rows_at(self.lines[~complete])} with a missing value")
+        if dropped.any():
+            self.notes.warn(f"dropped {rows_at(self.lines[dropped])} with a missing value")
         return complete
-
-    def _which(self, columns: Sequence[Column], does: str, option: str) -> Exception:
-        choices = listed([f"{c.number} {c}" if c.heading.text else c.number for c in columns])
-        return self.notes.error(f"which column {does}? Give {self.option(option)}: {choices}")
 
 
 def first_matching(columns: Sequence[Column], tests: Sequence[Test]) -> list[Column]:
     return next(filter(None, ([c for c in columns if test(c)] for test in tests)), [])
+
+
+def glimpse(column: Column) -> Floats:
+    """Return the column's numbers, thinned to a few thousand, to see what kind they are."""
+    numbers = column.loose_numbers
+    return numbers[:: numbers.size // _GLIMPSED_ROWS + 1]
+
+
+def known(column: Column) -> Floats:
+    """Return a glimpse of the column without its gaps, or one zero if it has no numbers."""
+    numbers = glimpse(column)
+    numbers = numbers[np.isfinite(numbers)]
+    return numbers if numbers.size else np.zeros(1)
+
+
+def without_copies(columns: Sequence[Column]) -> list[Column]:
+    """Return the columns without any that has the same numbers as an earlier one."""
+    if len(columns) < 2:
+        return list(columns)
+    firsts: dict[bytes, Column] = {}
+    for column in columns:
+        firsts.setdefault(column.loose_numbers.tobytes(), column)
+    return list(firsts.values())

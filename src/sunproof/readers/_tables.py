@@ -2,8 +2,11 @@
 
 import re
 
+from sunproof._questions import MOST_WAYS
+
 from ._layout import Block
 from ._notes import Notes, listed
+from ._question import Answer
 
 
 def choose_table(blocks: list[Block], headed: str, notes: Notes) -> list[Block]:
@@ -11,7 +14,7 @@ def choose_table(blocks: list[Block], headed: str, notes: Notes) -> list[Block]:
     tables = [b for b in blocks if len(b.sample) > 1 or any(_may_continue(t, b) for t in long[:20])]
     if not tables:
         raise notes.error(
-            "has no table: two or more rows of plain numbers, without units, are needed; "
+            "has no table: two or more rows of numbers are needed; "
             f"if it has them, give {notes.option('delimiter')}"
         )
     wanted = notes.source.table
@@ -26,7 +29,13 @@ def choose_table(blocks: list[Block], headed: str, notes: Notes) -> list[Block]:
     if len(found) != 1 and not (wanted == "all" and len(names) == 1):
         choices = [f"{i} (lines {b.first_line}-{b.last_line})" for i, b in enumerate(tables, 1)]
         join = ', or "all" to join them' if len(names) == 1 else ""
-        raise notes.error(f"which table? Give {notes.option('table')}: {listed(choices)}{join}")
+        answers = [
+            Answer({"table": str(number)}, _described(block))
+            for number, block in enumerate(tables, 1)
+            if not found or any(block is it for it in found)
+        ]
+        cause = f"which table? Give {notes.option('table')}: {listed(choices)}{join}"
+        raise notes.ask(cause, answers[:MOST_WAYS])
     if left := len(tables) - len(found):
         notes.say(f"{left} other table{'s' if left > 1 else ''} not used")
     return found
@@ -39,3 +48,10 @@ def _may_continue(table: Block, other: Block) -> bool:
     return alike and (
         (unheaded and later) or (bool(other.headings) and other.headings == table.headings)
     )
+
+
+def _described(block: Block) -> str:
+    headings = [heading.text for heading in block.headings if heading.text]
+    start = " | ".join(block.sample[0])[:40]
+    under = f" under {listed(headings, 4)[:60]}" if headings else ""
+    return f"lines {block.first_line}-{block.last_line}{under}, starting {start}"

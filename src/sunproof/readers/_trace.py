@@ -5,7 +5,9 @@ import numpy as np
 from sunproof.datasets import Trace
 from sunproof.units import quantity
 
+from ._choice import choose_values
 from ._elapsed import find_seconds
+from ._items import require_one_signal
 from ._light import LIGHT, light, upright
 from ._order import in_order
 from ._reader import reader
@@ -38,9 +40,11 @@ def read_trace(table: Table) -> Trace:
         for one time.
     """
     seconds, axes = find_seconds(table)
-    column = table.values("readings", *LIGHT, besides=axes)
+    column = choose_values(table, LIGHT, besides=axes)
     values = column.numbers()
     complete = table.complete_rows(values, *([] if seconds is None else [seconds]))
+    order = np.arange(float(values.size)) if seconds is None else seconds
+    require_one_signal(table, complete, [*axes, column], order, values)
     if seconds is None:
         values, time = values[complete], None
     else:

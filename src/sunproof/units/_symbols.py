@@ -31,6 +31,7 @@ _COMMON_SYMBOLS = {
 }
 _COMMON_SPELLINGS = {
     "ampere": "amp amps ampere amperes",
+    "angstrom": "angstrom",
     "centimeter": "cm",
     "count": "count counts cells points",
     "day": "d day days",

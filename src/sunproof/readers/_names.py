@@ -1,0 +1,37 @@
+"""The words with which headings say what a column is. Each is a pattern for `Column.is_called`."""
+
+INDEX = r"^(index|idx|record|unnamed: 0|no\.?|nr\.?|n|#|pixels?|point|sample no\.?|row)$"
+# These head a count of the rows, or else the readings.
+PERHAPS_A_COUNT = r"samples?|scans?|seq(uence)?|steps?|readings?|points?|num(ber)?|id|count(er)?"
+
+# Conditions and settings, which loggers save beside any measurement.
+CONDITIONS = (
+    r"te?mp|temp(?!or)\w*|t ?(amb|air|cell|mod|ref|chuck|sample)\w*|^t\d*$|humid\w*|hum|rh|press\w*"
+    r"|wind|batt\w*|flags?|qc|status|alarms?|valid|azimuth|zenith|elevation|angle|air ?mass|gain"
+    r"|range|exposure|integration|delay|dwell|freq\w*|resistance|phase|fan|speed|checksum|index"
+    r"|time\w*|date|elapsed|hours?|shutter|compliance|area"
+)
+SCATTER = (
+    r"std$|std\.? ?dev\w*|stdev|sd|sigma|σ|err|errors?|unc|uncert\w*|deviation|residuals?|diff"
+)
+
+# What was not measured: a standard's table, an aim, or a calculation.
+NOT_MEASURED = (
+    r"am ?(0|1[.,]?5) ?[gd]?|(astm|iec) ?[ge]?\d*|g ?173|e ?490|targets?|set ?points?|set|nominal"
+    r"|ideal|theor\w*|model\w*|fit(ted)?|limits?|expected|predicted"
+)
+# A second detector, which usually stands still and watches the lamp.
+WATCHING = r"ref\w*|monitor\w*|mon|fixed|std|standard"
+# What is saved to correct or to summarise the readings.
+AUXILIARY = r"dark$|^dark (current|counts?|signal)|background|baseline|ambient|offset|min|max"
+
+# What tells several things apart when their rows share a table.
+ITEMS = (
+    r"(pixel|px|cell|device|dut|sample|substrate|module|specimen|channel|ch|sensor|detector"
+    r"|conditions?|lamp|filter|position|location|name|label|serial|id)"
+    r"( ?(no\.?|nr\.?|num(ber)?|#|id|name|label|type))?$"
+)
+# What tells the repeats of one measurement apart.
+REPEATS = (
+    r"scans?|sweeps?|repeats?|rep|repetitions?|cycles?|loops?|runs?|segments?|pass|directions?|dir"
+)
