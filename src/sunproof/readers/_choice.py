@@ -19,7 +19,8 @@ from ._notes import listed
 from ._question import Answer
 from ._table import Table, Test, glimpse, known, without_copies
 
-# Two columns are one reading if they agree to this share of their range, apart from rounding.
+# Two columns are one reading if they agree, but for rounding, to this share of each value and of
+# their whole range.
 _AGREEMENT = 0.005
 _MOST_ROUNDING = 0.1
 _LARGEST_FLAG = 10
@@ -120,7 +121,8 @@ def is_proportional(first: Floats, second: Floats, rounding: Sequence[float] = (
         return False
     factor = float(first @ second / (second @ second))
     rounded = min(rounding[0] + abs(factor) * rounding[1], float(_MOST_ROUNDING * np.ptp(first)))
-    return bool(np.abs(first - factor * second).max() <= _AGREEMENT * np.ptp(first) + rounded)
+    sizes = np.abs(first).clip(np.ptp(first) / 50, np.ptp(first))
+    return bool((np.abs(first - factor * second) <= _AGREEMENT * sizes + rounded).all())
 
 
 def _is_headed_otherwise(column: Column, sought: Sought) -> bool:

@@ -22,7 +22,7 @@ Numbers = NDArray[np.intp]
 
 _MOST_GROUPS = 500
 _MOST_OFFERED = 20
-_LONGEST_CYCLE = 32
+_LONGEST_CYCLE, _SHORTEST_RUN = 32, 5
 # Of a long log, this many rows at the start and as many spread along it are looked at.
 _ROWS_SEEN = 2000
 # A scan covers more of the axis than this, and a step back over as much starts another.
@@ -47,7 +47,9 @@ class Groups:
 
     @property
     def are_items(self) -> bool:
-        is_label = not self.column.is_numeric or all(map(str.isdigit, self.names))
+        in_runs = np.count_nonzero(np.diff(self.numbers)) < self.numbers.size / _SHORTEST_RUN
+        are_numbered = all(map(str.isdigit, self.names)) and (in_runs or self.take_turns)
+        is_label = are_numbered or not self.column.is_numeric
         return is_label and self.column.is_called(ITEMS) and self.column.unit is None
 
     @property
@@ -72,7 +74,8 @@ class Groups:
             ends = np.flatnonzero(np.diff(number_scans(whole)))
             return all(np.abs(ends - change).min(initial=2) < 2 for change in changes)
         repeat_within = any(np.unique(part).size < part.size for part in parts)
-        return self.take_turns or (np.unique(whole).size < 0.75 * whole.size and not repeat_within)
+        is_parted = np.unique(whole).size < 0.75 * whole.size and not repeat_within
+        return is_parted or (self.take_turns and not self.column.is_numeric)
 
 
 def groups_in(table: Table, rows: Rows, besides: Sequence[Column]) -> Iterator[Groups]:
@@ -116,7 +119,7 @@ def require_one_signal(
     def are_several(groups: Groups) -> bool:
         if groups.are_items:
             return True
-        if not groups.take_turns:
+        if not groups.take_turns or np.unique(times[groups.rows]).size < groups.numbers.size:
             return groups.are_scans_of(times)
         parts = groups.of(values)
         differ = np.ptp([part.mean() for part in parts]) > min(part.std() for part in parts)

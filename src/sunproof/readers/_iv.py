@@ -132,8 +132,12 @@ def _voltage_columns(table: Table) -> list[Column]:
     ]
     found = first_matching(table.numeric, tests)
     if found and found[0] in unknown and not found[0].is_called(_VOLTAGE):
-        found = [c for c in unknown if c is found[0] or _is_same_sweep(c, found[0])]
+        found = [
+            c for c in unknown if c is found[0] or (_is_swept(c) and _has_range_of(c, found[0]))
+        ]
     found = [column for column in found if spread(column) > _STEADY] or found
+    if swept := [column for column in found if column.is_called(_VOLTAGE) and _is_swept(column)]:
+        found = [c for c in found if _is_swept(c) or any(_has_range_of(c, it) for it in swept)]
     # The voltage at the cell counts, and not the one that was asked for.
     return [c for c in found if not c.is_called(f"{NOT_MEASURED}|vset|{WATCHING}")] or found
 
@@ -147,9 +151,15 @@ def _is_swept(column: Column) -> bool:
     return bool(usual and np.mean(np.abs(steps - usual) < 0.3 * usual) > 0.8)
 
 
-def _is_same_sweep(column: Column, first: Column) -> bool:
-    ends, others = (np.array([it.min(), it.max()]) for it in (known(column), known(first)))
-    return _is_swept(column) and bool(np.abs(ends - others).max() < 0.3 * np.ptp(others))
+def _has_range_of(column: Column, first: Column) -> bool:
+    ends, others = (
+        np.array([known(it).min(), known(it).max()]) * _volts_in_unit(it) for it in (column, first)
+    )
+    return bool(np.abs(ends - others).max() < 0.3 * np.ptp(others))
+
+
+def _volts_in_unit(column: Column) -> float:
+    return 1.0 if column.unit is None else float(magnitude(column.unit, "V"))
 
 
 def _current_columns(table: Table, voltages: list[Column]) -> list[Column]:

@@ -20,7 +20,9 @@ DAYLIGHT_PEAK = (100, 1600)
 _UNITS = ("W/m2", "W", "lx", "A", "A/m2", "V", "count", "", "mol/m2/s", "W/m2/nm", "J", "J/m2")
 _SUPPLY = r"(lamp|led|arc|supply|psu|drive\w*|heater|mains)\W*(current|volt\w*|[iuv])"
 _OF_A_CELL = r"p ?(mpp?|max)|[iuvj] ?mpp?|mpp|pce|eff\w*|voc|ff"
-_BIAS = r"^((meas\w*|source|set) )?(volt\w*|v|u|bias|power|p)$"
+_VOLTAGE = r"^((meas\w*|source|set) )?(volt\w*|v|u|bias)$"
+# A source meter's voltage varies by less than this share of what its current does, or is this low.
+_HELD, _NO_BIAS = 0.1, 1e-3
 # No detector gives as much as these, so more is the lamp's supply.
 _MOST_SIGNAL = {"V": 12, "A": 20, "W": 50}
 # A detector that only watches the lamp varies no more than this many times the readings do.
@@ -32,12 +34,14 @@ def is_no_reading(column: Column) -> bool:
     return column.is_called(f"{WATCHING}|{CONDITIONS}|{SCATTER}|{NOT_MEASURED}|dark")
 
 
-def _is_no_signal(column: Column) -> bool:
-    """Return whether the numbers hover about zero, or are too large for a detector."""
+def _is_of_a_source(column: Column, chosen: Column) -> bool:
+    """Return whether a plain voltage, current or power is a supply's, or a source meter's bias."""
     numbers = known(column)
-    if min(numbers.max(), -numbers.min()) > 0.3 * np.abs(numbers).max():
-        return True
-    return any(
+    if column.is_called(_VOLTAGE) and chosen.is_in("A", "A/m2"):
+        is_held = spread(column) < _HELD * spread(chosen)
+        if is_held or np.abs(numbers).max() < _NO_BIAS:
+            return True
+    return column.is_called(f"{_VOLTAGE}|^(current|power)$") and any(
         column.is_in(unit) and np.abs(magnitude(in_unit(numbers, column.unit), unit)).min() > most
         for unit, most in _MOST_SIGNAL.items()
     )
@@ -46,9 +50,9 @@ def _is_no_signal(column: Column) -> bool:
 def _accompanies(rival: Column, chosen: Column) -> bool:
     if rival.is_called(f"{WATCHING}|{_OF_A_CELL}|^(lamp|led) power"):
         return spread(rival) <= _WATCHING_SPREAD * spread(chosen)
-    if rival.is_called(_BIAS) and chosen.is_in("A", "A/m2") and spread(rival) < spread(chosen):
-        return True  # a source meter holds its voltage
-    return _is_no_signal(rival)
+    numbers = known(rival)
+    hovers_about_zero = min(numbers.max(), -numbers.min()) > 0.3 * np.abs(numbers).max()
+    return bool(hovers_about_zero) or _is_of_a_source(rival, chosen)
 
 
 LIGHT = Sought(
