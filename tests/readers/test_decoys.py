@@ -6,7 +6,6 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
-from sunproof import readers
 from sunproof._questions import OpenQuestionsError
 
 LIGHT = ("E (W/m2)", "Irradiance", "Isc (mA)", "Signal (V)", "Signal", "Power (mW)", "Xe (a.u.)")

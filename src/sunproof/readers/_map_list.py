@@ -83,7 +83,7 @@ def _names_of_points(table: Table) -> Column | None:
 
 
 def _has_repeats(column: Column) -> bool:
-    return len(set(column.text())) < column.filled.sum()
+    return len(set(column.text())) < int(column.filled.sum())
 
 
 def _position_columns(table: Table) -> tuple[Column | None, Column | None]:
