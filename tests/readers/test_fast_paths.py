@@ -39,7 +39,7 @@ def some_log(seed, damaged):
     stamp, number, quote = pick.choice(STAMPS), pick.choice(NUMBERS), pick.choice(["", '"'])
     now = datetime.fromisoformat(pick.choice(["2025-10-25T23:58:30", "2024-02-28T11:59:00"]))
     step = timedelta(seconds=pick.choice([0.25, 1, 7, 60, 61, 1500]))
-    flag, unpadded = pick.choice([[], ["OK"], [""], ["7"]]), pick.random() < 0.15
+    flag, unpadded = pick.choice([[], ["OK"], [""], ["7"], ["grün"]]), pick.random() < 0.15
     rows = [["date", "time"][-1 - stamp.count("|") :] + ["a_Wm2", "b_Wm2"] + ["flag"] * len(flag)]
     odd = pick.choice([0, 0, 0, 0.003, 0.03])
     for _ in range(pick.choice([pick.randint(3, 60), 250, 400])):
@@ -59,7 +59,9 @@ def some_log(seed, damaged):
         case 2:
             rows = [["tag" if row is rows[0] else "$DNI", *row] for row in rows]
             rows[at][0] = pick.choice(["$DNI", "$GHI"])
-    text = pick.choice(["\n", "\r\n"]).join(map(delimiter.join, rows)) + pick.choice(["", "\n"])
+    text = pick.choice(["\n", "\r\n"] * 4 + ["\r", "\r\r\n"]).join(
+        map(delimiter.join, rows)
+    ) + pick.choice(["", "\n"])
     for _ in range(pick.choice([1, 1, 2]) * damaged):
         at = pick.randrange(len(text))
         if pick.random() < 0.5:  # at the end of a line, which is often still read
@@ -165,6 +167,7 @@ def test_traces_of_numbers_alone_agree_too(tmp_path, monkeypatch, cuts, damaged)
         "13.06.2025;12:{:02}:{:02};901,5;-9999\n",
         "6/13/2025 1:{:02}:{:02} PM\t9.015E+02\tOK\n",
         "2025-06-01  12:{:02}:{:02}   901.5  3 \n",
+        "2025-06-01T12:{:02}:{:02},901.5,°C\r\r\n",
     ],
 )
 def test_ordinary_logs_take_the_shortcuts(read, monkeypatch, cuts, row, odd_line):
@@ -202,3 +205,10 @@ def test_a_nul_in_a_row_with_words_is_not_taken_for_a_headers_padding(read):
     rows[4] = rows[4].replace("901", "9\x001")
     with pytest.raises(ReadError, match="line 6: .* is not a number"):
         read("series", "".join(["time,E_Wm2,state\n", *rows]))
+
+
+@pytest.mark.parametrize("empty", ["NAN,NAN\n", ",\n", "\n"])
+def test_rows_are_not_lost_before_a_long_run_of_empty_ones(read, cuts, empty):
+    rows = [f"{second},901.5\n" for second in range(2000)]
+    trace = read("trace", "".join(["time [s],E [W/m2]\n", *rows, empty * 1500])).data
+    assert trace.time.magnitude.tolist() == list(range(2000))

@@ -40,12 +40,14 @@ def load_text(
         if long:
             # An error names a byte's position, which must be that in the whole file.
             with suppress(ReadError):
-                return *text_of(long.content, notes), long
+                text, encoding = text_of(long.content, notes)
+                if long.form.holds_in(encoding):
+                    return text, encoding, long
         text, encoding = text_of(content_of(stream, size, notes), notes)
     if abridged and size and len(text) >= _LONG_BYTES:  # such as a workbook, or UTF-16
         stream = io.BytesIO(text.encode(errors="replace"))
         head = _head(stream)
-        if form := _form(head.decode(), encoding, decimal, notes):
+        if form := _form(head.decode(), encoding, "utf-8", decimal, notes):
             long = LongFile(stream, head, form, notes)
             return long.content.decode(), encoding, long
     return text, encoding, None
@@ -62,7 +64,7 @@ def _from_bytes(stream: BinaryIO, decimal: str | None, notes: Notes) -> LongFile
         return None
     if not encoding or _ASCII.decode(encoding, "replace") != _ASCII.decode():
         return None
-    form = _form(text, encoding, decimal, notes)
+    form = _form(text, encoding, encoding.removesuffix("-sig"), decimal, notes)
     return LongFile(stream, head, form, notes) if form else None
 
 
@@ -75,17 +77,20 @@ def _head(stream: BinaryIO) -> bytes:
     return head[: head.rfind(b"\n") + 1]
 
 
-def _form(head: str, encoding: str | None, decimal: str | None, notes: Notes) -> RowForm | None:
+def _form(
+    head: str, encoding: str | None, stored_as: str, decimal: str | None, notes: Notes
+) -> RowForm | None:
     """Return the form of the rows that `head` ends in. What is wrong with it is found later."""
     unheard = Notes(notes.source)
     with suppress(ReadError):
-        text = recognise(head)[1]
+        vendor, text = recognise(head)
         delimiter = delimiter_of(text, encoding, unheard)
         blocks = find_blocks(text, delimiter, unheard)
-        # A vendor's rows must be read as they are written.
-        if blocks and text.endswith(head[-1000:]) and (rows := blocks[-1].sample):
+        # Rows that are respelt cannot be read as they stand.
+        if blocks and not vendor.respelling and (rows := blocks[-1].sample):
             some = rows[:: len(rows) // _FORM_ROWS + 1]
-            return RowForm.of(some, delimiter, decimal or _likely_decimal(some, delimiter, unheard))
+            decimal = decimal or _likely_decimal(some, delimiter, unheard)
+            return RowForm.of(some, delimiter, decimal, stored_as)
     return None
 
 

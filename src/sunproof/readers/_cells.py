@@ -70,25 +70,25 @@ def _columns(
     body, delimiter = block.body, block.delimiter
     if delimiter == " ":
         body = re.sub(r"(?m)^ | $", "", re.sub(r"[ \t]+", " ", body))
-    lines = body.split("\n")
-    width = max(1 + max(map(methodcaller("count", delimiter), lines)), len(block.headings))
+    content, mark = body.encode(errors="replace"), delimiter.encode()
+    longest_row = 1 + max(map(methodcaller("count", mark), io.BytesIO(content)), default=0)
+    width = max(longest_row, len(block.headings))
     limit_cells(block.rows, width, notes)
-    if len(body) < _SHORT_CHARACTERS and (short := short_columns(lines, delimiter, decimal)):
+    if len(body) < _SHORT_CHARACTERS and (short := short_columns(body, delimiter, decimal)):
         return _widened(short, width)
-    unpaired = next((i for i, line in enumerate(lines) if line.count('"') % 2), 0)
-    del lines
-    columns = _by_pandas(body, width, delimiter, decimal)
+    columns = _by_pandas(content, width, delimiter, decimal)
     if not columns or columns[0].size != numbers.size:
+        unpaired = next((i for i, line in enumerate(body.split("\n")) if line.count('"') % 2), 0)
         cause = "cannot be split into cells; look for a quote that is not closed"
         raise notes.error(cause, numbers[unpaired])
     return columns
 
 
-def _by_pandas(body: str, width: int, delimiter: str, decimal: str) -> list[NDArray[Any]]:
+def _by_pandas(content: bytes, width: int, delimiter: str, decimal: str) -> list[NDArray[Any]]:
     import pandas as pd
 
     headings = delimiter.join(map(str, range(width)))
-    content = f"{headings}\n{body}\n".encode(errors="replace")
+    content = b"\n".join([headings.encode(), content, b""])
     options: dict[str, Any] = {
         "na_values": ["", *MISSING_WORDS],
         "keep_default_na": False,

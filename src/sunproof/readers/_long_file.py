@@ -20,7 +20,7 @@ from ._cells import Cells
 from ._file import limit_cells, limit_lines
 from ._layout import Block
 from ._notes import Notes
-from ._regular_rows import Part, RowForm
+from ._regular_rows import RowForm, Rows
 
 # A chunk stays in the processor's cache. One with an odd line is read again in pieces.
 _CHUNK_BYTES, _PIECE_BYTES = 1 << 21, 1 << 15
@@ -29,8 +29,8 @@ _CHUNK_BYTES, _PIECE_BYTES = 1 << 21, 1 << 15
 _MARGIN_BYTES = 48_000
 _MOST_THREADS = 4
 
-# The number of bytes and of lines, and the columns unless some line is odd.
-_Piece: TypeAlias = tuple[int, int, list[Part] | None]
+# The number of bytes and of lines, and the rows unless some line is odd.
+_Piece: TypeAlias = tuple[int, int, Rows | None]
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,7 @@ class LongFile:
         self._columns = [LineColumn(self._room) for _ in range(form.width)]
         # The first line of each cut, and the line after it.
         self._cuts: list[tuple[int, int]] = []
+        self._blank_lines: list[NDArray[np.intp]] = []
         kept, offset = [], 0
         for start, end in list(self._regular_stretches(stream, head, size)):
             if cut := _without_margins(stream, start, end):
@@ -84,15 +85,19 @@ class LongFile:
         """Return all rows of `blocks`, given the `lines` and the cells of those that were kept."""
         if not (cuts := self._cuts_in(blocks)):
             return lines, kept
-        self._make_room(lines[-1] + 1)
-        is_row = np.zeros(lines[-1] + 1, bool)
-        is_row[lines] = True
+        is_row = np.zeros(max(block.last_line for block in blocks) + 1, bool)
+        self._make_room(is_row.size)
         for start, end in cuts:
             is_row[start:end] = True
-        every = np.flatnonzero(is_row)
-        rows = slice(every[0], every[-1] + 1) if is_row[every[0] :].all() else every
+        for blank in self._blank_lines:
+            is_row[blank[blank < is_row.size]] = False
+        is_row[lines] = True
+        if not (every := np.flatnonzero(is_row)).size:
+            return lines, kept
+        has_no_gap = every[-1] - every[0] < every.size
+        rows = slice(every[0], every[-1] + 1) if has_no_gap else every
         columns = []
-        for cells in kept:
+        for cells in kept + [np.full(lines.size, np.nan)] * (self.form.width - len(kept)):
             # Each is let go when it is done, so that only one is ever held twice.
             column = self._columns.pop(0) if self._columns else LineColumn(self._room)
             columns.append(column.joined(rows, lines, cells, self.form.decimal))
@@ -106,15 +111,17 @@ class LongFile:
     ) -> Iterator[tuple[_Place, _Place]]:
         """Take in the cells of the regular rows after `head`, and yield where they lie."""
         start = here = _Place(len(head), 1 + _count_lines(head))
-        for length, count, parts in self._pieces(stream, len(head), size):
+        for length, count, rows in self._pieces(stream, len(head), size):
             after = _Place(here.offset + length, here.line + count)
             limit_lines(after.line - 1, self._notes)
-            if parts is None:
+            if rows is None:
                 yield start, here
                 start = after
             else:
                 limit_cells(after.line - start.line, self.form.width, self._notes)
                 self._make_room(after.line)
+                blank, parts = rows
+                self._blank_lines.append(here.line + np.flatnonzero(blank))
                 for column, part in zip(self._columns, parts, strict=True):
                     column.put(slice(here.line, after.line), part)
             here = after
@@ -136,13 +143,13 @@ class LongFile:
 
     def _parse(self, chunk: bytes) -> list[_Piece]:
         if whole := self.form.read(chunk):
-            return [(len(chunk), *whole)]
+            return [(len(chunk), whole[0].size, whole)]
         pieces: list[_Piece] = []
         start = 0
         while start < len(chunk):
             piece = chunk[start : chunk.find(b"\n", start + _PIECE_BYTES) + 1 or None]
-            found = self.form.read(piece) or (_count_lines(piece), None)
-            pieces.append((len(piece), *found))
+            rows = self.form.read(piece)
+            pieces.append((len(piece), rows[0].size if rows else _count_lines(piece), rows))
             start += len(piece)
         return pieces
 

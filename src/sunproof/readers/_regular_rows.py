@@ -4,12 +4,13 @@ Arrow's arrays are taken by their buffers, since `to_numpy` would load pandas.
 """
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import mode
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sunproof._numerics.floats import Floats
 
@@ -18,11 +19,14 @@ from ._dialect import MISSING_WORDS, is_number, is_when
 
 # A column's numbers, or its words.
 Part: TypeAlias = Floats | list[Group]
+# Which lines are blank, and the columns.
+Rows: TypeAlias = tuple[NDArray[np.bool_], list[Part]]
 
 _MISSING = frozenset(word.encode() for word in ("", *MISSING_WORDS))
 _PADDED_MISSING = [" " * spaces + word.decode() for word in _MISSING for spaces in range(12)]
-# What only the general way can judge: another encoding, a stray quote, or the twin's mark.
-_UNUSUAL = re.compile(rb"[^ !#-~]|imulated", re.I)
+# What only the general way can judge: a stray quote, the twin's mark, or another encoding.
+_MARKED = re.compile(rb'"|imulated', re.I)
+_UNUSUAL = re.compile(rb"[^ -~]|" + _MARKED.pattern, re.I)
 
 
 @dataclass(frozen=True)
@@ -35,9 +39,14 @@ class RowForm:
     worded: frozenset[int]
     # What the columns before the first number or time may hold: a line with more may be a remark.
     leading: tuple[frozenset[bytes], ...]
+    encoding: str
+    # The sample's words that are not ASCII, such as °C: as they are stored, and in UTF-8.
+    respelt: Mapping[bytes, bytes]
 
     @classmethod
-    def of(cls, rows: Sequence[Sequence[str]], delimiter: str, decimal: str) -> "RowForm | None":
+    def of(
+        cls, rows: Sequence[Sequence[str]], delimiter: str, decimal: str, encoding: str
+    ) -> "RowForm | None":
         """Return the form of these sample rows, or None if they hold no numbers or times."""
         if delimiter == " ":
             rows = [" ".join(row).split() for row in rows]
@@ -55,10 +64,22 @@ class RowForm:
         if not valued:
             return None
         leading = tuple(frozenset(map(str.encode, cells)) for cells in columns[: valued[0]])
-        return cls(delimiter, decimal, width, frozenset({*worded, *range(valued[0])}), leading)
+        worded.update(range(valued[0]))
+        foreign = {cell for index in worded for cell in columns[index] if not cell.isascii()}
+        respelt = {it.encode(encoding, "replace"): it.encode() for it in foreign}
+        respelt = {
+            stored: word
+            for stored, word in respelt.items()
+            if not stored.isascii() and not _MARKED.search(stored)
+        }
+        return cls(delimiter, decimal, width, frozenset(worded), leading, encoding, respelt)
 
-    def read(self, content: bytes) -> tuple[int, list[Part]] | None:
-        """Return the number of lines and their columns, or None if any line is not of this form.
+    def holds_in(self, encoding: str | None) -> bool:
+        """Return whether its words are read rightly if the whole file is in this `encoding`."""
+        return not self.respelt or encoding in (self.encoding, f"{self.encoding}-sig")
+
+    def read(self, content: bytes) -> Rows | None:
+        """Return the rows of these lines, or None if any line is not of this form.
 
         A column of numbers may hold words too, unless the rows start with it.
         """
@@ -74,13 +95,16 @@ class RowForm:
         parts = []
         for index, column in enumerate(table.columns):
             (cells,) = column.chunks
-            part = (
-                self._words(cells, index) if cells.type == "binary" else self._numbers(cells, index)
-            )
+            part = self._words(cells, index) if cells.type == "binary" else _numbers(cells)
             if part is None:
                 return None
             parts.append(part)
-        return table.num_rows, parts
+        blank = _is_empty(parts[len(self.leading)], table.num_rows)
+        if blank.any() and (
+            self.leading or not all(_is_empty(it, blank.size)[blank].all() for it in parts)
+        ):
+            return None
+        return blank, parts
 
     def _table(self, content: bytes, worded: Collection[int] | None) -> Any:
         """Return Arrow's table, or None. Without `worded`, Arrow finds the types."""
@@ -112,32 +136,44 @@ class RowForm:
         first = len(self.leading)
         return {at for at, kind in kinds if at > first and kind not in ("double", "int64", "null")}
 
-    def _numbers(self, cells: Any, index: int) -> Floats | None:
-        validity, values = cells.buffers()
-        numbers = np.frombuffer(values, np.float64, len(cells))
-        if not cells.null_count:
-            return numbers if np.isfinite(numbers).all() else None
-        known = np.unpackbits(
-            np.frombuffer(validity, np.uint8), count=len(cells), bitorder="little"
-        )
-        if index == len(self.leading) or (known & ~np.isfinite(numbers)).any():
-            return None
-        return np.where(known.view(bool), numbers, np.nan)
-
     def _words(self, cells: Any, index: int) -> list[Group] | None:
         _, offsets, text = cells.buffers()
         ends = np.frombuffer(offsets, np.int32, len(cells) + 1)
         groups = list(grouped(np.frombuffer(text or b"", np.uint8), ends))
         for group in groups:
             words = [word.lstrip(b" ") for word in group.words]
-            if _UNUSUAL.search(b" ".join(words)):
+            if _UNUSUAL.search(b" ".join(word for word in words if word not in self.respelt)):
                 return None
+            words = [self.respelt.get(word, word) for word in words]
             if index < len(self.leading) and not self.leading[index].issuperset(words):
                 return None
-            if index == len(self.leading) and not all(is_when(word.decode()) for word in words):
+            if index == len(self.leading) and not all(is_when(it.decode()) for it in words if it):
                 return None
             group.words = [b"" if word in _MISSING else word for word in words]
         return groups
+
+
+def _numbers(cells: Any) -> Floats | None:
+    validity, values = cells.buffers()
+    numbers = np.frombuffer(values, np.float64, len(cells))
+    if not cells.null_count:
+        return numbers if np.isfinite(numbers).all() else None
+    known = np.unpackbits(np.frombuffer(validity, np.uint8), count=len(cells), bitorder="little")
+    return (
+        None
+        if (known & ~np.isfinite(numbers)).any()
+        else np.where(known.view(bool), numbers, np.nan)
+    )
+
+
+def _is_empty(part: Part, rows: int) -> NDArray[np.bool_]:
+    if not isinstance(part, list):
+        return np.isnan(part)
+    empty = np.zeros(rows, bool)
+    for group in (it for it in part if b"" in it.words):
+        is_none = np.array([not word for word in group.words])
+        empty[group.rows] = is_none[group.word_of_run].repeat(group.run_lengths)
+    return empty
 
 
 def _singly_spaced(content: bytes) -> bytes:

@@ -24,8 +24,9 @@ _EXACT = 1e15
 _LONG_INTEGER = re.compile(r" *[-+]?\d{16,} *")
 
 
-def short_columns(lines: list[str], delimiter: str, decimal: str) -> list[NDArray[Any]] | None:
+def short_columns(body: str, delimiter: str, decimal: str) -> list[NDArray[Any]] | None:
     """Return each column as integers, floats or text, with NaN where empty; None if unsure."""
+    lines = body.split("\n")
     try:
         rows = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
     except csv.Error:

@@ -64,12 +64,16 @@ def _by_hour(
     _, first_runs, hour_of_run = np.unique(hours, return_index=True, return_inverse=True)
     firsts = np.sort(runs[first_runs])
     stamps = _texts([column.of_rows(firsts) for column in columns])
-    if not all(map(_DATE_THEN_CLOCK.match, stamps)):
+    is_usual = np.array([bool(_DATE_THEN_CLOCK.match(stamp)) for stamp in stamps])
+    lengths = np.diff(runs, append=lines.size)
+    # Any other stamp, such as one that is cut off, may stand only for itself.
+    is_alone = np.bincount(hour_of_run, lengths)[np.argsort(first_runs)] == 1
+    if not (is_usual.any() and (is_usual | is_alone | [":" not in it for it in stamps]).all()):
         return None
     instants, utc, has_dates = parse_stamps(stamps, lines[firsts], notes, heading)
     starts = instants - clock.past[firsts].astype("timedelta64[us]")
     starts = starts[np.searchsorted(firsts, runs[first_runs])][hour_of_run]
-    microseconds = starts.view(np.int64).repeat(np.diff(runs, append=lines.size))
+    microseconds = starts.view(np.int64).repeat(lengths)
     microseconds += clock.past
     return microseconds.view("datetime64[us]"), utc, has_dates
 
