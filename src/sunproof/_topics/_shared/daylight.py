@@ -51,13 +51,13 @@ def missing_flaws(
     """
     lost = np.zeros(0) if paused is None else paused
     wanted = missing.size * step + lost.sum()
-    if missing.sum() > max(most * missing.size, 1):
-        return [f"{what} lacks {missing.sum()} of {missing.size} readings in daylight"]
+    if (count := np.count_nonzero(missing)) > max(most * missing.size, 1):
+        return [f"{what} lacks {count} of {missing.size} readings in daylight"]
     gap = max(longest_run(missing)[1] * step, lost.max(initial=0))
     if gap > max(_GAP_IN_STEPS * step, _BRIEF_SECONDS, _SLIGHT_GAP * wanted):
         return [f"{what} has a gap of {hours(gap)} in daylight"]
-    if lost.size and missing.sum() * step + lost.sum() > most * wanted:
-        return [f"{what} has gaps of {hours(missing.sum() * step + lost.sum())} in daylight"]
+    if lost.size and count * step + lost.sum() > most * wanted:
+        return [f"{what} has gaps of {hours(count * step + lost.sum())} in daylight"]
     return []
 
 

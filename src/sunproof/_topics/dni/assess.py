@@ -74,12 +74,14 @@ def assess_dni(log: DniLog, judge: Judge) -> None:
     if count >= (plan.min_points if judge.limits.by_name else 1):
         flaws += comparison_flaws(log.reference, test, both, plan, shifted=test is not log.test)
         steps = _meter_step(log.reference), _meter_step(test)
-        pairs = Pairs(both.reference[both.used], both.test[both.used], steps, judge.uncertainty)
         noise = noise_of_reference(both.reference, both.test, both.used & both.clear)
+        pairs = Pairs(
+            both.reference[both.used], both.test[both.used], steps, judge.uncertainty, noise
+        )
         with judge.resting_on(flaws):
-            _assess_all(both, pairs, noise, judge)
+            _assess_all(both, pairs, judge)
             _assess_days(both, pairs, judge)
-            _assess_by_sky(both, pairs, noise, judge)
+            _assess_by_sky(both, pairs, judge)
             _assess_series(both, pairs, log, judge)
             judge.enter("dni_points", Result(quantity(count, "count"), note, EXACT))
     else:
@@ -112,21 +114,20 @@ def _part(both: Instants, pairs: Pairs, chosen: Mask) -> Pairs:
     return replace(pairs, reference=both.reference[rows], test=both.test[rows])
 
 
-def _enter_bias_and_rmse(prefix: str, pairs: Pairs, noise: float, note: str, judge: Judge) -> None:
-    difference = pairs.test - pairs.reference
-    bias, rmse = difference.mean(), np.sqrt(np.mean(difference**2))
+def _enter_bias_and_rmse(prefix: str, pairs: Pairs, note: str, judge: Judge) -> None:
+    bias, rmse = pairs.bias_and_rmse
     for name, value, remark, budget in (
         ("dni_bias", bias, note, pairs.bias_budget()),
-        ("dni_rmse", rmse, "", pairs.rmse_budget(noise)),
+        ("dni_rmse", rmse, "", pairs.rmse_budget),
     ):
         judge.enter(prefix + name, Result(quantity(100 * value / pairs.level, "%"), remark, budget))
 
 
-def _assess_all(both: Instants, pairs: Pairs, noise: float, judge: Judge) -> None:
-    _enter_bias_and_rmse("", pairs, noise, "", judge)
+def _assess_all(both: Instants, pairs: Pairs, judge: Judge) -> None:
+    _enter_bias_and_rmse("", pairs, "", judge)
     # The worst reading is likeliest under clouds, so those must not be the ones that are missing.
     unfit = lacks_too_many(both, ~both.clear, "under a cloudy sky")
-    budget, median = pairs.deviation_budget(noise), float(np.median(pairs.ratios))
+    budget, median = pairs.deviation_budget(), float(np.median(pairs.ratios))
     judge.enter(
         "dni_deviation", Result(_ends(pairs.ratios), "worst single reading", budget, unfit=unfit)
     )
@@ -162,7 +163,7 @@ def _assess_days(both: Instants, pairs: Pairs, judge: Judge) -> None:
     )
 
 
-def _assess_by_sky(both: Instants, pairs: Pairs, noise: float, judge: Judge) -> None:
+def _assess_by_sky(both: Instants, pairs: Pairs, judge: Judge) -> None:
     plan = judge.procedure.dni
     for sky, chosen, within in (
         ("clear", both.clear, plan.clear_within),
@@ -173,9 +174,9 @@ def _assess_by_sky(both: Instants, pairs: Pairs, noise: float, judge: Judge) -> 
             names = [f"{sky}_dni_{it}" for it in ("bias", "rmse", "share")]
             judge.enter_inconclusive(names, _too_few(count, plan.min_points, f" {where}"))
             continue
-        share, budget = part.share_budget(magnitude(within, ""), noise)
+        share, budget = part.share_budget(magnitude(within, ""))
         with judge.resting_on(lacks_too_many(both, chosen, where)):
-            _enter_bias_and_rmse(f"{sky}_", part, noise, f"{count} readings", judge)
+            _enter_bias_and_rmse(f"{sky}_", part, f"{count} readings", judge)
             note = f"within {magnitude(within, '%'):g} %"
             judge.enter(f"{sky}_dni_share", Result(quantity(share, "%"), note, budget))
 

@@ -31,12 +31,16 @@ _NORMAL_95 = 1.96
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
-    """Simultaneous readings in W/m², with the steps that the two meters round to."""
+    """Simultaneous readings in W/m², with the steps that the two meters round to.
+
+    `reference_noise` is as `noise_of_reference` gives it.
+    """
 
     reference: Floats
     test: Floats
     steps: tuple[float, float]
     stated: UncertaintyInputs
+    reference_noise: float
 
     @cached_property
     def ratios(self) -> Floats:
@@ -49,6 +53,11 @@ class Pairs:
     @cached_property
     def gain(self) -> float:
         return float(self.test.mean()) / self.level
+
+    @cached_property
+    def bias_and_rmse(self) -> tuple[float, float]:
+        difference = self.test - self.reference
+        return difference.mean(), np.sqrt(np.mean(difference**2))
 
     @cached_property
     def trend(self) -> Floats | None:
@@ -90,15 +99,14 @@ class Pairs:
         low, high = np.quantile(some, [0.5 - reach, 0.5 + reach])
         return self._of_ratio(median, Term("noise", (high - low) / 2 / _NORMAL_95, FROM_DATA))
 
-    def rmse_budget(self, reference_noise: float) -> Budget:
-        """Return the budget of the RMSE: a part that a factor would remove, and the rest."""
+    @cached_property
+    def rmse_budget(self) -> Budget:
+        """The budget of the RMSE: a part that a factor would remove, and the rest."""
         square = float(self.reference @ self.reference) / self.reference.size
         slope = float(self.test @ self.reference) / self.reference.size / square
         rest = self.test - slope * self.reference
         variance, shifts = float(rest @ rest) / rest.size, [*self.common_terms, self.noise]
-        not_its_own = min(
-            (self._with_rounding(reference_noise) * self.level) ** 2 / (variance or 1), 1
-        )
+        not_its_own = min((self._noise_with_rounding() * self.level) ** 2 / (variance or 1), 1)
         sampling = error_of_spread(rest, self._trend_from(slope))
         spread = Term("samples", math.hypot(sampling, not_its_own / 2), FROM_DATA)
 
@@ -113,14 +121,14 @@ class Pairs:
 
         return monte_carlo_budget([*shifts, spread], rmse)
 
-    def deviation_budget(self, reference_noise: float) -> Budget:
+    def deviation_budget(self) -> Budget:
         """Return the budget of the lowest and the highest deviation of one reading."""
         rows = [self.ratios.argmin(), self.ratios.argmax()]
         ends, levels = self.ratios[rows], self.reference[rows]
         # The reference's noise moves each end, and makes it likelier to be picked.
-        share = min(reference_noise**2 / (self.ratios.var() or 1), 1)
+        share = min(self.reference_noise**2 / (self.ratios.var() or 1), 1)
         picked = (1 - math.sqrt(1 - share)) * np.abs(ends - self.gain).max()
-        noise = Term("noise", math.hypot(reference_noise, picked), FROM_DATA)
+        noise = Term("noise", math.hypot(self.reference_noise, picked), FROM_DATA)
         # An offset weighs more on a dim reading than on the mean.
         terms = self._stated_terms(levels.min())
         at_each = [self._stated_terms(level) for level in levels]
@@ -138,7 +146,7 @@ class Pairs:
         rounding = Term("resolution", step, FROM_DATA, rectangular=True)
         return monte_carlo_budget([*terms, rounding, noise], deviations)
 
-    def share_budget(self, within: float, reference_noise: float) -> tuple[float, Budget]:
+    def share_budget(self, within: float) -> tuple[float, Budget]:
         """Return the share of readings, in %, that agree to `within`, and its budget.
 
         The term for their number is Clopper and Pearson's. Misses that come in runs count as fewer.
@@ -158,7 +166,7 @@ class Pairs:
 
         # The reference's noise carries readings across the tolerance, as the same again would.
         some, crossed = ratios[:: ratios.size // _ENOUGH + 1] - 1, 0.0
-        if blur := self._with_rounding(reference_noise):
+        if blur := self._noise_with_rounding():
             blurred = _normal_below((within - some) / blur) - _normal_below((-within - some) / blur)
             crossed = abs(float(blurred.mean() - np.mean(np.abs(some) <= within)))
         noise = Term("noise", crossed, FROM_DATA)
@@ -180,8 +188,8 @@ class Pairs:
 
         return 100 * share, monte_carlo_budget([*terms, noise, samples], drawn)
 
-    def _with_rounding(self, reference_noise: float) -> float:
-        return max(reference_noise, self.steps[0] / math.sqrt(12) / self.level)
+    def _noise_with_rounding(self) -> float:
+        return max(self.reference_noise, self.steps[0] / math.sqrt(12) / self.level)
 
     def _trend_from(self, ratio: float) -> Floats | None:
         return None if self.trend is None else (self.trend - ratio) * self.reference

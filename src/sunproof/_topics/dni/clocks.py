@@ -68,6 +68,8 @@ def at_one_rate(
     if averaged and have_one_rate(reference, test):
         averaged = False
         judge.warn("averaged is not applied: the two logs have the same rate")
+    if reference.time is test.time and reference.utc == test.utc:
+        return reference, test
     return metrology.align(reference, test, averaged=averaged)
 
 

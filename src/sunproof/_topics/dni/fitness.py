@@ -40,19 +40,21 @@ def comparison_flaws(
     sunny = max(float(magnitude(plan.min_dni, "W/m2")), LIT_W_M2)
     # Where either radiometer sees the sun, the other must give readings.
     bright = both.allowed & ((both.reference > sunny) | (both.test > sunny))
-    has_both = is_reading(both.reference) & is_reading(both.test)
-    paired = slice(None) if has_both.all() else has_both
-    flaws = plan_flaws(
-        "the comparison", both.seconds[paired], bright[paired], both.used[paired], plan
-    )
+    flaws = []
+    if plan.model_fields_set & {"duration", "interval"}:
+        paired = both.has_reference & both.has_test
+        flaws = plan_flaws(
+            "the comparison", both.seconds[paired], bright[paired], both.used[paired], plan
+        )
     is_planned = "duration" in plan.model_fields_set and not flaws
+    paused = pauses(both.seconds, bright)
     may_copy = not shifted and have_one_rate(reference, test)
     for what, other, ours, theirs, mine, yours in (
         (_REFERENCE, _TEST, reference, test, both.reference, both.test),
         (_TEST, _REFERENCE, test, reference, both.test, both.reference),
     ):
         flaws += (
-            _missing(what, ours, theirs, both, bright, sunny, is_planned=is_planned)
+            _missing(what, ours, theirs, both, bright, paused, sunny, is_planned=is_planned)
             or _dead(what, mine, yours, both, sunny)
             or stuck_flaws(
                 (what, other), ours, theirs, both, sunny, may_copy=may_copy and what == _TEST
@@ -92,6 +94,7 @@ def _missing(
     theirs: TimeSeries,
     both: Instants,
     bright: Mask,
+    paused: Floats,
     sunny: float,
     *,
     is_planned: bool,
@@ -102,9 +105,9 @@ def _missing(
     inside[
         both.time.searchsorted(ours.time[0]) : both.time.searchsorted(ours.time[-1], "right")
     ] = True
-    absent = ~is_reading(both.test if is_test else both.reference)
+    absent = ~(both.has_test if is_test else both.has_reference)
     # Where neither gave a reading, the sun shone if it did at the last or the next one.
-    blank = absent & ~is_reading(both.reference if is_test else both.test)
+    blank = ~(both.has_reference | both.has_test)
     wanted = bright
     if blank.any() and not blank.all():
         rows = np.flatnonzero(blank)
@@ -115,10 +118,10 @@ def _missing(
         wanted = bright.copy()
         wanted[rows] = both.allowed[rows] & (bright[left] | bright[right]) & ~is_night
     wanted = wanted & inside
-    paused = pauses(both.seconds, bright) if ours.time is both.time else None
-    if flaws := missing_flaws(what, absent[wanted], step, MOST_MISSING, paused):
+    lost = paused if ours.time is both.time else None
+    if flaws := missing_flaws(what, absent[wanted], step, MOST_MISSING, lost):
         return flaws
-    if is_test and (flaws := _missing_selectively(both.reference[wanted], absent[wanted])):
+    if is_test and (flaws := _missing_selectively(both.reference, wanted, absent[wanted])):
         return flaws
     if is_planned or (ours.time[0] <= theirs.time[0] and theirs.time[-1] <= ours.time[-1]):
         return []
@@ -133,10 +136,11 @@ def _missing(
     return []
 
 
-def _missing_selectively(reference: Floats, absent: Mask) -> list[str]:
+def _missing_selectively(reference: Floats, wanted: Mask, absent: Mask) -> list[str]:
     """Find a test that gives out in the weakest or the strongest sun, where its errors peak."""
-    if absent.sum() < _FEWEST_MISSING:
+    if np.count_nonzero(absent) < _FEWEST_MISSING:
         return []
+    reference = reference[wanted]
     share = max(0.05, 2 * _FEWEST_MISSING / absent.size)
     low, high = np.nanquantile(reference, [min(share, 0.5), max(1 - share, 0.5)])
     for which, among in (("weakest", reference <= low), ("strongest", reference >= high)):

@@ -41,6 +41,8 @@ class Instants:
     seconds: Floats
     reference: Floats
     test: Floats
+    has_reference: Mask
+    has_test: Mask
     allowed: Mask
     wanted: Mask
     used: Mask
@@ -66,7 +68,7 @@ def select(first: TimeSeries, second: TimeSeries, log: DniLog, judge: Judge) -> 
     """
     plan, seconds = judge.procedure.dni, seconds_since(first, first)
     reference, test = magnitude(first.values, "W/m2"), magnitude(second.values, "W/m2")
-    known = is_reading(reference)
+    known, has_test = is_reading(reference), is_reading(test)
     most_change = math.inf if plan.max_change is None else magnitude(plan.max_change, "/min")
     unsteady, clear = _sky(seconds, reference, known, most_change)
     reasons = {
@@ -92,9 +94,21 @@ def select(first: TimeSeries, second: TimeSeries, log: DniLog, judge: Judge) -> 
         wanted &= ~applies
         if reason in ("not_tracking", "elevation"):
             allowed &= ~applies
-    used = wanted & is_reading(test)
+    used = wanted & has_test
     excluded["no_test"] = int(np.count_nonzero(wanted) - np.count_nonzero(used))
-    return Instants(first.time, seconds, reference, test, allowed, wanted, used, clear, excluded)
+    return Instants(
+        first.time,
+        seconds,
+        reference,
+        test,
+        known,
+        has_test,
+        allowed,
+        wanted,
+        used,
+        clear,
+        excluded,
+    )
 
 
 def _sky(seconds: Floats, reference: Floats, known: Mask, most_change: float) -> tuple[Mask, Mask]:
