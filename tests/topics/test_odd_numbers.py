@@ -70,6 +70,13 @@ def test_odd_numbers_give_a_possible_result_or_a_refusal(check, table, command, 
                 assert 0 <= interval[0] <= interval[1] <= 100
 
 
+def test_a_fill_factor_that_no_cell_has_does_not_pass(check, table, write):
+    file = table("V (V),I (mA)", np.linspace(0, 0.655, 6), [29.5, 29.5, 29.5, 29.4, 25.4, -143.5])
+    found = check("iv", file, "--limits", write("limits.toml", 'fill_factor.min = "50 %"'))
+    fill = found.measured["fill_factor"]
+    assert (fill["verdict"], fill["uncertainty"]["interval"]) == ("inconclusive", None)
+
+
 def test_a_flash_window_between_two_readings_is_refused(check, table):
     file = table("Time (s),E (W/m2)", np.arange(20), 1000 + np.sin(np.arange(20)))
     assert "fewer than two readings" in check("stability", file, "--flash-window=1 ms:3 ms").err

@@ -140,7 +140,7 @@ def compare_with_refusal(recorded: Record, refusal: str, *, inputs_intact: bool)
     for rig in recorded.rigs:
         for entry in filter(has_result, rig.measurements):
             corrections = _corrections(recorded.analysis_revision, rig, entry)
-            if inputs_intact and (reasons := changing(Aspect.FITNESS, corrections)):
+            if inputs_intact and (reasons := _giving_or_refusing(corrections)):
                 change = Change(rig.name, entry.name, entry, None, reasons, True, refusal)
                 review.changes.append(change)
             elif any(it.may_overturn(entry, rig.decision_rule) for it in corrections):
@@ -152,6 +152,11 @@ def compare_with_refusal(recorded: Record, refusal: str, *, inputs_intact: bool)
 
 def _corrections(revision: int, rig: RigRecord, entry: Measurement) -> list[Correction]:
     return [it for it in analysis().corrections_since(revision, [entry.name]) if it.concerns(rig)]
+
+
+def _giving_or_refusing(corrections: Sequence[Correction]) -> list[Correction]:
+    """Return those that may explain why a result is given by only one of two analyses."""
+    return [it for it in changing(Aspect.FITNESS, corrections) if not it.only_if_unfit]
 
 
 def _contradictions(record: Record) -> Iterator[str]:
@@ -240,7 +245,7 @@ class _RigComparison:
         refusal = next((it.message for it in tests if it.verdict not in _FINISHED), "")
         if tests and self._misread:
             self._add_misread(entry.name, entry, None, refusal)
-        elif tests and (reasons := changing(Aspect.FITNESS, self._corrections(entry))):
+        elif tests and (reasons := _giving_or_refusing(self._corrections(entry))):
             supersedes = bool(entry.limit or entry.grade or refusal)
             self._add(Change(self._old.name, entry.name, entry, None, reasons, supersedes, refusal))
         else:
@@ -252,7 +257,7 @@ class _RigComparison:
 
     def _account_for_extra(self, entry: Measurement, may_be_new: bool) -> None:
         """Enter a change or a fault for a recomputed measurement that the record lacks."""
-        reasons = changing(Aspect.FITNESS, self._corrections(entry))
+        reasons = _giving_or_refusing(self._corrections(entry))
         is_new = may_be_new and analysis().is_new_since(self._revision, entry.name)
         gaps = {it.name for it in self._old.measurements if not has_result(it)}
         if (is_new or reasons) and (entry.name in gaps or not entry.limit):

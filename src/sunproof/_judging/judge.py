@@ -281,8 +281,8 @@ class Judge:
         entry.details = result.details
         if result.budget:
             # A laboratory's own budget is recorded as it was given.
-            possible = Bounds(*measurand.possible) if measurand and not is_own else None
-            budget = result.budget.of(worst or 0)
+            ends = result.possible or (measurand.possible if measurand and not is_own else None)
+            budget, possible = result.budget.of(worst or 0), Bounds(*ends) if ends else None
             entry.uncertainty = recorded_uncertainty(budget, entry.value, possible)
         if entry.grade and (result.unfit or result.withheld):
             entry.withheld = [*result.unfit, *result.withheld]

@@ -39,6 +39,9 @@ class Result:
     rounding : float
         How far a meter's coarse steps, in level or in time, may have moved the value, in its
         reported unit. If that could change the verdict or the class, the data are unfit.
+    possible : tuple of two floats, or None
+        The least and the most that it can be, if its measurand does not say. The recorded interval
+        stays within them.
     """
 
     value: Quantity
@@ -49,6 +52,7 @@ class Result:
     area: str = ""
     unfit: list[str] = field(default_factory=list)
     rounding: float = 0
+    possible: tuple[float, float] | None = None
 
     @staticmethod
     def together(results: Mapping[str, "Result"]) -> "Result":

@@ -39,24 +39,27 @@ def are_readings(values: ArrayLike) -> bool:
 def recorded_uncertainty(budget: Budget, value: float, possible: Bounds | None) -> Uncertainty:
     """Convert a budget to the record's form.
 
-    Given what is `possible`, the interval is made to hold the value and to stay within that.
+    Given what is `possible`, the interval is made to hold the value and to stay within that. A value
+    that is itself impossible has none.
     A budget in which nothing at all is known has no size, rather than a size of zero.
     """
     known = not budget.not_stated or any(term.size for term in budget.terms)
-    drawn = low, high = tuple(float(it[0]) for it in budget.interval(np.array([value])))
+    low, high = (float(it[0]) for it in budget.interval(np.array([value])))
+    interval: tuple[float, float] | None = low, high
     if possible:
-        ends = Bounds(low, high).within(possible) if possible.hold(value) else Bounds(low, high)
-        low, high = min(ends.lower or 0.0, value), max(ends.upper or 0.0, value)
+        cut = Bounds(low, high).within(possible)
+        ends = min(cut.lower or 0.0, value), max(cut.upper or 0.0, value)
+        interval = ends if possible.hold(value) else None
     return Uncertainty(
         standard=budget.standard(0) if known else None,
-        interval=(low, high) if known else None,
+        interval=interval if known else None,
         complete=not budget.not_stated,
         method=budget.method,
         noise_bias=budget.noise_bias if isinstance(budget, MonteCarloBudget) else None,
         components=[
             Component(name=term.name, standard=term.size, basis=term.basis) for term in budget.terms
         ],
-        confined=known and (low, high) != drawn,
+        confined=known and interval != (low, high),
     )
 
 

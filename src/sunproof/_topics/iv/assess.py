@@ -168,11 +168,15 @@ def assess_curves(corrected: CorrectedCurves, judge: Judge) -> None:
     if density[0] is not None and irradiance is not None:
         efficiency = quantity(magnitude(density[0] / irradiance, "%"), "%")
         found["efficiency"] = (efficiency, density[1]), [f"of {irradiance:.5g~P}", *on_light]
-    with judge.resting_on(corrected.flaws):
+    flaws = list(corrected.flaws)
+    if (highest := fill.magnitude.max()) > 100:
+        flaws.append(f"the curve has a fill factor of {highest:.4g} %, which no cell can have")
+    with judge.resting_on(flaws):
         for name, ((value, terms), remarks) in found.items():
             if value is not None:
                 note = ", ".join([*remarks, *corrected.on_temperature])
-                enter_product(judge, name, value, note, terms)
+                possible = (0, 100) if name == "fill_factor" else None
+                enter_product(judge, name, value, note, terms, possible=possible)
         falling = np.array([curve.voltage[-1] < curve.voltage[0] for curve in curves])
         if falling.any() and not falling.all():
             ratio = pmax.magnitude[~falling].mean() / pmax.magnitude[falling].mean()

@@ -62,6 +62,7 @@ def enter_product(
     note: str,
     terms: Sequence[Term],
     scale: float | None = None,
+    possible: tuple[float, float] | None = None,
 ) -> None:
     """Enter a value whose terms are shares of it, or else of `scale`."""
     whole = float(np.mean(value.magnitude)) if scale is None else scale
@@ -70,7 +71,7 @@ def enter_product(
         budget = _OffCentre(budget.terms, budget, product_budget(whole, list(terms)), shift * whole)
     unfit = overturning(judge, name, value, whole, terms)
     unfit += limit_doubts(name, value, budget, judge, whole)
-    judge.enter(name, Result(value, note, budget, unfit=unfit))
+    judge.enter(name, Result(value, note, budget, unfit=unfit, possible=possible))
 
 
 def overturning(

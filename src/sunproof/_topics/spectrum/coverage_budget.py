@@ -123,7 +123,8 @@ def _without_noise(
     sunlike = sun * plain / smoothed(sun, half)
     spreads = [smoothed((seen - it) ** 2, 2 * half) for it in (plain, sunlike)]
     trend = np.where(spreads[0] <= spreads[1], plain, sunlike)
-    detail = (1 - _ABOVE_NOISE * variance / np.maximum(np.minimum(*spreads), 1e-300)).clip(min=0)
+    noise = _ABOVE_NOISE * variance
+    detail = 1 - noise / np.maximum(np.minimum(*spreads), noise.clip(min=1e-300))
     # One draw moves every wavelength alike, so it must outweigh the trend's own scatter.
     doubt = np.sqrt(detail * 2 * variance + (1 - detail) * 5 * density / (2 * half + 1))
     return trend + np.sqrt(detail) * (seen - trend), doubt
