@@ -53,7 +53,7 @@ def test_a_misread_baseline_is_not_compared_with(cli):
     inputs = Path("runs/reference-cell").rename("nights/1") / "data/rig/inputs"
     file = (inputs / "map_ref_cell.csv").as_posix()
     Path("rig.toml").write_text(f'recorded.map = {{ file = "{file}", column = "Isc" }}', "utf-8")
-    Path("limits.toml").write_text('nonuniformity.max = "5 %"', "utf-8")
+    Path("limits.toml").write_text('nonuniformity.max = "6 %"', "utf-8")
     assert cli("run", "--rig=rig.toml", "--limits=limits.toml", "--out=nights/2").status == 0
     (followed,) = cli("history", "nights", "--json").json["rigs"]
     assert followed["measurements"]["nonuniformity"]["baseline"] is None

@@ -37,7 +37,7 @@ def refusal_of(rig: RigRecord, message: str) -> str:
     """Return what an error's `message` says of one of the rig's files of data, if it is of one."""
     for file in data_files(rig):
         if cause := message.partition(f"{Path(file.copy_at)}: ")[2]:
-            return f"{file.name} is now refused: {cause}"
+            return f"{file.name} is now refused: {cause.splitlines()[0]}"
     return ""
 
 

@@ -282,7 +282,7 @@ class Judge:
         if result.budget:
             # A laboratory's own budget is recorded as it was given.
             ends = result.possible or (measurand.possible if measurand and not is_own else None)
-            budget, possible = result.budget.of(worst or 0), Bounds(*ends) if ends else None
+            budget, possible = result.budget.of(worst or 0), Bounds(*ends, zero=1) if ends else None
             entry.uncertainty = recorded_uncertainty(budget, entry.value, possible)
         if entry.grade and (result.unfit or result.withheld):
             entry.withheld = [*result.unfit, *result.withheld]

@@ -39,9 +39,9 @@ def are_readings(values: ArrayLike) -> bool:
 def recorded_uncertainty(budget: Budget, value: float, possible: Bounds | None) -> Uncertainty:
     """Convert a budget to the record's form.
 
-    Given what is `possible`, the interval is made to hold the value and to stay within that. A value
-    that is itself impossible has none.
-    A budget in which nothing at all is known has no size, rather than a size of zero.
+    Given what is `possible`, the interval is made to hold the value and to stay within that. A
+    value that is itself impossible has none. A budget in which nothing at all is known has no size,
+    rather than a size of zero.
     """
     known = not budget.not_stated or any(term.size for term in budget.terms)
     low, high = (float(it[0]) for it in budget.interval(np.array([value])))
