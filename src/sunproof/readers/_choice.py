@@ -182,7 +182,12 @@ def _distinct(columns: Sequence[Column], sought: Sought) -> list[Column]:
 
 
 def _repeats(column: Column, surer: Column, sought: Sought) -> bool:
-    if sought.rank(surer) >= sought.rank(column):
+    # Two columns in one unit are two detectors, however alike they read.
+    units = {surer.heading.unit, column.heading.unit} - {None}
+    is_converted = len(units) == 2 and sought.rank(surer) == sought.rank(column)
+    if sought.rank(surer) >= sought.rank(column) and not (
+        is_converted and surer.number < column.number
+    ):
         return False
     if _is_companion(surer, sought) and not _is_companion(column, sought):
         return False

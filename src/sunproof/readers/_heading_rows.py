@@ -1,10 +1,11 @@
 """Reads a table's headings from the lines above it: names, and perhaps a row of units."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 
-from ._dialect import is_number, split
+from ._dialect import is_number, is_when, split
 from ._headings import Heading, is_unit, split_heading
 
 COMMENT = re.compile(r"^\s*(#+(?!N/A)|//|%(?= ))\s*")
@@ -12,7 +13,9 @@ _DECORATION = re.compile(r'[\s,;|"*=_#-]*')
 _BRACKETED_UNIT = re.compile(r"[(\[](.*)[)\]]")
 _LISTED = re.compile(r"(?:label|col(?:umn)?) ?([0-9]{1,3}) ?[:=](.*)", re.I)
 _AXIS = re.compile(r"(x|y|t|v|u|time|date|year|wave\w*|lambda|volt\w*)(?![a-z])", re.I)
-_COUNT = re.compile(r"(t|time|index|no|nr|n|#|point|samples?|scan|record)(?![a-z])", re.I)
+_COUNT = re.compile(
+    r"(t|time|elapsed|sec\w*|index|no|nr|n|#|point|samples?|scan|record)(?![a-z])", re.I
+)
 
 
 @dataclass(frozen=True)
@@ -60,8 +63,6 @@ class HeadingRows:
         names = [cell for cell in cells if cell]
         if len(names) < 2 or cells[0].endswith((":", "=")) or any(map(is_number, names)):
             return False
-        if self.delimiter == "," and not any("." in "".join(row) for row in self.sample):
-            return False  # the rows may be longer because of decimal commas
         with_units = [name for name, unit in map(split_heading, names) if name and unit]
         return bool(with_units) or any(map(_AXIS.match, names))
 
@@ -72,10 +73,13 @@ class HeadingRows:
         first, second = ([row[i] for row in self.sample[:20] if row[1:]] for i in (0, 1))
         if first not in ([str(i + start) for i in range(len(first))] for start in (0, 1)):
             return False
-        if not (_COUNT.match(cells[0]) and all(map(is_number, second))):
+        if not _COUNT.match(cells[0]):
             return True
-        times = [float(re.sub(r"[^-+\deE]", "", cell) or 0) for cell in second]
-        return all(a < b for a, b in pairwise(times)) and times[-1] > 2 * times[0]
+        # The first column could be that time or count, unless the second is more like it.
+        with suppress(ValueError):
+            times = [float(cell.replace(",", ".")) for cell in second]
+            return all(a < b for a, b in pairwise(times)) and times[-1] > 2 * times[0]
+        return any(map(is_when, second))
 
     def _names_the_columns(self, cells: list[str], units: list[str]) -> bool:
         if any(map(is_number, cells[: self.width])):

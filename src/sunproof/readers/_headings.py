@@ -29,7 +29,7 @@ _RESPELLINGS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     ),
     *((rf"(?<![A-Za-z])([pnµμumck]?)(?i:{it})(?![A-Za-z])", rf"\1{_WORDS[it]}") for it in _WORDS),
     (r"(?i)\bsq(?:uare)?[. ]*(c?m)\b|\b(c?m)[ _]?sq(?:uared?)?\b", r"\1\g<2>2"),
-    (r"(?i:\b[aå]ngstr(?:o|ö|oe)ms?\b)|^[\N{ANGSTROM SIGN}Å]$", "angstrom"),
+    (r"(?i:\b[aå]ngstr(?:o|ö|oe)ms?\b)|[\N{ANGSTROM SIGN}Å](?!\w)", "angstrom"),
     (r"\b(?:EV|ev|Ev)\b", "eV"),
     (r"\b([µum]?mol) (photons?|quanta)\b", r"\1"),
     (r"\b([µμu])E\b", r"\1mol"),
@@ -137,7 +137,7 @@ def _between_words(heading: str) -> Iterator[tuple[str, str]]:
 def _trailing(heading: str) -> Iterator[tuple[str, str]]:
     """Yield each split into name and unit, longest unit first: E_W_per_m2_nm is not in nm."""
     # One letter alone is a name: A is a column of a map, V a voltage in any unit.
-    symbol_over_unit = re.match(r"[sV] ?/|\w / ", heading)
+    symbol_over_unit = re.match(r"[sVJ] ?[/_]|[VJ] |\w / ", heading)
     if (
         (len(heading) > 1 or heading == "%")
         and not re.fullmatch("[A-Z]{2}", heading)

@@ -55,10 +55,11 @@ _SOUGHT = Sought(
         lambda column: column.is_called(_CURRENT),
     ),
     units=("A", "A/m2"),
-    is_other=lambda column: column.unit is None and column.is_called("power|p|pce|irradiance"),
+    is_other=lambda column: (
+        column.is_called("dark|abs|log|ln")
+        or (column.unit is None and column.is_called("power|p|pce|irradiance"))
+    ),
     is_unlike=lambda column: spread(column) < _STEADY,
-    is_companion=lambda column: column.is_called("dark|abs|log|ln"),
-    accompanies=lambda rival, _: rival.is_called("dark|abs|log|ln"),
 )
 
 

@@ -41,6 +41,10 @@ def _is_of_a_source(column: Column, chosen: Column) -> bool:
         is_held = spread(column) < _HELD * spread(chosen)
         if is_held or np.abs(numbers).max() < _NO_BIAS:
             return True
+    if column.is_called("^(power|p)$") and column.is_in("W") and chosen.is_in("A"):
+        power, current = (in_unit(np.abs(known(it)), it.unit).max() for it in (column, chosen))
+        if magnitude(power / current, "V") < _NO_BIAS:
+            return True
     return column.is_called(f"{_VOLTAGE}|^(current|power)$") and any(
         column.is_in(unit) and np.abs(magnitude(in_unit(numbers, column.unit), unit)).min() > most
         for unit, most in _MOST_SIGNAL.items()
@@ -63,7 +67,7 @@ LIGHT = Sought(
         lambda column: column.is_in("A", "A/m2"),
     ),
     units=_UNITS,
-    is_other=lambda column: column.is_called(_SUPPLY),
+    is_other=lambda column: column.is_called(f"{_SUPPLY}|dbm?"),
     is_companion=lambda column: column.is_called(_OF_A_CELL),
     accompanies=_accompanies,
 )

@@ -5,7 +5,7 @@ from string import ascii_uppercase, digits
 
 import numpy as np
 
-from ._choice import choose_values
+from ._choice import choose_values, counts_rows
 from ._column import Column
 from ._items import Groups, Numbers, Rows, require_one_item, rows_of_scan, which_scan
 from ._light import LIGHT, is_no_reading
@@ -72,11 +72,15 @@ def _names_cells(column: Column) -> bool:
 
 def _names_of_points(table: Table) -> Column | None:
     """Return the column that names each point, if a row holds one reading and other things."""
-    names = next((column for column in table.columns if column.is_called(_POINT)), None)
-    others = [c for c in table.numeric if c is not names and not c.is_called(f"{ITEMS}|{REPEATS}")]
-    if names is None or len(table.columns) < 3 or headings_are_positions(table.columns[1:]):
+    if len(table.columns) < 3 or headings_are_positions(table.columns[1:]):
         return None
+    first, names = table.columns[0], next((c for c in table.columns if c.is_called(_POINT)), None)
+    if names is None and any(map(is_no_reading, table.numeric)):
+        names = first if not first.is_numeric or counts_rows(first) else None
+    others = [c for c in table.numeric if c is not names and not c.is_called(f"^{ITEMS}|{REPEATS}")]
     readings = [column for column in others if not is_no_reading(column)]
+    if names is None or not (readings or names.is_called(_POINT)):
+        return None
     units = {column.heading.unit for column in readings}
     is_one = len(readings) < 2 or len(units) > 1 or table.source.column is not None
     return names if is_one or _has_repeats(names) else None

@@ -10,6 +10,7 @@ CONDITIONS = (
     r"|wind|batt\w*|flags?|qc|status|alarms?|valid|azimuth|zenith|elevation|angle|air ?mass|gain"
     r"|range|exposure|integration|delay|dwell|freq\w*|resistance|phase|fan|speed|checksum|index"
     r"|time\w*|date|elapsed|hours?|shutter|compliance|area"
+    r"|pt ?100+|ntc|thermi\w*|thermoc\w*|^ratio$"
 )
 SCATTER = (
     r"std$|std\.? ?dev\w*|stdev|sd|sigma|σ|err|errors?|unc|uncert\w*|deviation|residuals?|diff"

@@ -12,6 +12,7 @@ from ._column import Column
 from ._names import WATCHING
 from ._question import Answer
 from ._reader import reader
+from ._sideways import upright_table
 from ._table import Table
 from ._wavelengths import HEADED, choose_curve, rising
 
@@ -55,6 +56,7 @@ def read_responsivity(table: Table) -> SpectralCurve:
     EQE is converted by S = EQE · λ / 1239.842 nm, in A/W. An EQE without a unit is taken to be in %
     if it exceeds 1.1.
     """
+    table = upright_table(table)
     axis, column = choose_curve(table, _sought(table.source.unit), _is_efficiency, power=1)
     curve = rising(table, axis, [column.numbers()])
     nm, numbers = curve.nm, curve.values[0]

@@ -19,6 +19,7 @@ from ._names import WATCHING
 from ._question import Answer, QuestionError, each_of
 from ._raw_spectrum import ENERGY, RAW_UNITS, calibrated
 from ._reader import reader
+from ._sideways import upright_table
 from ._stated import stated_values
 from ._table import Table
 from ._wavelengths import HEADED, Curves, choose_curve, rising
@@ -81,6 +82,7 @@ def read_spectrum(table: Table) -> SpectralCurve:
         If the file or its calibration cannot be understood, the values may be counts or photons but
         are not marked as such, a wavelength has two different values, or the spectrum is zero.
     """
+    table = upright_table(table)
     if table.source.calibration:
         nm, values = calibrated(table)
     else:

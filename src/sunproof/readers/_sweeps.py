@@ -30,8 +30,10 @@ _REVERSE = (
     *("backwards", "backward", "back", "bwd", "bw", "bs"),
     *("reverse", "rev", "rv", "rs", "down", "r"),
 )
-# Sweeps of one cell agree at short circuit within these shares: the same way, and both ways.
+# Sweeps of one cell agree in Isc and Voc within these shares: the same way, and both ways.
 _REPEATABLE, _MOST_HYSTERESIS = 0.1, 0.25
+# A curve with less than this share of its largest current at 0 V is dark.
+_LIT = 0.002
 
 
 def are_both_ways(forward: str, reverse: str) -> bool:
@@ -109,25 +111,29 @@ def _are_sweeps(groups: Groups) -> bool:
 def _require_repeats(
     table: Table, volts: Floats, current: Floats, scans: Numbers, rows: Rows
 ) -> None:
-    """Ask which sweep is meant, if their short-circuit currents are not those of one cell."""
+    """Ask which sweep is meant, if their Isc and Voc are not those of one cell."""
     parts = [part for number in np.unique(scans) if (part := rows & (scans == number)).any()]
     if len(parts) < 2:
         return
     # The voltage nearest to zero that every sweep reaches.
     ends = max(volts[it].min() for it in parts), min(volts[it].max() for it in parts)
-    common = np.clip(0, *sorted(ends))
-    orders = [np.argsort(volts[it]) for it in parts]
-    at_zero = np.array(
-        [
-            np.interp(common, volts[it][o], current[it][o])
-            for it, o in zip(parts, orders, strict=True)
-        ]
-    )
+    figures = np.array([_ends(volts[it], current[it], np.clip(0, *sorted(ends))) for it in parts])
     rising = np.array([volts[it][-1] > volts[it][0] for it in parts])
-    # In the dark there is no current to compare.
-    size = max(np.abs(at_zero).max(), 0.01 * np.abs(current[rows]).max())
-    same_way = max(np.ptp(at_zero[rising == way]) for way in set(rising))
-    if same_way > _REPEATABLE * size or np.ptp(at_zero) > _MOST_HYSTERESIS * size:
+    sizes = np.abs(figures).max(axis=0)
+    is_lit = sizes[0] > _LIT * np.abs(current[rows]).max()
+    same_way = np.max([np.ptp(figures[rising == way], axis=0) for way in set(rising)], axis=0)
+    differ = (same_way > _REPEATABLE * sizes) | (np.ptp(figures, axis=0) > _MOST_HYSTERESIS * sizes)
+    if is_lit and differ.any():
         cause = f"has {len(parts)} sweeps that differ too much to be one cell in one light"
         raise which_scan(table, scans, cause)
     table.notes.say(f"{len(parts)} sweeps, taken to be of one cell")
+
+
+def _ends(volts: Floats, current: Floats, near_zero: float) -> tuple[float, float]:
+    """Return roughly a sweep's short-circuit current, and its open-circuit voltage or NaN."""
+    order = np.argsort(volts)
+    crosses = current.min() < 0 < current.max()
+    return (
+        float(np.interp(near_zero, volts[order], current[order])),
+        float(volts[np.abs(current).argmin()]) if crosses else np.nan,
+    )

@@ -36,9 +36,27 @@ def choose_table(blocks: list[Block], headed: str, notes: Notes) -> list[Block]:
         ]
         cause = f"which table? Give {notes.option('table')}: {listed(choices)}{join}"
         raise notes.ask(cause, answers[:MOST_WAYS])
+    _refuse_decimal_commas(found[0], notes)
     if left := len(tables) - len(found):
         notes.say(f"{left} other table{'s' if left > 1 else ''} not used")
     return found
+
+
+def _refuse_decimal_commas(block: Block, notes: Notes) -> None:
+    """Ask about rows that are longer than their headings, if commas may have cut numbers in two."""
+    count, source = len(block.headings), notes.source
+    if block.delimiter != "," or not 0 < count < block.width or source.decimal == ".":
+        return
+    beyond = {cell for row in block.sample for cell in row[count : block.width]}
+    has_points = any("." in cell for row in block.sample for cell in row)
+    may_be_decimals = len(beyond) > 1 and all(map(str.isdigit, beyond)) and not has_points
+    if may_be_decimals and not (source.column or "").isdigit():
+        raise notes.ask(
+            f"has more values than the {count} headings. If it has decimal commas, save it "
+            f"with semicolons between the columns; if not, give {notes.option('decimal')}",
+            [Answer({"decimal": "."}, "only if all its numbers are whole")],
+            block.first_line,
+        )
 
 
 def _may_continue(table: Block, other: Block) -> bool:

@@ -17,10 +17,13 @@ from ._table import Table, Test, first_matching, glimpse, known
 
 _NAMES = r"wave ?lengths?|wave|lambda|wl|wvl\w*|λ|wellenl\w+|longueur|longitud"
 _ENERGY_NAMES = r"^(photon )?(energy|energie|e|hv|hν)$"
+_WAVENUMBERS = "wave ?numbers?"
 HEADED = rf"{_NAMES}|\b[nµu]m\b|\bev\b"
 _PLAUSIBLE_NM = (100, 50_000)
 # A unit is possible only if it puts the middle nine tenths of the curve between these.
 _SOLAR_NM = (150, 2500)
+# An axis in Å starts below this. One that does not may be wavenumbers.
+_REDDEST_START_ANGSTROM = 7000
 _LENGTHS = ("nm", "µm", "Å", "m")
 
 
@@ -39,11 +42,13 @@ def wavelength_columns(table: Table) -> list[Column]:
         return [named]
     varying = [column for column in table.numeric if spread(column)] or table.numeric
     unitless = [column for column in varying if column.heading.unit is None]
-    first = next((c for c in unitless if not counts_rows(c) or len(table.numeric) < 3), None)
+    first = next((c for c in varying if not counts_rows(c) or len(table.numeric) < 3), None)
+    if first and (first.is_in("1/cm") or first.is_called(_WAVENUMBERS)) and len(varying) == 2:
+        raise table.notes.error(f"{first} holds wavenumbers; convert them to wavelengths")
     tests: list[Test] = [
-        lambda c: c.is_in("nm") or (c.is_called(_NAMES) and not c.is_called("wave ?numbers?")),
+        lambda c: c.is_in("nm") or (c.is_called(_NAMES) and not c.is_called(_WAVENUMBERS)),
         lambda c: c.is_in("eV") or (c in unitless and c.is_called(_ENERGY_NAMES) and _is_axis(c)),
-        lambda c: first is not None and c in unitless and (c is first or _is_like(c, first)),
+        lambda c: first in unitless and c in unitless and (c is first or _is_like(c, first)),
     ]
     return first_matching(varying, tests)
 
@@ -121,8 +126,10 @@ def _is_axis(column: Column) -> bool:
     return bool(known(column).min() > 0 and ((steps > 0).all() or (steps < 0).all()))
 
 
-def _is_like(column: Column, axis: Column) -> bool:
+def _is_like(column: Column, axis: Column | None) -> bool:
     """Return whether a column is a second curve's axis, over much the same range as the first."""
+    if axis is None:
+        return False
     ours, theirs = known(column), known(axis)
     ends = np.array([ours.min() / theirs.min(), ours.max() / theirs.max()])
     return (
@@ -155,9 +162,11 @@ def _unit(table: Table, axis: Column, numbers: Floats, weights: Floats) -> tuple
         units = list(_LENGTHS) if axis.is_called(_NAMES) else ["eV"]
     units = list(filter(is_light, units))
     solar = [unit for unit in units if _is_solar(_in_nanometres(numbers, unit), weights)]
+    if "Å" in solar and numbers.min() > _REDDEST_START_ANGSTROM:
+        solar = []
     if not solar and "nm" in units and numbers.min() < _SOLAR_NM[1]:
         solar = ["nm"]
-    if len(solar) == 1 and not (stated or axis.heading.unit):
+    if len(solar) == 1 and not stated and (axis.heading.unit is None or axis.is_called(_NAMES)):
         return solar[0], ", the only unit that is possible"
     ranges = {unit: _in_nanometres(numbers, unit) for unit in solar or units}
     answers = [
