@@ -58,7 +58,7 @@ def test_srml(read, write, column):
 @pytest.mark.parametrize(
     ("content", "column"),
     [
-        ("Year,DOY,CST,Direct [W/m^2]\n2026,63,1200,900\n2026,63,1300,901\n", "Direct"),
+        ("Year,DOY,CST,Direct Normal [W/m^2]\n2026,63,1200,900\n2026,63,1300,901\n", "dni"),
         ("DATE (MM/DD/YYYY),CST,D [W/m^2]\n03/04/2026,12:00,900\n03/04/2026,13:00,901\n", "D"),
         (
             '123456,"A, B",CO,-7.0,39.7,-105.2,1829\nDate (MM/DD/YYYY),Time (HH:MM),DNI (W/m^2)\n'
@@ -74,7 +74,7 @@ def test_srml(read, write, column):
             "Latitude (decimal degrees): 45.000\nmonth,year\n1,2026\n2,2026\n"
             "time(UTC),T2m,G(h),Gb(n)\n20260304:1800,5.0,400.0,900.0\n"
             "20260304:1900,5.0,400.0,901.0\n\nT2m: 2-m air temperature (degree Celsius)\n",
-            "Gb(n)",
+            "dni",
         ),
     ],
     ids=["MIDC raw", "MIDC daily", "TMY3", "NSRDB", "PVGIS"],

@@ -1,9 +1,11 @@
-"""Files that are not text: workbooks, TDMS, and the formats that are refused by name."""
+"""Files that are not text: workbooks, TDMS, .gz, and the formats that are refused by name."""
 
 import csv
+import gzip
 import io
 import re
 import zipfile
+import zlib
 from datetime import date, datetime, time
 from itertools import islice
 
@@ -13,14 +15,30 @@ from ._tdms import TDMS, tdms_text
 from ._twin_mark import has_twin_mark
 
 MOST_UNPACKED_WORKBOOK_BYTES = 500_000_000
+_MOST_UNPACKED_GZ_BYTES = 500_000_000
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_GZIP = b"\x1f\x8b"
 _OTHER_FORMATS = {
     b"MATLAB ": "a MATLAB file",
     b"\x89HDF": "an HDF5 file",
     b"%PDF": "a PDF",
-    b"\x1f\x8b": "a compressed file",
+    _GZIP: "a compressed file",
 }
 EXPORT = "export it as CSV or xlsx, with the axis (such as wavelength) in a column"
+
+
+def unpacked(content: bytes, notes: Notes) -> bytes:
+    """Return what a .gz file holds, or any other content as it is."""
+    if not content.startswith(_GZIP):
+        return content
+    try:
+        with gzip.open(io.BytesIO(content)) as stream:
+            content = stream.read(_MOST_UNPACKED_GZ_BYTES + 1)
+    except (OSError, EOFError, zlib.error):
+        raise notes.error("is a .gz file that is damaged or cut off; copy it again") from None
+    if len(content) > _MOST_UNPACKED_GZ_BYTES:
+        raise notes.error("unpacks to over 500 MB, which is the limit; unpack it first")
+    return content
 
 
 def as_text(content: bytes, notes: Notes) -> str | None:
@@ -63,8 +81,8 @@ def _sheets(content: bytes) -> dict[str, str]:
     from python_calamine import CalamineWorkbook
 
     if content.startswith(_ZIP):
-        unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).filelist)
-        if unpacked > MOST_UNPACKED_WORKBOOK_BYTES:
+        size = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).filelist)
+        if size > MOST_UNPACKED_WORKBOOK_BYTES:
             raise ValueError("it unpacks to over 500 MB, which is the limit; save it as CSV")
     workbook, sheets = CalamineWorkbook.from_filelike(io.BytesIO(content)), {}
     for name in workbook.sheet_names:

@@ -8,7 +8,7 @@ from typing import BinaryIO
 from sunproof._config.reading import open_promptly
 from sunproof._config.text import decode
 
-from ._binary import EXPORT, as_text
+from ._binary import EXPORT, as_text, unpacked
 from ._notes import Notes
 
 # A year at 1 Hz is 31.5 million rows, and 1.1 GB with a timestamp and two readings.
@@ -46,7 +46,7 @@ def content_of(stream: BinaryIO, size: int, notes: Notes) -> bytes:
     content = stream.read(size or _MOST_PIPED_BYTES)
     if not size and stream.read(1):
         raise notes.error("is too long for a pipe; save it as a file")
-    return content
+    return unpacked(content, notes)
 
 
 def text_of(content: bytes, notes: Notes) -> tuple[str, str | None]:

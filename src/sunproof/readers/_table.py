@@ -80,6 +80,7 @@ class Table:
     def matching(self, wanted: str, *preferences: Test) -> list[Column]:
         if not wanted.strip():
             return []
+        wanted = self.vendor.heading_for(wanted)
         word = re.compile(rf"(?<![\w.]){re.escape(wanted.strip())}(?!\w)", re.I)
         tests: list[Test] = [
             lambda c: wanted in (c.heading.text, c.heading.name),
