@@ -20,7 +20,10 @@ class Way:
 
     @property
     def is_consistent(self) -> bool:
-        names = [name for name, _ in self.options if not name.endswith("where")]
+        names = [
+            (name, value.partition("=")[0] if name.endswith("where") else "")
+            for name, value in self.options
+        ]
         return len(set(names)) == len(names)
 
     def __add__(self, other: "Way") -> "Way":

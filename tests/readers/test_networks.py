@@ -56,36 +56,36 @@ def test_srml(read, write, column):
 
 
 @pytest.mark.parametrize(
-    ("content", "column"),
+    ("content", "options"),
     [
-        ("Year,DOY,CST,Direct Normal [W/m^2]\n2026,63,1200,900\n2026,63,1300,901\n", "dni"),
-        ("DATE (MM/DD/YYYY),CST,D [W/m^2]\n03/04/2026,12:00,900\n03/04/2026,13:00,901\n", "D"),
+        ("Year,DOY,MST,Direct Normal [W/m^2]\n2026,63,1100,900\n2026,63,1200,901\n", {}),
+        ("DATE (MM/DD/YYYY),EST,DNI [W/m^2]\n03/04/2026,13:00,900\n03/04/2026,14:00,901\n", {}),
         (
             '123456,"A, B",CO,-7.0,39.7,-105.2,1829\nDate (MM/DD/YYYY),Time (HH:MM),DNI (W/m^2)\n'
             "03/04/2026,11:00,900\n03/04/2026,12:00,901\n",
-            "dni",
+            {"timezone": "-07:00"},
         ),
         (
             "Source,Location ID,Time Zone,Local Time Zone,DNI Units\nNSRDB,1,-5,-7,w/m2\n"
             "Year,Month,Day,Hour,Minute,DNI\n2026,3,4,13,0,900\n2026,3,4,14,0,901\n",
-            "dni",
+            {"timezone": "-05:00"},
         ),
         (
             "Latitude (decimal degrees): 45.000\nmonth,year\n1,2026\n2,2026\n"
             "time(UTC),T2m,G(h),Gb(n)\n20260304:1800,5.0,400.0,900.0\n"
             "20260304:1900,5.0,400.0,901.0\n\nT2m: 2-m air temperature (degree Celsius)\n",
-            "dni",
+            {},
         ),
     ],
     ids=["MIDC raw", "MIDC daily", "TMY3", "NSRDB", "PVGIS"],
 )
-def test_databases_with_their_zones(read, content, column):
-    reading = read("series", content, column=column)
+def test_databases_with_their_zones(read, content, options):
+    reading = read("series", content, column="dni", **options)
     assert list(reading.data.time) == [np.datetime64(f"2026-03-04T{hour}") for hour in (18, 19)]
     assert list(magnitude(reading.data.values, "W/m2")) == [900, 901]
     assert (reading.data.utc, reading.warnings) == (True, ())
 
 
-def test_cst_is_no_zone_outside_the_midc(read):
+def test_cst_is_no_zone_as_it_may_be_chinas_or_cubas(read):
     content = "time (CST),DNI (W/m2)\n2026-03-04 12:00,900\n2026-03-04 13:00,901\n"
     assert not read("series", content).data.utc

@@ -68,10 +68,12 @@ def check_dni(
     if site is not None:
         angles = [f"{part} deg" for part in site.partition(",")[::2]]
         place = validate(StatedSite, {"latitude": angles[0], "longitude": angles[1]}, "--site")
-    sources = []
+    # If the radiometers share a column, each has rows of its own.
+    by_rows = options["reference_column"] == options["test_column"]
+    sources, of_the_file = [], _OF_THE_FILE if by_rows else (*_OF_THE_FILE, "where")
     for side, path in (("reference", file), ("test", test_file or file)):
         sources.append(file_source("series", path, options, side))
-        shared = [] if test_file else [it for it in _OF_THE_FILE if not options[f"{side}_{it}"]]
+        shared = [it for it in of_the_file if not (test_file or options[f"{side}_{it}"])]
         flags = {name: "--" + name.replace("_", "-") for name in shared}
         sources[-1].name_options({"column": f"--{side}", **flags})
     series = list(map(this.take, list(read_each_series(sources)), sources))

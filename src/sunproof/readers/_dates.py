@@ -117,6 +117,8 @@ def _any_spelling(stamps: _Stamps, heading: str) -> tuple[Instants, bool, bool]:
     codes, names = _numbered(zone)
     zones = [fixed_zone(name) for name in names]
     known = np.array([zone is not None for zone in zones])[codes]
+    is_offset = np.array([not name.startswith((":", ".", ",")) for name in names])[codes]
+    stamps.require(is_offset, "has more after its seconds than can be read in one way")
     stamps.require(known, "lacks the offset that other times have, or has an unknown one")
     offsets = np.array([zone.utcoffset(None) for zone in zones if zone], dtype="timedelta64[us]")
     return instants - offsets[codes], True, dated

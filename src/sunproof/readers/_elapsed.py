@@ -14,7 +14,7 @@ from ._coarse_times import spread
 from ._column import Column
 from ._epochs import unix_unit
 from ._notes import listed
-from ._question import QuestionError
+from ._question import Answer, QuestionError
 from ._table import Table
 from ._time_columns import TimeColumns, is_count, sort_columns
 from ._times import find_stamps, names_several, which_times
@@ -80,10 +80,10 @@ def _best_clock(table: Table, found: TimeColumns) -> tuple[_Clock | None, list[C
         elapsed = ([c for c in elapsed if c.unit is None] or elapsed)[:1]
     try:
         stamps = _stamps(table)
-    except ReadError:
+    except ReadError as error:
         # Elapsed times do as well, and need no answer about the dates.
         if not any(_elapsed(table, column, []) for column in elapsed):
-            raise
+            raise _with_a_way_on(table, error) from None
         stamps = None
     stamped = stamps.columns if stamps else []
     if stamps and not np.nanmax(np.abs(stamps.seconds)):
@@ -101,6 +101,14 @@ def _best_clock(table: Table, found: TimeColumns) -> tuple[_Clock | None, list[C
     if best is None or best is not stamps:
         table.notes.go_back(mark, table.source)
     return best, stamped
+
+
+def _with_a_way_on(table: Table, error: ReadError) -> ReadError:
+    """Return an error about timestamps as a question, since a rate can stand in for them."""
+    if isinstance(error, QuestionError) or table.source.time_column:
+        return error
+    rate = Answer({"sample_rate": "1 Hz"}, "only if it was steady", {"sample_rate": "RATE Hz"})
+    return QuestionError(f"{error}; mend it, or give {table.option('sample_rate')}", [rate])
 
 
 def _is_bare(table: Table, column: Column) -> bool:

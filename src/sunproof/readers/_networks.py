@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from datetime import timedelta, timezone
 from functools import partial
 
 from ._dialect import split
@@ -58,12 +57,9 @@ def _srml(lines: list[str], header: str) -> Vendor | None:
 
 
 def _midc(lines: list[str], _header: str) -> Vendor | None:
-    found = re.match(r"(?:(?:[^,]*,)?Year,DOY|DATE \(MM/DD/YYYY\)),([ECMPH]ST),", lines[0])
-    if not found:
+    if not re.match(r"(?:(?:[^,]*,)?Year,DOY|DATE \(MM/DD/YYYY\)),[ECMPH]ST,", lines[0]):
         return None
-    # Elsewhere CST may be China's or Cuba's time.
-    zone = fixed_zone(found[1]) or timezone(timedelta(hours=-6), "CST (UTC-06:00)")
-    return Vendor("NREL MIDC", zone=zone, heading_for=partial(_midc_heading, split(lines[0], ",")))
+    return Vendor("NREL MIDC", heading_for=partial(_midc_heading, split(lines[0], ",")))
 
 
 def _midc_heading(headings: list[str], wanted: str) -> str:
@@ -76,18 +72,6 @@ def _midc_heading(headings: list[str], wanted: str) -> str:
     return found[0] if len(found) == 1 else wanted
 
 
-def _hours_east(text: str) -> timezone | None:
-    is_offset = re.fullmatch(r"[-+]?(1[0-4]|\d)(\.\d+)?", text)
-    return timezone(timedelta(hours=float(text))) if is_offset else None
-
-
-def _tmy3(lines: list[str], header: str) -> Vendor | None:
-    if not re.match(r"\d{6},[^\n]*\nDate \(MM/DD/YYYY\),Time \(HH:MM\),", header):
-        return None
-    station, lines[0] = split(lines[0], ","), ""
-    return Vendor("TMY3", zone=_hours_east("".join(station[3:4])))
-
-
 def _nsrdb(lines: list[str], header: str) -> Vendor | None:
     if not re.match(r"Source,Location ID,[^\n]*\n[^\n]*\nYear,Month,Day,Hour,", header):
         return None
@@ -97,7 +81,7 @@ def _nsrdb(lines: list[str], header: str) -> Vendor | None:
         for name in split(lines[2], ",")
     ]
     lines[:3] = ["", "", ",".join(names)]
-    return Vendor("NSRDB", zone=_hours_east(site.get("Time Zone", "")))
+    return Vendor("NSRDB")
 
 
 def _pvgis(lines: list[str], header: str) -> Vendor | None:
@@ -115,4 +99,4 @@ def _pvgis(lines: list[str], header: str) -> Vendor | None:
     )
 
 
-NETWORKS: tuple[Recogniser, ...] = (_noaa, _srml, _midc, _tmy3, _nsrdb, _pvgis)
+NETWORKS: tuple[Recogniser, ...] = (_noaa, _srml, _midc, _nsrdb, _pvgis)

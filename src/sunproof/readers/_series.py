@@ -176,11 +176,14 @@ def _series(table: Table, stamps: Stamps, *other_kinds: str) -> TimeSeries:
 
 def _which_unit(table: Table, column: Column, unit: Quantity | None, peak: float) -> QuestionError:
     """Return the question for a column that is not known to be an irradiance."""
-    answers = [Answer(_SENSITIVITY, "a thermopile", _BLANK_SENSITIVITY)]
+    answers = [Answer(_SENSITIVITY, f"{column} is a thermopile's volts", _BLANK_SENSITIVITY)]
     if unit is None:
         as_watts = {"W/m2": 1, "mW/cm2": 10, "kW/m2": 1000}
-        fitting = [it for it, factor in as_watts.items() if peak * factor < DAYLIGHT_PEAK[1]]
-        answers += [Answer({"unit": it}, "an irradiance") for it in fitting]
+        low, high = DAYLIGHT_PEAK
+        fitting = [it for it, factor in as_watts.items() if low < peak * factor < high]
+        if peak <= low and fitting != ["kW/m2"]:
+            fitting.append("W/m2")  # on a dull day
+        answers += [Answer({"unit": it}, f"{column} is an irradiance") for it in fitting]
     elif not same_kind(unit, "V"):
         answers = [Answer({"unit": "W/m2"}, blanks={"unit": "UNIT"})]
     return table.notes.ask(
