@@ -11,7 +11,7 @@ import pytest
 
 from sunproof import readers
 from sunproof.errors import ReadError
-from sunproof.readers import _abridging, _cells, _dates, _layout, _long_file, _stamps
+from sunproof.readers import _abridging, _cells, _dates, _layout, _leads, _long_file, _stamps
 from sunproof.readers._series import read_each_series
 
 SEEDS = 120
@@ -91,6 +91,7 @@ def cuts(monkeypatch):
         (_abridging, "_LONG_BYTES", 3000),
         (_abridging, "_LEAST_HEAD_BYTES", 1000),
         (_abridging, "_DIALECT_LINES", 20),
+        (_leads, "_HEAD_LINES", 20),
         (_layout, "_SAMPLE_CHARACTERS", 300),
         (_long_file, "_MARGIN_BYTES", 480),
         (_long_file, "_CHUNK_BYTES", 4000),
@@ -127,7 +128,7 @@ def test_shortcuts_agree_with_the_general_way(tmp_path, monkeypatch, cuts, damag
         (path := tmp_path / "log").write_bytes(content)
         sources = [readers.FileSource(file=path, column=name, **options) for name in "ab"]
         fast = outcomes(read_each_series(sources))
-        general = in_general(monkeypatch, partial(outcomes, map(readers.read_series, sources)))
+        general = in_general(monkeypatch, partial(outcomes, read_each_series(sources)))
         assert fast == general, f"seed {seed}"
         read += not isinstance(fast[0], str)
     assert SEEDS / 10 < read < SEEDS

@@ -16,7 +16,7 @@ from ._vendors import recognise
 
 # A shorter file is read in less time than pyarrow takes to load.
 _LONG_BYTES = 1_000_000
-# The head holds all that a vendor or a delimiter is recognised by.
+# The head holds all that a vendor, a delimiter or the start of a row is recognised by.
 _LEAST_HEAD_BYTES = 100_000
 _DIALECT_LINES, _DIALECT_CHARACTERS = 600, 500_000
 _FORM_ROWS = 200

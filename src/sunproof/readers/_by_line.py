@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sunproof._numerics.floats import Floats
+from sunproof._numerics.series import in_parts
 
 from ._coded import Coded, Codes, Microseconds, Vocabulary
 from ._regular_rows import Part
@@ -58,10 +59,7 @@ class LineColumn:
             self._numbers_up_to(end)[lines] = values
         numbers = None if self._numbers is None else self._numbers[rows]
         if numbers is not None and self._coded is None and is_number.all():
-            if cells.dtype.kind == "i" and -_EXACT < numbers.min() <= numbers.max() < _EXACT:
-                whole = numbers.astype(np.int64)
-                return whole if (whole == numbers).all() else numbers
-            return numbers
+            return _as_integers(numbers) if cells.dtype.kind == "i" else numbers
         codes, past = self._codes()
         codes[lines], past[lines] = 0, 0
         worded = lines[~is_number]
@@ -80,6 +78,18 @@ class LineColumn:
         self._numbers[self._numbered : line] = np.nan
         self._numbered = max(self._numbered, line)
         return self._numbers
+
+
+def _as_integers(numbers: Floats) -> NDArray[Any]:
+    """Turn the numbers into integers in their own memory, if they are all whole."""
+    parts = in_parts(numbers.size)
+    for some in (numbers[part] for part in parts):
+        if not ((np.abs(some) < _EXACT) & (np.rint(some) == some)).all():
+            return numbers
+    integers = numbers.view(np.int64)
+    for part in parts:
+        integers[part] = numbers[part].astype(np.int64)
+    return integers
 
 
 def _longer(array: NDArray[Any], size: int) -> NDArray[Any]:

@@ -130,12 +130,13 @@ class LongFile:
     def _pieces(self, stream: BinaryIO, start: int, size: int) -> Iterator[_Piece]:
         count = min(os.cpu_count() or 1, _MOST_THREADS)
         waiting: deque[Future[list[_Piece]]] = deque()
-        stream.seek(start)
         with ThreadPoolExecutor(count) as threads:
             # A logger may be adding to the file. What comes after `size` is left out.
-            while chunk := stream.read(min(_CHUNK_BYTES, size - stream.tell())):
-                chunk += stream.readline(size - stream.tell())
-                waiting.append(threads.submit(self._parse, chunk))
+            while start < size:
+                stream.seek(start + _CHUNK_BYTES)
+                end = min(start + _CHUNK_BYTES + len(stream.readline()), size)
+                waiting.append(threads.submit(self._parse, _read(stream, start, end)))
+                start = end
                 if len(waiting) > 2 * count:
                     yield from waiting.popleft().result()
             while waiting:
