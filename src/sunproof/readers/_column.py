@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sunproof._numerics.floats import OVERFLOW, Floats
+from sunproof._numerics.series import in_parts
 from sunproof.errors import UnitError
 from sunproof.units import Quantity, same_kind
 
@@ -71,11 +72,13 @@ class Column:
     @cached_property
     def sample(self) -> NDArray[Any]:
         """Up to 500 filled cells, spread along the whole column."""
-        count = np.count_nonzero(self.filled)
-        some = slice(None, None, count // _SAMPLE + 1)
-        if count == self.filled.size:
-            return as_array(self.cells[some])
-        return as_array(self.cells[np.flatnonzero(self.filled)[some]])
+        step, seen = np.count_nonzero(self.filled) // _SAMPLE + 1, 0
+        rows = [np.zeros(0, np.intp)]
+        for part in in_parts(self.filled.size):
+            filled = np.flatnonzero(self.filled[part])
+            rows.append(part.start + filled[-seen % step :: step])
+            seen += filled.size
+        return as_array(self.cells[np.concatenate(rows)])
 
     @cached_property
     def is_numeric(self) -> bool:

@@ -22,8 +22,8 @@ from ._layout import Block
 from ._notes import Notes
 from ._regular_rows import RowForm, Rows
 
-# A chunk stays in the processor's cache. One with an odd line is read again in pieces.
-_CHUNK_BYTES, _PIECE_BYTES = 1 << 21, 1 << 15
+# A chunk with an odd line is read again in pieces.
+_CHUNK_BYTES, _PIECE_BYTES = 1 << 22, 1 << 15
 # Rows are kept for this far around an odd line. It covers what a Block samples at either end, even
 # where a line's end takes two of its few bytes.
 _MARGIN_BYTES = 48_000

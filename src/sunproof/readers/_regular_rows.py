@@ -126,6 +126,8 @@ class RowForm:
                     null_values=_PADDED_MISSING,
                     decimal_point=self.decimal,
                 ),
+                # Arrow's own pool gives back each chunk's memory, only to ask for it again.
+                memory_pool=pa.system_memory_pool(),
             )
         except pa.ArrowInvalid:
             return None
