@@ -275,6 +275,9 @@ class Judge:
         bounds = limit.bounds if limit else None
         result = replace(result, unfit=self._unfit(name, classed_as, values, result, bounds))
         entry.unfit = result.unfit
+        if result.budget and not np.isfinite(result.budget.interval(values)).all():
+            self.warn(f"{name}: its readings are too wild to give it an uncertainty")
+            result = replace(result, budget=None)
         classes = (self.limits.standard, classed_as) if classed_as else None
         worst = worst_element(values, result.budget, limit, measurand, classes)
         entry.value = float(values.mean() if worst is None else values[worst])

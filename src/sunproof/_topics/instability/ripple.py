@@ -52,6 +52,8 @@ def missed_ripple(readings: Floats, step: float, response_time: float) -> Missed
     inner = slice(readings.size // 10, -(readings.size // 10))
     clean = (trend + np.fft.irfft(lines * is_clear, readings.size))[inner]
     swing, unfollowed, sparseness = float(np.ptp(clean)), None, 0.0
+    if not swing:  # the lines were only the readings' last bits
+        return Missed()
     for cycles, amplitude in _main_lines(readings - trend):
         phases = np.sort(index * cycles % 1)
         gap = float(np.diff(phases, append=phases[0] + 1).max())

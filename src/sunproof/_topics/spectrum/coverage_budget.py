@@ -68,7 +68,7 @@ class _Denoised:
         between = np.interp(grid, nm, np.arange(nm.size)) % 1
         shared = 1 - found.pixel / np.maximum(found.noise, 1e-300)
         kept = 1 - 2 * between * (1 - between) * (1 - self._on_grid(shared))
-        variance = self._on_grid(found.pixel) * kept
+        variance = self._on_grid(found.pixel) * kept.clip(min=0)
         density = np.maximum(self._on_grid(found.noise * np.gradient(nm)), variance)
         self._light, self._doubt = _without_noise(seen - self._clipping, sun, variance, density)
         points = found.step / np.gradient(nm)
