@@ -68,12 +68,13 @@ class _Denoised:
         between = np.interp(grid, nm, np.arange(nm.size)) % 1
         shared = 1 - found.pixel / np.maximum(found.noise, 1e-300)
         kept = 1 - 2 * between * (1 - between) * (1 - self._on_grid(shared))
-        variance = self._on_grid(found.pixel) * kept.clip(min=0)
+        # Interpolating down to zero may overshoot it by a last bit.
+        variance = (self._on_grid(found.pixel) * kept).clip(min=0)
         density = np.maximum(self._on_grid(found.noise * np.gradient(nm)), variance)
         self._light, self._doubt = _without_noise(seen - self._clipping, sun, variance, density)
         points = found.step / np.gradient(nm)
         missed = found.sampling / points + (found.step >= COARSE_NM) * found.between / points**2 / 4
-        self._step_doubt = _ONE_SIDED * np.sqrt(self._on_grid(missed))
+        self._step_doubt = _ONE_SIDED * np.sqrt(self._on_grid(missed).clip(min=0))
 
         total = self._light.sum()
         apart = self._light - sun * total / sun.sum()
