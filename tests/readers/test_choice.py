@@ -205,6 +205,10 @@ BOTH_WAYS = {
         table("Forward,,Reverse,\nV (V),I (mA),V (V),I (mA)", VOLTS, FORWARD, VOLTS, REVERSE),
         {},
     ),
+    "currents first": (
+        table("I fwd (mA),V (V),I rev (mA),V (V)", FORWARD, VOLTS, REVERSE[::-1], VOLTS[::-1]),
+        {},
+    ),
     "sorted alike": (
         table(
             "way,V (V),I (mA)",

@@ -116,8 +116,15 @@ class Table:
         return Answer({option: self.name_of(column)}, str(column) if column.heading.text else "")
 
     def axis(self, candidates: Sequence[Column], values: Column, option: str) -> Column:
-        """Return the axis column of `values`: with curves side by side, the nearest to its left."""
+        """Return the axis column of `values`: with curves side by side, that of its own pair."""
         left = [c for c in candidates if c.number < values.number]
+        curves = [
+            c for c in self.numeric if c.heading.unit == values.heading.unit and c not in candidates
+        ]
+        if len(curves) == len(candidates) > 1 and values in curves:
+            order = sorted([*curves, *candidates], key=lambda column: column.number)
+            if curves in (order[::2], order[1::2]):
+                return candidates[curves.index(values)]
         side_by_side = len(left) > 1 and any(
             left[-2].number < c.number < left[-1].number for c in self.numeric
         )
