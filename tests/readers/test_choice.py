@@ -104,6 +104,9 @@ def test_decimal_commas_are_not_taken_for_a_short_row_of_headings(read):
         "U [mV] at 25 °C,j [mA/cmÂ²]",
         "Voltage (mV)_a,Current (mA/sq.cm) pixel_A",
         "Jsc: 22.01 mA/cm2\nV (mV),Pixel 1",
+        "Eff: 20.18\nV (mV),Pixel 1",
+        "Voltage,Current density\nmV,mA/cm2\n,sample 7",
+        "Voc (V),Jsc (mA/cm2),FF\n1.1,22,83\n1.1,22,83\nVoltage (mV),J (mA/cm2)",
     ],
 )
 def test_units_in_words_or_in_mid_heading(read, headings):
@@ -304,3 +307,46 @@ def test_where_selects_rows(read, where, rows):
 def test_where_explains_itself(read, where, message):
     with pytest.raises(ReadError, match=message):
         read("trace", CHANNELS, where=where)
+
+
+@pytest.mark.parametrize("other", ["Target", "J AM1.5G", "Reference", "Set 2"])
+def test_a_second_cell_is_one_whatever_it_is_called(read, other):
+    with pytest.raises(ReadError, match="which column holds the current"):
+        read("iv", table(f"V (V),Control (mA),{other} (mA)", VOLTS, cell(), cell(23, 1.05)))
+
+
+def test_extra_tabs_and_rows_of_zeros_only_fill_the_table(read):
+    rows = [f"{v}\t{chr(9) * (v > 0.5)}{i}\n" for v, i in zip(VOLTS.tolist(), cell(), strict=True)]
+    curve = read("iv", "V (V)\tI (mA)\n" + "".join(rows) + "0\t0\n" * 2).data
+    assert curve.current.magnitude == pytest.approx(cell())
+
+
+def test_an_eqe_that_its_own_responsivity_contradicts(read):
+    with pytest.raises(ReadError, match="two that disagree"):
+        read("responsivity", table("nm,SR (A/W),EQE (%)", NM, HUMP * NM / 1239.842, HUMP))
+
+
+def test_a_shorter_sweep_in_half_the_light_is_not_the_way_back(read):
+    far = np.linspace(-3, -0.1, 20)
+    volts, current = joined(far, VOLTS, VOLTS[::-1]), joined(22 + 0 * far, cell(), cell(11)[::-1])
+    with pytest.raises(ReadError, match="2 sweeps that differ too much"):
+        read("iv", table("V (V),I (mA)", volts, current))
+
+
+def test_a_ramp_to_the_start_belongs_to_its_sweep(read):
+    ramp = np.linspace(0, -0.5, 8)
+    content = table(
+        "V (V),I (mA)", joined(ramp, ramp[::-1] - 0.06, VOLTS), joined([22] * 16, cell())
+    )
+    assert read("iv", content).data.current.size == 41
+
+
+def test_numbered_points_under_several_lamps_are_not_a_grid(read):
+    with pytest.raises(ReadError, match="which column"):
+        read("map", table("idx,Xenon,LED", AT, LIGHT, 900 + WOBBLE))
+
+
+def test_an_answer_that_fails_is_not_passed_over_in_silence(read):
+    content = table("t (s),a,b", AT, LIGHT, 900 + WOBBLE) + "25,OVLD,900\n"
+    with pytest.raises(ReadError, match="Also: with column 2, .*line 27: 'OVLD'"):
+        read("trace", content)

@@ -32,7 +32,7 @@ def ask_all(
     ways = search.ways(first, source)
     if table is None and len(first.answers) == 1:
         table = last_table()
-    causes = [*search.causes.values(), *([] if ways else search.failures[:1])]
+    causes = [*search.causes.values(), *search.failures[:1]]
     rows = ""
     if table:
         heading = f"The first rows of {printable(source.file.name)}, as they were understood:"
@@ -77,7 +77,8 @@ class _Search:
             return self.ways(question, answered)
         except ReadError as error:
             if not answer.blanks:  # otherwise the example may be what failed
-                self.failures.append(str(error))
+                given = " and ".join(map(" ".join, _written(answer, source).options))
+                self.failures.append(printable(f"with {given}, ") + str(error))
                 return []
         return [Way()]
 

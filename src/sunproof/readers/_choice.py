@@ -23,7 +23,7 @@ from ._table import Table, Test, glimpse, known, without_copies
 # their whole range.
 _AGREEMENT = 0.005
 _MOST_ROUNDING = 0.1
-_LARGEST_FLAG = 10
+_LARGEST_FLAG, _MOST_FLAGS = 10, 6
 _MOST_COMPARED = 40
 
 
@@ -36,6 +36,8 @@ class Sought:
     marks: Sequence[Test] = ()
     # The kinds of unit that it can have. Empty for any.
     units: Sequence[str] = ()
+    # The names of columns like it that were not measured. A "target" cell, for one, was.
+    unmeasured: str = NOT_MEASURED
     # Whether the heading names something else, whatever its unit.
     is_other: Test = lambda _: False
     # Whether the numbers cannot be it.
@@ -89,6 +91,10 @@ def plausible_columns(table: Table, sought: Sought, besides: Sequence[Column]) -
     if all(_is_companion(column, sought) for column in left):
         # A dead detector must not hand the verdict to its monitor.
         left = [c for c in headed if c in left or c.unit is not None or sought.is_marked(c)]
+    elif not any(map(sought.is_marked, left)):
+        # Nor may a column that is headed rightly lose to one that only looks right.
+        rightly = [c for c in headed if sought.is_marked(c) and not _is_companion(c, sought)]
+        left = [column for column in headed if column in left or column in rightly]
     found = _distinct(left, sought)
     chosen, *rivals = sorted(found, key=lambda c: (sought.rank(c), _is_companion(c, sought)))
     if not rivals:
@@ -106,11 +112,14 @@ def spread(column: Column) -> float:
 
 
 def counts_rows(column: Column) -> bool:
-    """Return whether the column is whole numbers that rise evenly, from near zero or by name."""
+    """Return whether the column is whole numbers that rise, from near zero or by name."""
     numbers = known(column)
     steps = np.diff(numbers)
-    is_even = steps.size > 1 and steps[0] > 0 and np.ptp(steps) == 0 and not (numbers % 1).any()
-    return bool(is_even and (0 <= numbers[0] <= steps[0] or column.is_called(PERHAPS_A_COUNT)))
+    if steps.size < 2 or steps.min() <= 0 or (numbers % 1).any():
+        return False
+    if np.ptp(steps):  # some rows were left out
+        return bool(numbers[0] in (0, 1) and column.number == 1)
+    return bool(0 <= numbers[0] <= steps[0] or column.is_called(PERHAPS_A_COUNT))
 
 
 def is_proportional(first: Floats, second: Floats, rounding: Sequence[float] = (0, 0)) -> bool:
@@ -141,33 +150,33 @@ def _is_unlike(column: Column, sought: Sought) -> bool:
         return False
     levels = np.unique(numbers)
     is_small = np.abs(levels).max() <= _LARGEST_FLAG and not (levels % 1).any()
-    is_flag = is_small and levels.size <= min(3, numbers.size / 3)
+    is_flag = is_small and levels.size <= min(_MOST_FLAGS, numbers.size / 3)
     steps = np.diff(numbers)
     is_axis = column.number == 1 and steps.size > 3 and np.ptp(steps) < 1e-3 * steps[0]
     return bool(levels.size == 1 or is_axis or is_flag or counts_rows(column))
 
 
 def _is_companion(column: Column, sought: Sought) -> bool:
-    is_named = column.is_called(f"{NOT_MEASURED}|{WATCHING}|{AUXILIARY}")
+    is_named = column.is_called(f"{sought.unmeasured}|{WATCHING}|{AUXILIARY}")
     return is_named or sought.is_companion(column) or not spread(column)
 
 
 def _yields(rival: Column, chosen: Column, sought: Sought) -> bool:
     """Return whether `rival` gives way to `chosen`, whose mark is at least as sure."""
     if sought.rank(rival) == sought.rank(chosen):
-        return _only_names_the_unmeasured(rival)
+        return _is_only_called(rival, sought.unmeasured)
     return (
         not (rival.heading.text and spread(rival))
-        or rival.is_called(f"{NOT_MEASURED}|{AUXILIARY}")
+        or rival.is_called(f"{sought.unmeasured}|{AUXILIARY}")
         or sought.accompanies(rival, chosen)
     )
 
 
-def _only_names_the_unmeasured(column: Column) -> bool:
+def _is_only_called(column: Column, names: str) -> bool:
     """Return whether the name is such as "AM1.5G reference", and not "AM1.5G filter"."""
     filler = r"ref\w*|standard|spectr\w*|irradiance|global|direct|tilt|upper|lower|current|[ije]"
-    words = rf"(?:(?:{NOT_MEASURED}|{filler})(?![a-z])|[\W\d_])++"
-    return column.is_called(NOT_MEASURED) and bool(re.fullmatch(words, column.heading.name, re.I))
+    words = rf"(?:(?:{names}|{filler})(?![a-z])|[\W\d_])++"
+    return column.is_called(names) and bool(re.fullmatch(words, column.heading.name, re.I))
 
 
 def _distinct(columns: Sequence[Column], sought: Sought) -> list[Column]:

@@ -59,6 +59,8 @@ def is_when(cell: str) -> bool:
 
 def split(line: str, delimiter: str) -> list[str]:
     line = line[:_LONGEST_LINE]
+    if delimiter == " ":
+        line = line.replace("\t", " ")
     try:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     except csv.Error:
@@ -80,7 +82,7 @@ def find_delimiter(lines: Sequence[str], notes: Notes) -> str:
     most = max(single, *(rows for _, rows in counts.values()))
     for delimiter in "\t;|":
         if counts[delimiter][1] > most / 2:
-            return delimiter
+            return " " if delimiter == "\t" and _is_aligned_by_tabs(lines) else delimiter
     best = max(", ", key=counts.__getitem__)
     if counts[best][1] > most / 2 and not (best == "," and _is_one_column(lines)):
         return best
@@ -111,6 +113,17 @@ def _count_rows(lines: Sequence[str], delimiter: str) -> tuple[int, int]:
             rows += 1
             clean += all(values) and not (delimiter == " " and re.search(r",\s", line))
     return clean, rows
+
+
+def _is_aligned_by_tabs(lines: Sequence[str]) -> bool:
+    """Return whether some rows have extra tabs, which only line the values up under headings."""
+    rows = [line.strip().split("\t") for line in lines if line.strip()]
+    first = next((i for i, row in enumerate(rows) if row[1:] and is_number(row[0].strip())), 0)
+    values = [[it.strip() for it in row] for row in rows[first:] if is_number(row[0].strip())]
+    width = len(rows[first - 1])
+    if not (first and all(rows[first - 1])) or all(len(row) == width for row in values):
+        return False
+    return all(sum(map(is_number, row)) == len(row) - row.count("") == width for row in values)
 
 
 def _is_value(cell: str) -> bool:

@@ -37,10 +37,12 @@ _DEVICE = rf"device(?:{_NAME}| model| type)?"
 _MAKERS = re.compile(
     r"keithley|keysight|agilent|tektronix|thorlabs|rigol|siglent|lecroy|yokogawa|fluke|newport"
     r"|ocean ?(?:optics|insight)|avantes|pico(?:scope|log)|discovery|\bPM\d{3}|daq|\bUSB-\d"
-    r"|\bNI[ -]|^Dev\d$|meter\b|scope\b|logger",
+    r"|\bNI[ -]|^Dev\d$|meter\b|scope\b|logger|\bSN\b",
     re.I,
 )
-_BLANKS = re.compile(r"[-?\s]*|none|null|n/?a|unset|unknown|untitled|default", re.I)
+_BLANKS = re.compile(
+    r"[-?\s]*|0|none|null|n/?a|unset|unknown|untitled|default|\d\.\d+e[-+]\d+", re.I
+)
 _CLOCK = re.compile(
     r"(?<![\d:])T?(\d\d?):([0-5]\d)(?::([0-5]\d)(?:[.,:]\d+)*)? ?(?:([ap])\.?m\b\.?)?"
     r" ?(Z\b|[-+]\d\d:?\d\d\b|(?-i:[A-Z]{3,4})\b(?:[-+][\d:]+)?)?",

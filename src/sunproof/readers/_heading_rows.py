@@ -28,6 +28,21 @@ class HeadingRows:
 
     def read(self, above: list[str]) -> list[Heading]:
         lines = [line for line in above if not _DECORATION.fullmatch(line)]
+        last = self._ending(lines)
+        if any(heading.unit or _AXIS.match(heading.text) for heading in last):
+            return last
+        # A row of remarks, such as the samples' names, may stand under the headings.
+        headings = self._ending(lines[:-1])
+        if not (headings and _AXIS.match(headings[0].text) and any(it.unit for it in headings[1:])):
+            return last
+        remarks = [it.text for it in last] + [""] * len(headings)
+        return [
+            Heading(f"{it.text} {remark}".strip(), f"{it.name} {remark}".strip(), it.unit)
+            for it, remark in zip(headings, remarks, strict=False)
+        ]
+
+    def _ending(self, lines: list[str]) -> list[Heading]:
+        """Return the headings that end with the last of these lines."""
         *earlier, last = [self._cells(line) for line in lines[-3:]] or [[""]]
         if earlier and _holds_units(last) and self._names_the_columns(earlier[-1], last):
             names, units = earlier.pop(), last + [""] * self.width
@@ -89,9 +104,14 @@ class HeadingRows:
         return self._stops_short(cells) and filled_width(units) == filled_width(cells)
 
     def _cells(self, line: str) -> list[str]:
-        line = COMMENT.sub("", line)
+        # A tab after the mark may stand for a heading that is empty.
+        keeps_tabs = self.delimiter == "\t" and line.rstrip().count("\t") == self.width - 1
+        line = COMMENT.sub(lambda it: "\t" * it[0].count("\t") if keeps_tabs else "", line)
         if self.delimiter != " ":
             cells = split(line, self.delimiter) or [""]
+            aligned = re.split(r"\s*\t\s*|\s{2,}", line.strip())
+            if self.delimiter == "\t" and 1 < len(cells) < self.width == len(aligned):
+                return aligned
             if len(cells) > 1 or self.width < 2:
                 return cells
             # Some programs part the headings in another way than the rows.

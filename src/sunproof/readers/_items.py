@@ -25,9 +25,9 @@ _MOST_OFFERED = 20
 _LONGEST_CYCLE, _SHORTEST_RUN = 32, 5
 # Of a long log, this many rows at the start and as many spread along it are looked at.
 _ROWS_SEEN = 2000
-# A scan covers more of the axis than this, and a step back over as much starts another.
+# Two scans share more of their axis than this.
 _MOST_OF_THE_AXIS = 0.5
-_JITTER = 1e-3
+_SHORTEST_SCAN, _JITTER = 0.15, 1e-3
 _FEWEST_POINTS = 3
 
 
@@ -47,10 +47,16 @@ class Groups:
 
     @property
     def are_items(self) -> bool:
-        in_runs = np.count_nonzero(np.diff(self.numbers)) < self.numbers.size / _SHORTEST_RUN
-        are_numbered = all(map(str.isdigit, self.names)) and (in_runs or self.take_turns)
-        is_label = are_numbered or not self.column.is_numeric
+        is_label = not self.column.is_numeric or all(map(str.isdigit, self.names))
         return is_label and self.column.is_called(ITEMS) and self.column.unit is None
+
+    @property
+    def are_labels(self) -> bool:
+        """Whether the values are words, or numbers that keep an order as readings do not."""
+        in_runs = np.count_nonzero(np.diff(self.numbers)) < self.numbers.size / _SHORTEST_RUN
+        is_ordered = bool(in_runs) or self.are_blocks or self.take_turns
+        are_repeated = bool(np.median(np.bincount(self.numbers)) > 1)
+        return are_repeated and (is_ordered or not self.column.is_numeric)
 
     @property
     def are_blocks(self) -> bool:
@@ -91,9 +97,9 @@ def groups_in(table: Table, rows: Rows, besides: Sequence[Column]) -> Iterator[G
         labels = labels_of(column.of_rows(rows))
         places = {name: place for place, name in enumerate(dict.fromkeys(labels))}
         if 1 < len(places) <= _MOST_GROUPS and "" not in places:
-            numbers = np.array([places[label] for label in labels])
-            if np.median(np.bincount(numbers)) > 1:
-                yield Groups(column, list(places), rows, numbers)
+            groups = Groups(column, list(places), rows, np.array([places[it] for it in labels]))
+            if groups.are_labels:
+                yield groups
 
 
 def require_one_item(
@@ -143,9 +149,13 @@ def number_scans(axis: Floats) -> Numbers:
         # A point that is repeated at the turn is the first of the next scan.
         end = turn + (steps[turn - 1] != 0)
         scan, rest = values[start:end], values[end:]
-        if min(scan.size, rest.size) >= _FEWEST_POINTS and (
-            min(np.ptp(scan), np.ptp(rest)) > _MOST_OF_THE_AXIS * span
-        ):
+        if min(scan.size, rest.size) < _FEWEST_POINTS:
+            continue
+        overlap = min(scan.max(), rest.max()) - max(scan.min(), rest.min())
+        shorter = min(np.ptp(scan), np.ptp(rest))
+        # In a clean sweep, a shorter one counts too. Among noise, it would be one more wiggle.
+        is_clean = turns.size < values.size / _SHORTEST_RUN and shorter > _SHORTEST_SCAN * span
+        if overlap > _MOST_OF_THE_AXIS * (shorter if is_clean else span):
             starts.append(start := end)
     if len(turns) > 4 * len(starts) + 2 and np.median(np.abs(steps)) > span / 10:
         return numbers  # the points are in no order

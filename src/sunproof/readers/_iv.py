@@ -7,15 +7,15 @@ import numpy as np
 
 from sunproof._numerics.floats import Floats
 from sunproof.datasets import IVCurve
-from sunproof.units import Quantity, magnitude, quantity, same_kind
+from sunproof.units import magnitude, quantity, same_kind
 
-from ._choice import Sought, answers_for, counts_rows, is_proportional, plausible_columns, spread
+from ._choice import Sought, answers_for, counts_rows, is_proportional, plausible_columns
 from ._column import Column
 from ._headings import read_unit
-from ._names import CONDITIONS, INDEX, NOT_MEASURED, WATCHING
-from ._question import Answer, each_of
+from ._iv_units import current_unit, voltage_unit
+from ._names import CONDITIONS, CURRENT, DENSITY, INDEX, NOT_MEASURED, VOLTAGE, WATCHING
+from ._question import Answer
 from ._reader import reader
-from ._stated import stated_values
 from ._sweeps import Sweep, in_measured_order, is_forward, pairs_among, sweeps_of_one_cell
 from ._table import Table, Test, first_matching, glimpse, known
 
@@ -23,43 +23,21 @@ from ._table import Table, Test, first_matching, glimpse, known
 _CLEARLY_LIT = 0.02
 # A sweep changes its voltage and its current by more than this share. A monitor's do not change.
 _STEADY = 0.1
-_AS_STATED = 0.05
-# A sweep that ends below this is in V: no cell's open-circuit voltage is so few mV.
-_FEWEST_MILLIVOLTS = 80
-_VOLTAGE = (
-    r"v|u|[vu] ?(meas|set|app|fwd|for|rev|src|source|cell|dut)\w*"
-    r"|volts?|voltage|bias|potential|spannung|tensi[oó]n"
-)
-_DENSITY = r"j|j ?(meas|fwd|for|rev|light)\w*|(current )?dens\w*|stromdichte"
-_CURRENT = (
-    r"i|i ?(meas|fwd|for|rev|light|cell|dut)\w*|(photo)?current|curr|amps?|strom|courant|corriente"
-)
-# In each unit, the least and the most that a lit cell or module gives at short circuit.
-_POSSIBLE = {
-    "mA/cm2": (0.001, 100),
-    "A/cm2": (1e-6, 0.1),
-    "A/m2": (1, 1000),
-    "µA/cm2": (1, 1000),
-    "A": (1e-8, 25),
-    "mA": (0.001, 25_000),
-    "µA": (1, 10_000),
-}
-_DENSITIES, _CURRENTS = list(_POSSIBLE)[:4], list(_POSSIBLE)[4:]
 
 _SOUGHT = Sought(
     "current",
     marks=(
         lambda column: column.is_in("A"),
         lambda column: column.is_in("A/m2"),
-        lambda column: column.is_called(_DENSITY),
-        lambda column: column.is_called(_CURRENT),
+        lambda column: column.is_called(DENSITY),
+        lambda column: column.is_called(CURRENT),
     ),
     units=("A", "A/m2"),
     is_other=lambda column: (
         column.is_called("dark|abs|log|ln")
-        or (column.unit is None and column.is_called("power|p|pce|irradiance"))
+        or (column.unit is None and column.is_called("power|^p$|pce|irradiance"))
     ),
-    is_unlike=lambda column: spread(column) < _STEADY,
+    is_unlike=lambda column: _is_steady(column),
 )
 
 
@@ -93,13 +71,13 @@ def read_iv(table: Table) -> IVCurve:
         table.axis([c for c in voltages if c not in columns], column, "voltage_column")
         for column in columns
     ]
-    units = [_current_unit(table, *pair) for pair in zip(axes, columns, strict=True)]
+    volt_units = [voltage_unit(table, axis) for axis in axes]
+    units = [current_unit(table, *it) for it in zip(axes, columns, volt_units, strict=True)]
     kind = "mA" if same_kind(units[0], "A") else "mA/cm2"
     if not same_kind(units[-1], kind):
         raise table.notes.error(f"{columns[0]} and {columns[-1]} are not of one kind")
     sweeps: list[Sweep] = []
-    for axis, column, unit in zip(axes, columns, units, strict=True):
-        volt = _voltage_unit(table, axis)
+    for axis, column, volt, unit in zip(axes, columns, volt_units, units, strict=True):
         volts = axis.numbers() * magnitude(volt, "V")
         current = column.numbers() * magnitude(unit, kind)
         found = sweeps_of_one_cell(table, volts, current, [*axes, *columns])
@@ -124,23 +102,31 @@ def _voltage_columns(table: Table) -> list[Column]:
         for column in table.numeric
         if column.unit is None
         and not (column.is_called(f"{INDEX}|{CONDITIONS}") or _SOUGHT.is_marked(column))
-        and not (counts_rows(column) and len(table.numeric) > 2)
+        and not (counts_rows(column) and np.diff(known(column)).min() == 1)
     ]
     tests: list[Test] = [
-        lambda c: c.is_in("V") or (c.unit is None and c.is_called(_VOLTAGE)),
+        lambda c: c.is_in("V") or (c.is_called(VOLTAGE) and not _SOUGHT.is_marked(c)),
         # It comes first, unless another column looks more like it.
         lambda c: c in unknown[:1] and (_is_swept(c) or not any(map(_is_swept, unknown))),
     ]
     found = first_matching(table.numeric, tests)
-    if found and found[0] in unknown and not found[0].is_called(_VOLTAGE):
+    if found and found[0] in unknown and not found[0].is_called(VOLTAGE):
         found = [
             c for c in unknown if c is found[0] or (_is_swept(c) and _has_range_of(c, found[0]))
         ]
-    found = [column for column in found if spread(column) > _STEADY] or found
-    if swept := [column for column in found if column.is_called(_VOLTAGE) and _is_swept(column)]:
+    found = [column for column in found if not _is_steady(column)] or found
+    if swept := [column for column in found if column.is_called(VOLTAGE) and _is_swept(column)]:
         found = [c for c in found if _is_swept(c) or any(_has_range_of(c, it) for it in swept)]
     # The voltage at the cell counts, and not the one that was asked for.
-    return [c for c in found if not c.is_called(f"{NOT_MEASURED}|vset|{WATCHING}")] or found
+    return [
+        c for c in found if not c.is_called(f"{NOT_MEASURED}|v?set|control|target|{WATCHING}")
+    ] or found
+
+
+def _is_steady(column: Column) -> bool:
+    """Return whether the numbers keep their level, but for zeros that pad the table."""
+    numbers = known(column)[known(column) != 0]
+    return bool(not numbers.size or np.ptp(numbers) < _STEADY * np.abs(numbers).max())
 
 
 def _is_swept(column: Column) -> bool:
@@ -160,7 +146,9 @@ def _has_range_of(column: Column, first: Column) -> bool:
 
 
 def _volts_in_unit(column: Column) -> float:
-    return 1.0 if column.unit is None else float(magnitude(column.unit, "V"))
+    return (
+        float(magnitude(column.unit, "V")) if column.unit is not None and column.is_in("V") else 1.0
+    )
 
 
 def _current_columns(table: Table, voltages: list[Column]) -> list[Column]:
@@ -205,7 +193,7 @@ def _sought_for(table: Table) -> Sought:
     def fits(column: Column) -> bool:
         if column.unit is not None:
             return column.is_in("A/m2" if is_density else "A")
-        return _SOUGHT.is_marked(column) and column.is_called(_DENSITY) == is_density
+        return _SOUGHT.is_marked(column) and column.is_called(DENSITY) == is_density
 
     return replace(_SOUGHT, marks=(fits, *_SOUGHT.marks))
 
@@ -224,48 +212,6 @@ def _powers(table: Table, voltages: list[Column]) -> list[Column]:
             if current is not column
         )
     ]
-
-
-def _current_unit(table: Table, axis: Column, column: Column) -> Quantity:
-    named = _DENSITIES if column.is_called(_DENSITY) else _DENSITIES + _CURRENTS
-    distance = np.nan_to_num(np.abs(glimpse(axis) + 0 * glimpse(column)), nan=np.inf)
-    at_zero = abs(glimpse(column)[distance.argmin()])
-    possible = [it for it in named if _POSSIBLE[it][0] <= at_zero <= _POSSIBLE[it][1]]
-    if column.is_called(_CURRENT) and not column.is_called(_DENSITY):
-        possible = [it for it in possible if it in (*_CURRENTS, "mA/cm2")]
-    answers = each_of("unit", *possible or named)
-    unit = table.unit_of(column, answers)
-    if unit is None and len(fitting := [u for u in named if _is_stated(table, at_zero, u)]) == 1:
-        table.notes.say(f"{column} is in {fitting[0]}, by the short-circuit value that is stated")
-        return quantity(1.0, fitting[0])
-    is_lit = at_zero > _CLEARLY_LIT * np.abs(known(column)).max()
-    if unit is None and len(possible) == 1 and is_lit:
-        table.notes.say(f"{column} is taken to be in {possible[0]}, the only unit that is possible")
-        return quantity(1.0, possible[0])
-    if unit is None or not (same_kind(unit, "A") or same_kind(unit, "A/m2")):
-        choices = ", ".join(f'"{it}"' for it in possible or named)
-        cause = f"{column} has no unit of current; give {table.option('unit')}: {choices}"
-        raise table.notes.ask(cause, answers)
-    return unit
-
-
-def _is_stated(table: Table, short_circuit: float, unit: str) -> bool:
-    stated = stated_values(table, r"[ij]_? ?sc", unit)
-    return any(abs(value - short_circuit) < _AS_STATED * value for value in stated)
-
-
-def _voltage_unit(table: Table, axis: Column) -> Quantity:
-    if table.source.voltage_unit:
-        return quantity(1.0, table.source.voltage_unit)
-    if axis.unit is not None and axis.is_in("V"):
-        return axis.unit
-    if axis.heading.unit is None and np.abs(known(axis)).max() < _FEWEST_MILLIVOLTS:
-        table.notes.say(f"{axis} is taken to be in V, the only unit that is possible")
-        return quantity(1.0, "V")
-    raise table.notes.ask(
-        f"{axis} has no unit of voltage; give {table.option('voltage_unit')}",
-        [Answer({"voltage_unit": "V"}, "a module"), Answer({"voltage_unit": "mV"}, "a cell")],
-    )
 
 
 def _generating(table: Table, volts: Floats, current: Floats) -> tuple[Floats, Floats]:

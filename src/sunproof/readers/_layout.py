@@ -30,8 +30,8 @@ class Block:
     body: str
     rows: int
     above: list[str]
-    # The first lines of the whole file, with any header that other tables part from this one.
-    start_of_file: str
+    # The first and last lines of the whole file, which other tables may part from this one.
+    ends_of_file: str
     below: list[str] = field(default_factory=list)
     # Lines of text between its rows, which are blank in `body`.
     strays: list[int] = field(default_factory=list)
@@ -61,7 +61,7 @@ class Block:
 
 def find_blocks(text: str, delimiter: str, notes: Notes) -> list[Block]:
     leads = find_leads(text, delimiter)
-    start = text[:_SAMPLE_CHARACTERS]
+    ends = text[:_SAMPLE_CHARACTERS] + "\n" + text[-_SAMPLE_CHARACTERS:]
     blocks: list[Block] = []
     above: list[str] = []
     position, line, text_lines = 0, 1, 0
@@ -76,7 +76,7 @@ def find_blocks(text: str, delimiter: str, notes: Notes) -> list[Block]:
             filled = leads.end_of_values(body)
             empty_rows = body.count("\n", filled)
             _add(
-                blocks, Block(delimiter, lead, line, body[:filled], rows - empty_rows, above, start)
+                blocks, Block(delimiter, lead, line, body[:filled], rows - empty_rows, above, ends)
             )
             above = []
         else:

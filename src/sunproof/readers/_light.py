@@ -67,6 +67,7 @@ LIGHT = Sought(
         lambda column: column.is_in("A", "A/m2"),
     ),
     units=_UNITS,
+    unmeasured=f"{NOT_MEASURED}|targets?",
     is_other=lambda column: column.is_called(f"{_SUPPLY}|dbm?"),
     is_companion=lambda column: column.is_called(_OF_A_CELL),
     accompanies=_accompanies,

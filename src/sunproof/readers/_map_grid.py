@@ -154,13 +154,16 @@ def _require_like_columns(table: Table, columns: Sequence[Column]) -> None:
         cause = (
             f"has columns of very different sizes; if it is a grid, give {table.option('shape')}"
         )
-        raise _not_a_grid(table, cause, Answer({"shape": shape}, "a grid of readings"))
+        raise _not_a_grid(
+            table, cause, Answer({"shape": shape}, "only if it is a grid of readings")
+        )
 
 
 def _not_a_grid(table: Table, cause: str, *others: Answer) -> QuestionError:
     options, answers = ("x_column", "y_column"), list(others)
     unread = [c for c in table.numeric if not (counts_rows(c) or c.is_in("s") or is_no_reading(c))]
-    if len(unread) > 2 and not headings_are_positions(table.numeric[1:]):
+    have_repeats = all(np.unique(known(c)).size <= table.lines.size / 2 for c in unread[:2])
+    if len(unread) > 2 and have_repeats and not headings_are_positions(table.numeric[1:]):
         named = dict(zip(options, map(table.name_of, unread), strict=False))
         answers.append(Answer(named, f"x in {unread[0]} and y in {unread[1]}"))
     advice = " and ".join(map(table.option, options))

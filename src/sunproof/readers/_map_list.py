@@ -23,7 +23,8 @@ from ._table import Table
 
 _AXIS = r"^((pos(ition)?|stage|motor|axis|coord\w*) ?)?{0}(pos\w*|coord\w*|axis|loc\w*|[cm]m|val)?"
 _X, _Y = _AXIS.format("x") + "|^col(umn)?$", _AXIS.format("y") + "|^row$"
-_POINT = r"^(point|pos(ition)?|location|spot|site)( ?(no\.?|nr\.?|num(ber)?|#|id|name))?$"
+_POINT = r"^(point|pos(ition)?|location|spot|site|idx|index|no\.?|nr\.?)( ?(no\.?|nr\.?|num(ber)?|#|id|name))?$"
+_PLACES = r"left|right|cent(er|re)|mid\w*|front|back|top|bottom|col\w*|[xyc]|[cm]m"
 # Positions stand among the first few columns.
 _COLUMNS_TRIED = 6
 
@@ -83,7 +84,10 @@ def _names_of_points(table: Table) -> Column | None:
         return None
     units = {column.heading.unit for column in readings}
     is_one = len(readings) < 2 or len(units) > 1 or table.source.column is not None
-    return names if is_one or _has_repeats(names) else None
+    # Many points under a few names of their own are several lamps or scans, and not a grid.
+    is_long = table.lines.size >= 2 * len(table.columns) and not table.source.shape
+    are_several = is_long and not any(column.is_called(_PLACES) for column in readings)
+    return names if is_one or are_several or _has_repeats(names) else None
 
 
 def _has_repeats(column: Column) -> bool:

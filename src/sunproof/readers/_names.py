@@ -10,16 +10,15 @@ CONDITIONS = (
     r"|wind|batt\w*|flags?|qc|status|alarms?|valid|azimuth|zenith|elevation|angle|air ?mass|gain"
     r"|range|exposure|integration|delay|dwell|freq\w*|resistance|phase|fan|speed|checksum|index"
     r"|time\w*|date|elapsed|hours?|shutter|compliance|area"
-    r"|pt ?100+|ntc|thermi\w*|thermoc\w*|^ratio$"
+    r"|pt ?100+|ntc|thermi\w*|thermoc\w*|^ratio$|settings?|(in)?stability|[sl]ti|uniformity"
 )
 SCATTER = (
     r"std$|std\.? ?dev\w*|stdev|sd|sigma|σ|err|errors?|unc|uncert\w*|deviation|residuals?|diff"
 )
 
-# What was not measured: a standard's table, an aim, or a calculation.
+# What was not measured: a setting or a calculation.
 NOT_MEASURED = (
-    r"am ?(0|1[.,]?5) ?[gd]?|(astm|iec) ?[ge]?\d*|g ?173|e ?490|targets?|set ?points?|set|nominal"
-    r"|ideal|theor\w*|model\w*|fit(ted)?|limits?|expected|predicted"
+    r"set ?points?|set$|nominal|ideal|theor\w*|model\w*|fit(ted)?|limits?|expected|predicted"
 )
 # A second detector, which usually stands still and watches the lamp.
 WATCHING = r"ref\w*|monitor\w*|mon|fixed|std|standard"
@@ -35,4 +34,14 @@ ITEMS = (
 # What tells the repeats of one measurement apart.
 REPEATS = (
     r"scans?|sweeps?|repeats?|rep|repetitions?|cycles?|loops?|runs?|segments?|pass|directions?|dir"
+)
+
+# The columns of an I-V curve.
+VOLTAGE = (
+    r"v|u|[vu] ?(meas|set|app|fwd|for|rev|src|source|cell|dut)\w*"
+    r"|volts?|voltage|bias|potential|spannung|tensi[oó]n"
+)
+DENSITY = r"j|j ?(meas|fwd|for|rev|light)\w*|(current )?dens\w*|stromdichte"
+CURRENT = (
+    r"i|i ?(meas|fwd|for|rev|light|cell|dut)\w*|(photo)?current|curr|amps?|strom|courant|corriente"
 )

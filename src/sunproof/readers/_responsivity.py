@@ -9,6 +9,7 @@ from sunproof.units import Quantity, magnitude, quantity, same_kind
 
 from ._choice import Sought
 from ._column import Column
+from ._headings import in_unit
 from ._names import WATCHING
 from ._question import Answer
 from ._reader import reader
@@ -24,6 +25,7 @@ _OTHER_CURVES = r"iqe|internal|reflect\w*|transmi\w*|absor[bp]\w*|^log|integrate
 _PLAUSIBLE_PEAK = (0.02, 1.1)
 # A curve that stops above this share of its peak leaves part of the response out.
 _OPEN_END = 0.2
+_AGREEMENT = 0.2
 _SUNLIGHT_STARTS_NM = 320
 
 
@@ -64,6 +66,7 @@ def read_responsivity(table: Table) -> SpectralCurve:
         raise table.notes.error(f"{column} has no value above zero")
     values = _as_responsivity(table, column, nm, numbers)
     if same_kind(values, "A/W"):
+        _require_agreement(table, column, float(values.magnitude.max()))
         peak = float(np.max(values.magnitude * PHOTON_EV_NM / nm))
         if not _PLAUSIBLE_PEAK[0] <= peak <= _PLAUSIBLE_PEAK[1]:
             table.notes.warn(
@@ -78,6 +81,18 @@ def read_responsivity(table: Table) -> SpectralCurve:
                 "taken as zero beyond; is it cut off?"
             )
     return SpectralCurve(quantity(nm, "nm"), values)
+
+
+def _require_agreement(table: Table, chosen: Column, peak: float) -> None:
+    """Ask which is right if a file's EQE and its responsivity, which peaks in A/W, differ."""
+    others = [c for c in table.numeric if c.is_in("A/W") and c.is_called(f"^({_RESPONSIVITY}|s)$")]
+    if table.source.column or table.source.unit or len(others) != 1 or others[0] is chosen:
+        return
+    (other,) = others
+    stated = magnitude(in_unit(other.loose_numbers, other.unit), "A/W")
+    # With several scans in the table, the column's peak may be another's.
+    if not (table.source.scan or abs(np.nanmax(stated) / peak - 1) < _AGREEMENT):
+        raise table.which([chosen, other], "is right, of two that disagree", "column")
 
 
 def _is_efficiency(column: Column) -> bool:
@@ -136,8 +151,7 @@ def _as_responsivity(table: Table, column: Column, nm: Floats, numbers: Floats) 
         ("fraction", "a quantum efficiency"): as_efficiency[0],
         ("%", "a quantum efficiency"): as_efficiency[0] / 100,
     }
-    answers = [Answer({"unit": "relative"}, "a responsivity on any scale")]
-    answers += [
+    answers = [
         Answer({"unit": name}, meaning)
         for (name, meaning), peak in peaks.items()
         if _PLAUSIBLE_PEAK[0] <= peak <= _PLAUSIBLE_PEAK[1]
@@ -145,5 +159,5 @@ def _as_responsivity(table: Table, column: Column, nm: Floats, numbers: Floats) 
     raise notes.ask(
         f"is {column} a responsivity or a quantum efficiency? Give {table.option('unit')}: "
         '"A/W" or "relative" for a responsivity, "%" or "fraction" for EQE',
-        answers,
+        answers or [Answer({"unit": "relative"}, "a responsivity on any scale")],
     )

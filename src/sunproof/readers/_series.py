@@ -12,7 +12,7 @@ from ._choice import choose_values
 from ._column import Column
 from ._headings import in_unit
 from ._items import require_one_signal
-from ._light import DAYLIGHT_PEAK, LIGHT, light
+from ._light import DAYLIGHT_PEAK, LIGHT, PLAUSIBLE_IRRADIANCE, light
 from ._notes import rows_at
 from ._order import in_order
 from ._question import Answer, QuestionError
@@ -181,8 +181,8 @@ def _which_unit(table: Table, column: Column, unit: Quantity | None, peak: float
         as_watts = {"W/m2": 1, "mW/cm2": 10, "kW/m2": 1000}
         low, high = DAYLIGHT_PEAK
         fitting = [it for it, factor in as_watts.items() if low < peak * factor < high]
-        if peak <= low and fitting != ["kW/m2"]:
-            fitting.append("W/m2")  # on a dull day
+        if peak < PLAUSIBLE_IRRADIANCE[1] and fitting != ["kW/m2"]:
+            fitting.append("W/m2")  # on a dull day, or with a wrong calibration
         answers += [Answer({"unit": it}, f"{column} is an irradiance") for it in fitting]
     elif not same_kind(unit, "V"):
         answers = [Answer({"unit": "W/m2"}, blanks={"unit": "UNIT"})]

@@ -15,13 +15,13 @@ from sunproof.units import Quantity, magnitude, quantity, same_kind
 from ._choice import Sought
 from ._column import Column
 from ._light import PLAUSIBLE_IRRADIANCE, warn_if_implausible
-from ._names import WATCHING
+from ._names import NOT_MEASURED, WATCHING
 from ._question import Answer, QuestionError, each_of
 from ._raw_spectrum import ENERGY, RAW_UNITS, calibrated
 from ._reader import reader
 from ._sideways import upright_table
 from ._stated import stated_values
-from ._table import Table
+from ._table import Table, known
 from ._wavelengths import HEADED, Curves, choose_curve, rising
 
 _PHOTONS = "mol/m2/s/nm"
@@ -29,6 +29,7 @@ _PER_EV = ("W/m2/eV", "mol/m2/s/eV")
 _RELATIVE = ("", "W/m2", "W/nm", "W")
 _USUAL = ("W/m2/nm", "mW/m2/nm", "µW/cm2/nm")
 _USUAL_UNITS = [Answer({"unit": ENERGY}, blanks={"unit": "UNIT"})]
+_STANDARDS = r"am ?(0|1[.,]?5) ?[gd]?|(astm|iec) ?[ge]?\d*|g ?173|e ?490|targets?"
 _OTHER_CURVES = r"transmi\w*|reflect\w*|absor[bp]\w*|transfer|cumul\w*|integra(l|ted)|wave ?number"
 _JOULE_NM_PER_MOLE = AVOGADRO * PLANCK * SPEED_OF_LIGHT * 1e9
 _AS_STATED = 0.03
@@ -52,7 +53,9 @@ _SOUGHT = Sought(
         lambda column: column.is_called("irradiance"),
     ),
     units=(ENERGY, _PHOTONS, *_PER_EV, *_RELATIVE, *RAW_UNITS, "mol/m2/s"),
+    unmeasured=f"{NOT_MEASURED}|{_STANDARDS}",
     is_other=lambda column: column.is_called(_OTHER_CURVES) and not column.is_in(ENERGY),
+    is_unlike=lambda column: known(column).max() <= 0,
     is_companion=lambda column: column.is_called("sun(light)?|extraterr\\w*|etr|global|direct"),
     accompanies=lambda rival, _: _is_raw(rival) or rival.is_called(f"{WATCHING}|factor"),
 )

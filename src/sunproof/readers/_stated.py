@@ -16,7 +16,7 @@ _LONGEST_LINE = 500
 def stated_values(table: Table, names: str, unit: str) -> Iterator[float]:
     """Yield the size in `unit` of each result whose name matches, as in "Jsc [mA/cm2]: 21.9"."""
     marks = "\t;:=" + table.block.delimiter.strip()
-    for line in table.block.start_of_file.split("\n"):
+    for line in table.block.ends_of_file.split("\n"):
         if not re.search(names, line, re.I):
             continue
         cells = [it.strip(' "#') for it in re.split(f"[{re.escape(marks)}]", line[:_LONGEST_LINE])]
@@ -33,6 +33,7 @@ def _value(cells: list[str], written: str | None, unit: str) -> Iterator[float]:
     if not (found and re.fullmatch(r"[^.,]*[.,]?[^.,]*", found[1]) and found[1].isascii()):
         return
     written = written or found[2].strip("[]() ")
+    written = written or ("%" if unit == "%" else "")
     if is_unit(written) and same_kind(one := read_unit(written), unit):
         number = re.sub("[' ]", "", found[1]).replace(",", ".")
         yield abs(float(number)) * float(magnitude(one, unit))

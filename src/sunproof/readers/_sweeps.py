@@ -20,6 +20,7 @@ from ._items import (
     which_scan,
 )
 from ._names import REPEATS
+from ._notes import rows_at
 from ._table import Table
 
 # Voltages, currents, and whether the file calls the sweep forward. None if it does not say.
@@ -64,8 +65,12 @@ def sweeps_of_one_cell(
     table: Table, volts: Floats, current: Floats, used: Sequence[Column]
 ) -> list[Sweep]:
     """Return the rows as one sweep, or as two if a column names their directions."""
-    scans = number_scans(volts)
-    rows = table.complete_rows(volts, current, among=rows_of_scan(table, scans))
+    # Some testers fill the rest of each table with zeros. A lit cell never gives such a point.
+    is_padding = (volts == 0) & (current == 0)
+    if is_padding.any():
+        table.notes.say(f"dropped {rows_at(table.lines[is_padding])} of zeros")
+    scans = number_scans(np.where(is_padding, np.nan, volts))
+    rows = table.complete_rows(volts, current, among=rows_of_scan(table, scans) & ~is_padding)
 
     def are_several(groups: Groups) -> bool:
         if _are_sweeps(groups):
@@ -113,6 +118,9 @@ def _require_repeats(
 ) -> None:
     """Ask which sweep is meant, if their Isc and Voc are not those of one cell."""
     parts = [part for number in np.unique(scans) if (part := rows & (scans == number)).any()]
+    # A ramp at either end is no sweep.
+    parts = [it for it in parts if np.ptp(current[it]) > np.abs(current[it]).max() / 2]
+    parts = [it for it in parts if np.abs(volts[it]).min() < np.abs(volts[it]).max() / 2]
     if len(parts) < 2:
         return
     # The voltage nearest to zero that every sweep reaches.

@@ -8,6 +8,9 @@ from ._layout import Block
 from ._notes import Notes, listed
 from ._question import Answer
 
+# Beside a table of many rows, one of a few rows and other columns holds its results.
+_ROWS_OF_A_CURVE, _ROWS_OF_RESULTS = 20, 4
+
 
 def choose_table(blocks: list[Block], headed: str, notes: Notes) -> list[Block]:
     long = [block for block in blocks if len(block.sample) > 1]
@@ -25,6 +28,9 @@ def choose_table(blocks: list[Block], headed: str, notes: Notes) -> list[Block]:
         found = found or [b for b in tables if b.lead == "value"] or tables
         # A damaged line can pass for headings, and must not hide the rows after it.
         found = [b for b in tables if any(b is f for f in found) or _may_continue(found[0], b)]
+        if max(block.rows for block in found) >= _ROWS_OF_A_CURVE:
+            longest = max(found, key=lambda block: block.rows)
+            found = [b for b in found if b.rows > _ROWS_OF_RESULTS or b.width == longest.width]
     names = {tuple(heading.text for heading in b.headings[: b.width]) for b in found}
     if len(found) != 1 and not (wanted == "all" and len(names) == 1):
         choices = [f"{i} (lines {b.first_line}-{b.last_line})" for i, b in enumerate(tables, 1)]
