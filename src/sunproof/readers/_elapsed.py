@@ -17,7 +17,7 @@ from ._notes import listed
 from ._question import Answer, QuestionError
 from ._table import Table
 from ._time_columns import TimeColumns, is_count, sort_columns
-from ._times import find_stamps, names_several, which_times
+from ._times import find_stamps, names_several
 
 _UNITS = {"s": 1, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9, "min": 60, "h": 3600, "d": 86400}
 # Two clocks agree if they differ by no more than this share of the run, besides their rounding.
@@ -97,7 +97,7 @@ def _best_clock(table: Table, found: TimeColumns) -> tuple[_Clock | None, list[C
         clocks.append(stamps)
     best = clocks[0] if len(clocks) == 1 else max(clocks, key=_ticks, default=None)
     if best and not all(_agree(best.seconds, it.seconds) for it in clocks if it is not best):
-        raise which_times(table, [_telling(it) for it in clocks])
+        raise table.which(list(map(_telling, clocks)), "holds the times", "time_column")
     if best is None or best is not stamps:
         table.notes.go_back(mark, table.source)
     return best, stamped

@@ -23,7 +23,10 @@ from ._table import Table
 
 _AXIS = r"^((pos(ition)?|stage|motor|axis|coord\w*) ?)?{0}(pos\w*|coord\w*|axis|loc\w*|[cm]m|val)?"
 _X, _Y = _AXIS.format("x") + "|^col(umn)?$", _AXIS.format("y") + "|^row$"
-_POINT = r"^(point|pos(ition)?|location|spot|site|idx|index|no\.?|nr\.?)( ?(no\.?|nr\.?|num(ber)?|#|id|name))?$"
+_POINT = (
+    r"^(point|pos(ition)?|location|spot|site|idx|index|no\.?|nr\.?)"
+    r"( ?(no\.?|nr\.?|num(ber)?|#|id|name))?$"
+)
 _PLACES = r"left|right|cent(er|re)|mid\w*|front|back|top|bottom|col\w*|[xyc]|[cm]m"
 # Positions stand among the first few columns.
 _COLUMNS_TRIED = 6

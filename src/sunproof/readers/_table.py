@@ -125,8 +125,10 @@ class Table:
             order = sorted([*curves, *candidates], key=lambda column: column.number)
             if curves in (order[::2], order[1::2]):
                 return candidates[curves.index(values)]
-        side_by_side = len(left) > 1 and any(
-            left[-2].number < c.number < left[-1].number for c in self.numeric
+        follows_another = any(left[0].number < c.number < left[-1].number for c in curves if left)
+        side_by_side = len(left) > 1 and (
+            any(left[-2].number < c.number < left[-1].number for c in self.numeric)
+            or (follows_another and left[-1].number == values.number - 1)
         )
         found = without_copies(left[-1:] if side_by_side else left or candidates)
         if len(found) == 1:

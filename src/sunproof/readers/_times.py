@@ -13,7 +13,6 @@ from ._epochs import TIME_NAMES, from_count, from_digits
 from ._flags import apply_flags
 from ._local_time import to_utc
 from ._notes import listed
-from ._question import Answer
 from ._stamps import Stamps, read_stamps
 from ._table import Table
 from ._zones import find_zone, zone_in_heading
@@ -136,12 +135,4 @@ def _one_of(table: Table, clocks: list[Column], dates: list[Column]) -> Stamps |
     # It would not be clear which of them a stated zone is for.
     if keep_step and are_the_same and (len(best) == len(read) or not table.source.timezone):
         return _read(table, best[0], dates)
-    raise which_times(table, clocks)
-
-
-def which_times(table: Table, columns: list[Column]) -> Exception:
-    choices = listed([f"{c.number} {c}" if c.heading.text else c.number for c in columns])
-    return table.notes.ask(
-        f"which column holds the times? Give {table.option('time_column')}: {choices}",
-        [Answer({"time_column": str(c.number)}, c.heading.text) for c in columns],
-    )
+    raise table.which(clocks, "holds the times", "time_column")
