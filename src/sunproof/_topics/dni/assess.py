@@ -1,7 +1,10 @@
 """The figures of a radiometer's comparison with a pyrheliometer."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -72,12 +75,15 @@ def assess_dni(log: DniLog, judge: Judge) -> None:
             f"minimum DNI"
         )
     if count >= (plan.min_points if judge.limits.by_name else 1):
-        flaws += comparison_flaws(log.reference, test, both, plan, shifted=test is not log.test)
-        steps = _meter_step(log.reference), _meter_step(test)
-        noise = noise_of_reference(both.reference, both.test, both.used & both.clear)
-        pairs = Pairs(
-            both.reference[both.used], both.test[both.used], steps, judge.uncertainty, noise
-        )
+        # A long log is searched for flaws on a second core.
+        with ThreadPoolExecutor(1) as beside:
+            search = partial(
+                comparison_flaws, log.reference, test, both, plan, shifted=test is not log.test
+            )
+            found = beside.submit(copy_context().run, search)
+            pairs = _pairs(log.reference, test, both, judge)
+            pairs.work_out()
+            flaws += found.result()
         with judge.resting_on(flaws):
             _assess_all(both, pairs, judge)
             _assess_days(both, pairs, judge)
@@ -98,6 +104,12 @@ def assess_dni(log: DniLog, judge: Judge) -> None:
         budget = temperature_budget(known, "pyrheliometer_thermometer", judge.uncertainty)
         unfit = thermometer_flaws(log.reference, temperature)
         judge.enter("pyrheliometer_temperature", Result(known, "", budget, unfit=unfit))
+
+
+def _pairs(reference: TimeSeries, test: TimeSeries, both: Instants, judge: Judge) -> Pairs:
+    steps = _meter_step(reference), _meter_step(test)
+    noise = noise_of_reference(both.reference, both.test, both.used & both.clear)
+    return Pairs(both.reference[both.used], both.test[both.used], steps, judge.uncertainty, noise)
 
 
 def _meter_step(series: TimeSeries) -> float:
@@ -127,7 +139,7 @@ def _assess_all(both: Instants, pairs: Pairs, judge: Judge) -> None:
     _enter_bias_and_rmse("", pairs, "", judge)
     # The worst reading is likeliest under clouds, so those must not be the ones that are missing.
     unfit = lacks_too_many(both, ~both.clear, "under a cloudy sky")
-    budget, median = pairs.deviation_budget(), float(np.median(pairs.ratios))
+    budget, median = pairs.deviation_budget(), pairs.median
     judge.enter(
         "dni_deviation", Result(_ends(pairs.ratios), "worst single reading", budget, unfit=unfit)
     )

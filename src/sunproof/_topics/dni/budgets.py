@@ -47,6 +47,15 @@ class Pairs:
         return self.test / self.reference
 
     @cached_property
+    def sorted_ratios(self) -> Floats:
+        return np.sort(self.ratios)
+
+    @cached_property
+    def median(self) -> float:
+        size = self.test.size
+        return float(self.sorted_ratios[(size - 1) // 2 : size // 2 + 1].mean())
+
+    @cached_property
     def level(self) -> float:
         return float(self.reference.mean())
 
@@ -80,6 +89,10 @@ class Pairs:
             return Term("noise", basis="not stated: it needs three or more readings")
         size = error_of_mean(self.test - self.gain * self.reference, self._trend_from(self.gain))
         return Term("noise", size / self.level, FROM_DATA)
+
+    def work_out(self) -> None:
+        """Compute now the figures that take longest, which are kept."""
+        _ = self.bias_and_rmse, self.rmse_budget, self.median
 
     def bias_budget(self) -> Budget:
         return self._of_ratio(100 * self.gain, self.noise)
@@ -151,7 +164,7 @@ class Pairs:
 
         The term for their number is Clopper and Pearson's. Misses that come in runs count as fewer.
         """
-        ratios, terms = np.sort(self.ratios), self.common_terms
+        ratios, terms = self.sorted_ratios, self.common_terms
 
         def shares(scale: Floats) -> Floats:
             above = np.searchsorted(ratios, scale * (1 + within), "right")
