@@ -23,7 +23,21 @@ STAMPS = (
     "%Y%m%dT%H%M%S+01:00",
 )
 NUMBERS = ("{:.2f}", "{:.0f}", "{:+.1f}", "{:.3E}", "{!r}", "{:9.3f}", "{:.12f}", "{:,.1f}", "{:g}")
-ODD_CELLS = ("", "NAN", '"NAN"', "-9999", "--", "-0", ".5", "5.", "err", "-1", "9.9E37", '""')
+ODD_CELLS = (
+    "",
+    "NAN",
+    '"NAN"',
+    "-9999",
+    "--",
+    "-0",
+    ".5",
+    "5.",
+    "err",
+    "err",
+    "-1",
+    "9.9E37",
+    '""',
+)
 DAMAGE = (
     *('\n",;\t -+.:eE09TZ\0\xa0µ'),
     *("", "\n\n", "\n# restart\n", "24", "60", "9" * 20, "e999", "e-999", "inf", "True", "x" * 70),
@@ -213,3 +227,18 @@ def test_rows_are_not_lost_before_a_long_run_of_empty_ones(read, cuts, empty):
     rows = [f"{second},901.5\n" for second in range(2000)]
     trace = read("trace", "".join(["time [s],E [W/m2]\n", *rows, empty * 1500])).data
     assert trace.time.magnitude.tolist() == list(range(2000))
+
+
+def test_words_among_the_numbers_agree_too(tmp_path, monkeypatch, cuts):
+    words = ["ERR", "", "NAN", "5.", "---", " ERR", "E1", "12 ", '"ERR"', "-9999"]
+    for seed in range(20):
+        pick = random.Random(seed)
+        cells = [f"{pick.uniform(0, 999):.2f}" for _ in range(100)] + pick.sample(words, 3)
+        times = np.datetime64("2025-06-01T00:00:00") + np.arange(600)
+        rows = [f"{time},{pick.choice(cells)},{pick.choice(cells)}\n" for time in times]
+        (path := tmp_path / "log").write_text("".join(["time,a_Wm2,b_Wm2\n", *rows]))
+        missing = ["ERR", "---", "E1"][: pick.choice([1, 3, 3])]
+        sources = [readers.FileSource(file=path, column=it, missing=missing) for it in "ab"]
+        general = in_general(monkeypatch, partial(outcomes, read_each_series(sources)))
+        assert outcomes(read_each_series(sources)) == general, f"seed {seed}"
+    assert all(cuts)

@@ -33,12 +33,12 @@ class LineColumn:
             self._coded = _longer(self._coded[0], size), _longer(self._coded[1], size)
 
     def put(self, lines: slice, part: Part) -> None:
-        if isinstance(part, list):
+        numbers, groups = part
+        for group in groups:
             codes, past = self._codes()
-            for group in part:
-                self._vocabulary.enter(group, codes[lines], past[lines])
-        else:
-            self._numbers_up_to(lines.start)[lines] = part
+            self._vocabulary.enter(group, codes[lines], past[lines])
+        if numbers is not None:
+            self._numbers_up_to(lines.start)[lines] = numbers
             self._numbered = lines.stop
 
     def joined(

@@ -120,15 +120,17 @@ def coded(cells: NDArray[Any] | Coded) -> Coded:
     return Coded(vocabulary.words, codes, past)
 
 
-def grouped(text: NDArray[np.uint8], offsets: NDArray[Any]) -> Iterator[Group]:
-    """Find the words of cells that lie end to end in `text`, as Arrow keeps them."""
-    lengths = np.diff(offsets)
-    if lengths.min() == lengths.max():
+def grouped(
+    text: NDArray[np.uint8], offsets: NDArray[Any], among: NDArray[np.intp] | None = None
+) -> Iterator[Group]:
+    """Find the words of cells, or of some `among` them, that lie end to end as Arrow keeps them."""
+    lengths = np.diff(offsets) if among is None else np.diff(offsets)[among]
+    if among is None and lengths.min() == lengths.max():
         matrix = text[offsets[0] : offsets[-1]].reshape(lengths.size, lengths[0])
         yield from _of_one_length(matrix, None)
         return
     for length in np.flatnonzero(np.bincount(lengths)).tolist():
-        rows = np.flatnonzero(lengths == length)
+        rows = np.flatnonzero(lengths == length) if among is None else among[lengths == length]
         windows = np.lib.stride_tricks.sliding_window_view(text, length)
         yield from _of_one_length(windows[offsets[rows]], rows)
 

@@ -21,7 +21,8 @@ def to_utc(table: Table, instants: Instants, zone: tzinfo) -> Instants:
     known = ~np.isnat(instants)
     local, lines = (instants, table.lines) if known.all() else (instants[known], table.lines[known])
     fixed = f"if the logger keeps one offset all year, give that as {table.option('timezone')}"
-    utc, second_passes = np.empty(local.size, "datetime64[us]"), {}
+    utc = np.empty(local.size, "datetime64[us]")
+    second_passes: dict[int, np.datetime64] = {}
     for part in in_parts(local.size):
         if (offset := _one_offset(local[part], zone)) is not None:
             utc[part] = local[part] - np.timedelta64(offset)

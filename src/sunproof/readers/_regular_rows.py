@@ -17,12 +17,13 @@ from sunproof._numerics.floats import Floats
 from ._coded import Group, grouped
 from ._dialect import MISSING_WORDS, is_number, is_when
 
-# A column's numbers, or its words.
-Part: TypeAlias = Floats | list[Group]
+# A column's numbers if it has any, and the words of the rows that have none.
+Part: TypeAlias = tuple[Floats | None, list[Group]]
 # Which lines are blank, and the columns.
 Rows: TypeAlias = tuple[NDArray[np.bool_], list[Part]]
 
 _MISSING = frozenset(word.encode() for word in ("", *MISSING_WORDS))
+_MOST_ODD_WORDS = 100
 _PADDED_MISSING = [" " * spaces + word.decode() for word in _MISSING for spaces in range(12)]
 # What only the general way can judge: a stray quote, the twin's mark, or another encoding.
 _MARKED = re.compile(rb'"|imulated', re.I)
@@ -87,18 +88,27 @@ class RowForm:
             return None
         if self.delimiter == " ":
             content = _singly_spaced(content)
-        table = self._table(content, self.worded)
+        table, with_words = self._table(content, self.worded), set[int]()
         if table is None and (with_words := self._with_words(content) - self.worded):
             table = self._table(content, self.worded | with_words)
         if table is None:
             return None
-        parts = []
+        parts: list[Part] = []
         for index, column in enumerate(table.columns):
             (cells,) = column.chunks
-            part = self._words(cells, index) if cells.type == "binary" else _numbers(cells)
-            if part is None:
+            if cells.type == "binary":
+                numbers, rows = (
+                    self._among_words(content, cells, index)
+                    if index in with_words
+                    else (None, None)
+                )
+                if (groups := self._words(cells, index, rows)) is None:
+                    return None
+                parts.append((numbers, groups))
+            elif (numbers := _numbers(cells)) is not None:
+                parts.append((numbers, []))
+            else:
                 return None
-            parts.append(part)
         blank = _is_empty(parts[len(self.leading)], table.num_rows)
         if blank.any() and (
             self.leading or not all(_is_empty(it, blank.size)[blank].all() for it in parts)
@@ -106,7 +116,9 @@ class RowForm:
             return None
         return blank, parts
 
-    def _table(self, content: bytes, worded: Collection[int] | None) -> Any:
+    def _table(
+        self, content: bytes, worded: Collection[int] | None, odd: Collection[bytes] = ()
+    ) -> Any:
         """Return Arrow's table, or None. Without `worded`, Arrow finds the types."""
         import pyarrow as pa
         from pyarrow import csv
@@ -123,7 +135,7 @@ class RowForm:
                 csv.ParseOptions(delimiter=self.delimiter, ignore_empty_lines=False),
                 csv.ConvertOptions(
                     column_types=types or {},
-                    null_values=_PADDED_MISSING,
+                    null_values=[*_PADDED_MISSING, *odd],
                     decimal_point=self.decimal,
                 ),
                 # Arrow's own pool gives back each chunk's memory, only to ask for it again.
@@ -138,10 +150,21 @@ class RowForm:
         first = len(self.leading)
         return {at for at, kind in kinds if at > first and kind not in ("double", "int64", "null")}
 
-    def _words(self, cells: Any, index: int) -> list[Group] | None:
-        _, offsets, text = cells.buffers()
-        ends = np.frombuffer(offsets, np.int32, len(cells) + 1)
-        groups = list(grouped(np.frombuffer(text or b"", np.uint8), ends))
+    def _among_words(
+        self, content: bytes, cells: Any, index: int
+    ) -> tuple[Floats, NDArray[np.intp]] | tuple[None, None]:
+        """Return the numbers of a column with a few words, such as ERR, and those words' rows."""
+        text, ends = _buffers(cells)
+        rows = np.flatnonzero(text[ends[1:] - 1] - np.uint8(ord("0")) > 9)  # no digit at the end
+        odd = {text[ends[row] : ends[row + 1]].tobytes() for row in rows.tolist()}
+        others = set(range(self.width)) - {index}
+        if len(odd) > _MOST_ODD_WORDS or (table := self._table(content, others, odd)) is None:
+            return None, None
+        numbers = _numbers(table.column(index).chunks[0])
+        return (None, None) if numbers is None else (numbers, rows)
+
+    def _words(self, cells: Any, index: int, rows: NDArray[np.intp] | None) -> list[Group] | None:
+        groups = list(grouped(*_buffers(cells), rows))
         for group in groups:
             words = [word.lstrip(b" ") for word in group.words]
             if _UNUSUAL.search(b" ".join(word for word in words if word not in self.respelt)):
@@ -153,6 +176,12 @@ class RowForm:
                 return None
             group.words = [b"" if word in _MISSING else word for word in words]
         return groups
+
+
+def _buffers(cells: Any) -> tuple[NDArray[np.uint8], NDArray[np.int32]]:
+    """Return the text of all cells, and where each starts and the last ends."""
+    _, offsets, text = cells.buffers()
+    return np.frombuffer(text or b"", np.uint8), np.frombuffer(offsets, np.int32, len(cells) + 1)
 
 
 def _numbers(cells: Any) -> Floats | None:
@@ -169,10 +198,11 @@ def _numbers(cells: Any) -> Floats | None:
 
 
 def _is_empty(part: Part, rows: int) -> NDArray[np.bool_]:
-    if not isinstance(part, list):
-        return np.isnan(part)
-    empty = np.zeros(rows, bool)
-    for group in (it for it in part if b"" in it.words):
+    numbers, groups = part
+    if not groups and numbers is not None:
+        return np.isnan(numbers)
+    empty = np.zeros(rows, bool) if numbers is None else np.isnan(numbers)
+    for group in (it for it in groups if numbers is not None or b"" in it.words):
         is_none = np.array([not word for word in group.words])
         empty[group.rows] = is_none[group.word_of_run].repeat(group.run_lengths)
     return empty
