@@ -72,7 +72,10 @@ class Column:
     @cached_property
     def sample(self) -> NDArray[Any]:
         """Up to 500 filled cells, spread along the whole column."""
-        step, seen = np.count_nonzero(self.filled) // _SAMPLE + 1, 0
+        count = np.count_nonzero(self.filled)
+        step, seen = count // _SAMPLE + 1, 0
+        if count == self.filled.size:
+            return as_array(self.cells[::step])
         rows = [np.zeros(0, np.intp)]
         for part in in_parts(self.filled.size):
             filled = np.flatnonzero(self.filled[part])
