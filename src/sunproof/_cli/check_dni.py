@@ -9,6 +9,7 @@ from sunproof._config.settings import validate
 from sunproof._rig.site import StatedSite
 from sunproof._topics.dni import DniSettings, RecordedDni
 from sunproof._topics.dni.assess import assess_dni
+from sunproof._topics.dni.take import log_dni
 from sunproof.errors import InputError
 from sunproof.readers import read_each_series
 from sunproof.units import same_kind
@@ -85,5 +86,5 @@ def check_dni(
             )
     slowed = optional_quantity(lag, "s", "--lag")
     logs = RecordedDni.model_construct(reference=series[0], test=series[1], lag=slowed)
-    assess_dni(this.bench({"dni": logs}, site=place).log_dni(), this.judge)
+    assess_dni(log_dni(this.bench({"dni": logs}, site=place)), this.judge)
     this.save_plot(plot, "dni")

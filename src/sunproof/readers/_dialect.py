@@ -61,6 +61,8 @@ def split(line: str, delimiter: str) -> list[str]:
     line = line[:_LONGEST_LINE]
     if delimiter == " ":
         line = line.replace("\t", " ")
+    elif line and '"' not in line:
+        return [cell.strip() for cell in line.split(delimiter)]
     try:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     except csv.Error:

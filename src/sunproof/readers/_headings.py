@@ -77,7 +77,8 @@ def read_unit(text: str) -> Quantity:
 def in_unit(numbers: Floats, unit: Quantity | None) -> Quantity:
     if unit is None:
         return quantity(numbers, "")
-    return type(unit)(numbers * unit.magnitude, unit.units)
+    # Multiplying by one would copy a long log.
+    return type(unit)(numbers if unit.magnitude == 1 else numbers * unit.magnitude, unit.units)
 
 
 @lru_cache(maxsize=1024)

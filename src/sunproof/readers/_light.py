@@ -97,7 +97,8 @@ def light(table: Table, values: Floats, unit: Quantity | None, what: str) -> Qua
         raise notes.error(f"{said} is not light; give {table.option('column')}")
     notes.say(said)
     if same_kind(readings, "W/m2"):
-        warn_if_implausible(table, np.nanmax(np.abs(magnitude(readings, "W/m2"))), "reaches")
+        irradiance = magnitude(readings, "W/m2")
+        warn_if_implausible(table, max(np.nanmax(irradiance), -np.nanmin(irradiance)), "reaches")
     return readings
 
 

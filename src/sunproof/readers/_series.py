@@ -153,7 +153,7 @@ def _series(table: Table, stamps: Stamps, *other_kinds: str) -> TimeSeries:
         notes.warn(f"dropped {rows_at(table.lines[~dated])} with no time")
     if (absent := np.isnan(values) & dated).any():
         notes.say(f"no reading in {column} in {rows_at(table.lines[absent])}")
-    if (dated & ~absent).sum() < 2:
+    if np.count_nonzero(dated & ~absent) < 2:
         raise notes.error(f"{column} has fewer than two readings")
     is_other = unit is not None and any(same_kind(unit, kind) for kind in other_kinds)
     if table.source.sensitivity is None and not is_other:
