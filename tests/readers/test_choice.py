@@ -350,3 +350,15 @@ def test_an_answer_that_fails_is_not_passed_over_in_silence(read):
     content = table("t (s),a,b", AT, LIGHT, 900 + WOBBLE) + "25,OVLD,900\n"
     with pytest.raises(ReadError, match="Also: with column 2, .*line 27: 'OVLD'"):
         read("trace", content)
+
+
+def test_a_second_clock_without_a_heading_holds_no_readings(read):
+    seconds = AT + WOBBLE / 20
+    content = "".join(f"{t + 1.7e9},{t + 95},{v}\n" for t, v in zip(seconds, LIGHT, strict=True))
+    assert read("trace", content).data.values.magnitude == pytest.approx(LIGHT)
+
+
+def test_wavelengths_and_values_on_alternate_lines(read):
+    spectrum = read("spectrum", table("No title", np.ravel([NM, HUMP], "F"))).data
+    assert spectrum.wavelength.magnitude == pytest.approx(NM)
+    assert spectrum.values.magnitude == pytest.approx(HUMP)

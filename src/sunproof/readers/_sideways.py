@@ -1,6 +1,7 @@
-"""Curves that are written along the rows, with a wavelength over each column."""
+"""Curves that are written along the rows, or with wavelengths and values on alternate lines."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sunproof._numerics.floats import Floats
 
@@ -13,7 +14,13 @@ _FEWEST_WAVELENGTHS = 20
 
 
 def upright_table(table: Table) -> Table:
-    """Return the table with a column for each curve: turned, if it has a row for each."""
+    """Return the table with a column for each curve: rearranged, if it is in either form."""
+    if len(table.numeric) == 1 and table.lines.size >= 2 * _FEWEST_WAVELENGTHS:
+        numbers = table.numeric[0].numbers()
+        if numbers.size % 2 or not _runs_one_way(numbers[::2]) or _runs_one_way(numbers):
+            return table
+        table.notes.say("wavelengths and values are on alternate lines")
+        return _of_columns(table, ["", ""], numbers.reshape(-1, 2).T, table.lines[::2])
     if len(table.numeric) < max(_FEWEST_WAVELENGTHS, 2 * table.lines.size):
         return table
     names = next((c.text() for c in table.columns if c.filled.all() and not c.is_numeric), None)
@@ -27,7 +34,10 @@ def upright_table(table: Table) -> Table:
     if not _runs_one_way(rows[0]):
         return table
     table.notes.say("each row is a curve, and is counted as a column")
-    lines = np.full(rows.shape[1], table.lines[0])
+    return _of_columns(table, names, rows, np.full(rows.shape[1], table.lines[0]))
+
+
+def _of_columns(table: Table, names: list[str], rows: Floats, lines: NDArray[np.int64]) -> Table:
     turned = [
         Column(number, Heading(name, *split_heading(name)), row, lines, ".", table.notes)
         for number, (name, row) in enumerate(zip(names, rows, strict=True), 1)

@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from sunproof._numerics.floats import Floats
 from sunproof.datasets import Trace
 from sunproof.units import quantity
 
 from ._choice import choose_values
+from ._column import Column
 from ._elapsed import find_seconds
 from ._items import require_one_signal
 from ._light import LIGHT, light, upright
@@ -13,6 +15,8 @@ from ._order import in_order
 from ._reader import reader
 from ._table import Table
 from ._times import HEADED
+
+_ROWS_COMPARED = 100
 
 
 @reader("trace", HEADED)
@@ -40,6 +44,7 @@ def read_trace(table: Table) -> Trace:
         for one time.
     """
     seconds, axes = find_seconds(table)
+    axes += [] if seconds is None else _further_clocks(table, seconds)
     column = choose_values(table, LIGHT, besides=axes)
     values = column.numbers()
     complete = table.complete_rows(values, *([] if seconds is None else [seconds]))
@@ -54,3 +59,15 @@ def read_trace(table: Table) -> Trace:
         if not (np.diff(time.magnitude) > 0).all():
             raise table.notes.error(f"its times cannot be told apart; {remedy}")
     return Trace(light(table, upright(table, values), table.unit_of(column), str(column)), time)
+
+
+def _further_clocks(table: Table, seconds: Floats) -> list[Column]:
+    """Return the columns without a unit that go up by the seconds from each row to the next."""
+    steps = np.diff(seconds[:_ROWS_COMPARED])
+    return [
+        column
+        for column in table.numeric
+        if column.unit is None
+        and np.allclose(np.diff(column.loose_numbers[:_ROWS_COMPARED]), steps, rtol=0.01, atol=0)
+        and np.ptp(steps) > 1e-6 * steps[0]  # with even steps, so do readings that drift evenly
+    ]
