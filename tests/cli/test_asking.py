@@ -91,3 +91,11 @@ def test_what_a_header_says_is_shown(check, write):
 )
 def test_a_files_text_stays_text_in_a_windows_shell(word, written):
     assert quoted(word, "win32") == written
+
+
+def test_a_responsivity_without_a_unit_is_no_dead_end(cli, check, write):
+    rows = "".join(f"{nm},{nm / 1239.842 / 2}\n" for nm in range(280, 1201, 10))
+    write("bare", "Wavelength,Responsivity\n" + rows)
+    (command,) = commands(check("responsivity", "bare"))
+    # Every photon of AM1.5G up to 1200 nm would give 46.5 mA/cm².
+    assert cli(*command).value("jsc_from_eqe") == pytest.approx(46.5 / 2, rel=0.005)

@@ -12,6 +12,8 @@ from sunproof._calibration.recording import Recording
 from sunproof._calibration.tables import ReferenceCellCalibration
 from sunproof._config.settings import read_quantity, validate
 from sunproof._judging.reference import find_reference
+from sunproof._numerics.curves import PHOTON_EV_NM
+from sunproof._questions import OpenQuestionsError, Way
 from sunproof._rig.devices import Coefficients, Device, Junction
 from sunproof._topics.indoor.light import assess_light
 from sunproof._topics.iv import RecordedConditions
@@ -148,7 +150,10 @@ def check_mismatch(
 def check_responsivity(this: Check, file: str, reference: str | None, **options: Any) -> None:
     """Jsc, integrated from a responsivity or an EQE."""
     _use_reference(this, reference)
-    device = Device.model_construct(responsivity=_stated(this.read(*_responsivity(file, options))))
+    recording = this.read(*_responsivity(file, options))
+    if options["unit"] is None:
+        _require_absolute(file, recording.reading.data)
+    device = Device.model_construct(responsivity=_stated(recording))
     assess_responsivity(device_responsivity(this.bench({}, device=device)), this.judge)
 
 
@@ -276,6 +281,20 @@ def _responsivity(
     file: str, options: dict[str, Any], prefix: str = ""
 ) -> tuple[Callable[[FileSource], Reading[SpectralCurve]], FileSource]:
     return readers.read_responsivity, file_source("responsivity", file, options, prefix)
+
+
+def _require_absolute(file: str, curve: SpectralCurve) -> None:
+    """Ask for the unit of a responsivity that has none, since a relative one gives no Jsc."""
+    if not same_kind(curve.values, ""):
+        return
+    efficiency = max(curve.values.magnitude * PHOTON_EV_NM / magnitude(curve.wavelength, "nm"))
+    units = [unit for unit, size in (("A/W", 1), ("mA/W", 1e-3)) if 0.02 < efficiency * size < 1]
+    raise OpenQuestionsError(
+        [
+            f"{file}: jsc_from_eqe needs the responsivity in A/W, or an EQE; give --unit if it is one"
+        ],
+        ways=[Way((("--unit", unit),), ("only if it is not relative",)) for unit in units],
+    )
 
 
 def _stated(recording: Recording[SpectralCurve]) -> StatedCurve:

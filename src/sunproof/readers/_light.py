@@ -37,9 +37,13 @@ def is_no_reading(column: Column) -> bool:
 def _is_of_a_source(column: Column, chosen: Column) -> bool:
     """Return whether a plain voltage, current or power is a supply's, or a source meter's bias."""
     numbers = known(column)
-    if column.is_called(_VOLTAGE) and chosen.is_in("A", "A/m2"):
+    # As in "SMU-1 Voltage" and "SMU-1 Current", in any language.
+    meter = column.heading.name.split()[:-1]
+    is_same_meter = meter and meter == chosen.heading.name.split()[:-1] and column.is_in("V")
+    if (column.is_called(_VOLTAGE) or is_same_meter) and chosen.is_in("A", "A/m2"):
         is_held = spread(column) < _HELD * spread(chosen)
-        if is_held or np.abs(numbers).max() < _NO_BIAS:
+        volts = magnitude(in_unit(numbers, column.unit), "V") if column.is_in("V") else numbers
+        if is_held or np.abs(volts).max() < _NO_BIAS:
             return True
     if column.is_called("^(power|p)$") and column.is_in("W") and chosen.is_in("A"):
         power, current = (in_unit(np.abs(known(it)), it.unit).max() for it in (column, chosen))
