@@ -48,9 +48,7 @@ def test_what_stands_beside_an_irradiance_is_ruled_out(read, name):
     assert magnitude(trace.values, "W/m2") == pytest.approx(LIGHT)
 
 
-@pytest.mark.parametrize(
-    "headings", ["Voltage (V),Current (A)", "SMU-1 Spannung (V),SMU-1 Strom (A)"]
-)
+@pytest.mark.parametrize("headings", ["Voltage (V),Current (A)", "SMU Spannung (V),SMU Strom (A)"])
 def test_a_source_meters_voltage_and_power_are_not_the_light(read, headings):
     volts = 2e-4 + WOBBLE * 1e-5
     content = table(f"t (s),{headings},Power (W)", AT, volts, LIGHT, volts * LIGHT)

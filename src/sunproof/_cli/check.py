@@ -20,6 +20,7 @@ from sunproof.errors import InputError
 
 from . import check_cells
 from .check_dni import check_dni
+from .check_iv import check_iv
 from .checking import Check, checking, optional_quantity, plot_option, range_option
 from .file_options import file_options, file_source
 
@@ -28,7 +29,7 @@ from .file_options import file_options, file_source
     commands=[
         check_cells.check_mismatch,
         check_cells.check_responsivity,
-        check_cells.check_iv,
+        check_iv,
         check_cells.check_light,
         check_dni,
     ]

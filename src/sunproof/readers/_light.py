@@ -58,6 +58,8 @@ def _is_of_a_source(column: Column, chosen: Column) -> bool:
 def _accompanies(rival: Column, chosen: Column) -> bool:
     if rival.is_called(f"{WATCHING}|{_OF_A_CELL}|^(lamp|led) power"):
         return spread(rival) <= _WATCHING_SPREAD * spread(chosen)
+    if rival.is_called("v?raw") and chosen.is_called("^(irradiance|dni)$"):
+        return True
     numbers = known(rival)
     hovers_about_zero = min(numbers.max(), -numbers.min()) > 0.3 * np.abs(numbers).max()
     return bool(hovers_about_zero) or _is_of_a_source(rival, chosen)

@@ -82,9 +82,9 @@ def _is_one_column(first: Recording[TimeSeries], second: Recording[TimeSeries]) 
     some = slice(None, None, ours.size // 1000 + 1)
     with np.errstate(all="ignore"):
         ratios = ours[some] / theirs[some]
-    ratios = ratios[np.isfinite(ratios)]
-    if not np.allclose(ratios, ratios[:1], rtol=1e-9):
-        return False
+        ratios = ratios[np.isfinite(ratios)]
+        if not np.allclose(ratios, ratios[:1], rtol=1e-9):
+            return False
     # Two columns may be in proportion too, but then they differ when they are read alike.
     alike = {"unit": first.source.unit, "sensitivity": first.source.sensitivity}
     again = second.reading

@@ -127,7 +127,7 @@ class Pairs:
             shift = errors.total(shifts)
             # Not folded at zero, which would keep a perfect instrument out of its own interval.
             off = (abs(slope - 1) + shift).clip(min=0)
-            total = square * off**2 + variance * np.exp(2 * errors(spread.name))
+            total = square * off**2 + variance * np.exp(2 * errors(spread.name).clip(max=50))
             scale = 1 - math.copysign(1, slope - 1) * shift.clip(-0.5, 0.5)
             drawn: Floats = 100 * np.sqrt(total) / (scale * self.level)
             return drawn
