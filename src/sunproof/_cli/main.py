@@ -1,12 +1,9 @@
 """The entry point. It turns every mistake into one message and an exit status."""
 
 import errno
-import gc
 import io
 import os
 import sys
-from importlib import import_module
-from types import ModuleType
 
 import click
 
@@ -14,6 +11,7 @@ from sunproof._config.terminal import forgiving_output
 from sunproof.errors import EvidenceError, SunproofError
 
 from .commands_to_paste import with_commands
+from .loading import load
 
 INTERRUPTED, NOT_WRITTEN, BAD_INPUT = 2, 3, 4
 # Their status is the verdict of the evidence, whatever becomes of the text that they print.
@@ -38,23 +36,6 @@ _COMMANDS = {
 }
 
 
-def _load(name: str) -> ModuleType:
-    """Import a module with the garbage collector paused.
-
-    Looking for garbage among the libraries would take a fifth of a short command's time.
-    """
-    if name not in sys.modules:
-        gc.disable()
-        try:
-            if name.endswith(".check"):  # the command that is run often, and is soon over
-                import_module(f"{__package__}.unit_cache").use_cached_units()
-            import_module(name)
-        finally:
-            gc.freeze()
-            gc.enable()
-    return sys.modules[name]
-
-
 class _LazyGroup(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
@@ -62,7 +43,7 @@ class _LazyGroup(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _COMMANDS:
             return None
-        command: click.Command = getattr(_load(f"{__package__}.{cmd_name}"), cmd_name)
+        command: click.Command = getattr(load(cmd_name), cmd_name)
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

@@ -16,6 +16,7 @@ from ._leads import end_of_line, find_leads
 from ._notes import Notes
 
 _SAMPLE_CHARACTERS = 30_000
+_ROWS_FOR_WIDTH = 100
 _MOST_TEXT_LINES = 200_000
 _MOST_TABLES = 5_000
 
@@ -35,6 +36,8 @@ class Block:
     below: list[str] = field(default_factory=list)
     # Lines of text between its rows, which are blank in `body`.
     strays: list[int] = field(default_factory=list)
+    # What is still to be added to `body`. Adding each part as it is found would copy all before it.
+    continued: list[str] = field(default_factory=list)
 
     @property
     def last_line(self) -> int:
@@ -51,7 +54,8 @@ class Block:
     @cached_property
     def width(self) -> int:
         """The number of cells in a usual row, without empty cells and notes at its end."""
-        return median_high([filled_width(_before_notes(row)) for row in self.sample] or [0])
+        rows = self.sample[:: len(self.sample) // _ROWS_FOR_WIDTH | 1]
+        return median_high([filled_width(_before_notes(row)) for row in rows] or [0])
 
     @cached_property
     def headings(self) -> list[Heading]:
@@ -85,6 +89,8 @@ def find_blocks(text: str, delimiter: str, notes: Notes) -> list[Block]:
         if text_lines > _MOST_TEXT_LINES or len(blocks) > _MOST_TABLES:
             raise notes.error(f"is mostly not rows of numbers; check {notes.option('delimiter')}")
         position, line = end + 1, line + rows
+    for block in blocks:
+        block.body, block.continued = "".join([block.body, *block.continued]), []
     return blocks
 
 
@@ -102,7 +108,7 @@ def _add(blocks: list[Block], block: Block) -> None:
     first_above = block.first_line - len(block.above)
     last.below = []
     last.strays += [first_above + i for i, line in enumerate(block.above) if line.strip()]
-    last.body += "\n" * (block.first_line - last.last_line) + block.body
+    last.continued += ["\n" * (block.first_line - last.last_line), block.body]
     last.rows = block.last_line - last.first_line + 1
 
 
