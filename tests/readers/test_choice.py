@@ -62,6 +62,7 @@ def test_a_source_meters_voltage_and_power_are_not_the_light(read, headings):
         ("Ref cell (mA),Irradiance (W/m2)", LIGHT, 1000 + WOBBLE),
         ("Isc (mA),Monitor (W/m2)", 0 * LIGHT, 1000 + WOBBLE),
         ("Isc (mA),Monitor (W/m2)", 0 * LIGHT + 130, 1000 + WOBBLE),
+        ("Signal,Monitor (W/m2)", 0 * LIGHT + 130, 1000 + WOBBLE),
         ("A (W/m2),B (W/m2)", LIGHT, LIGHT * 1.01),
     ],
 )
@@ -363,3 +364,18 @@ def test_wavelengths_and_values_on_alternate_lines(read):
     spectrum = read("spectrum", table("No title", np.ravel([NM, HUMP], "F"))).data
     assert spectrum.wavelength.magnitude == pytest.approx(NM)
     assert spectrum.values.magnitude == pytest.approx(HUMP)
+
+
+def test_a_short_curve_beside_a_long_reference_has_its_own_axis(read):
+    long, gap = np.linspace(300, 1200, 200), [""] * 175
+    content = table("nm,AM1.5G (W/m2/nm),nm,Lamp", long, 1 + long / 900, [*NM, *gap], [*HUMP, *gap])
+    with pytest.raises(ReadError, match="which column"):
+        read("spectrum", content)
+    assert read("spectrum", content, column="Lamp").data.wavelength.magnitude == pytest.approx(NM)
+
+
+def test_a_reference_spectrum_is_never_taken_for_want_of_another(read):
+    with pytest.raises(ReadError, match="which column"):
+        read("spectrum", table("nm,High gain,AM1.5G (W/m2/nm)", NM, HUMP, 1 + NM / 900))
+    alone = read("spectrum", table("nm,AM1.5G (W/m2/nm)", NM, HUMP))
+    assert "not been measured" in alone.warnings[0]

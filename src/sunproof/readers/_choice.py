@@ -84,13 +84,16 @@ def plausible_columns(table: Table, sought: Sought, besides: Sequence[Column]) -
     headed = [column for column in numeric if not _is_headed_otherwise(column, sought)]
     if not headed and len(numeric) == 1 and numeric[0].unit is None:
         table.notes.warn(f"{numeric[0]} is taken for the {sought.what}, as no other column can be")
-    headed = headed or numeric
+    if all(column.is_called(sought.unmeasured) for column in headed):
+        headed = numeric  # the measurement is among the others, whatever they are called
     if len(headed) == 1:
+        if headed[0].is_called(sought.unmeasured):
+            table.notes.warn(f"{headed[0]} is headed as if it had not been measured; is it right?")
         return headed
     left = [column for column in headed if not _is_unlike(column, sought)] or headed
     if all(_is_companion(column, sought) for column in left):
         # A dead detector must not hand the verdict to its monitor.
-        left = [c for c in headed if c in left or c.unit is not None or sought.is_marked(c)]
+        left = [c for c in headed if c in left or not spread(c) or sought.is_marked(c)]
     elif not any(map(sought.is_marked, left)):
         # Nor may a column that is headed rightly lose to one that only looks right.
         rightly = [c for c in headed if sought.is_marked(c) and not _is_companion(c, sought)]

@@ -74,7 +74,7 @@ def _read_table(table: Table) -> Spectra:
 def _from_columns(table: Table) -> Spectra:
     notes, axes = table.notes, wavelength_columns(table) or table.numeric[:1] or table.columns[:1]
     others = [c for c in table.columns if c not in axes and not c.is_called(INDEX)]
-    columns = [column for column in others if column in table.numeric]
+    columns = [column for column in others if column in table.dense]
     if len(axes) > 1:
         raise notes.error(f"has several columns of wavelengths, {listed(axes)}; keep one")
     if not columns:

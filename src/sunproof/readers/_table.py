@@ -11,6 +11,7 @@ from sunproof._suggest import suggest
 from sunproof.units import Quantity
 
 from ._column import Column
+from ._dialect import is_number
 from ._headings import read_unit
 from ._layout import Block
 from ._notes import Notes, listed, rows_at
@@ -20,8 +21,9 @@ from ._vendors import Vendor
 
 Test = Callable[[Column], bool]
 
-# Results written beside the data fill fewer of the rows than this.
+# Results written beside the data fill fewer of the rows than this. So may a second, shorter curve.
 _SPARSE = 0.25
+_SHORTEST_CURVE = 10
 _GLIMPSED_ROWS = 2000
 _MOST_LISTED_COLUMNS = 40
 
@@ -47,7 +49,19 @@ class Table:
             for column in columns
             if column.is_numeric and column not in self.selectors
         }
-        self.numeric = [c for c, count in filled.items() if count >= _SPARSE * max(filled.values())]
+        most = max(filled.values(), default=0)
+        self.dense = [column for column, count in filled.items() if count >= _SPARSE * most]
+        self.numeric = [
+            column
+            for column, count in filled.items()
+            if count >= _SPARSE * most or (count >= _SHORTEST_CURVE and self._is_curve(column))
+        ]
+
+    def _is_curve(self, column: Column) -> bool:
+        """Return whether a short column is headed, and has no names of results beside it."""
+        neighbours = self.columns[max(column.number - 2, 0) : column.number + 1]
+        has_names = any(c.filled.any() and not (c.is_numeric or c.is_dated) for c in neighbours)
+        return bool(column.heading.text) and not (has_names or is_number(column.heading.text))
 
     @property
     def source(self) -> FileSource:
