@@ -36,6 +36,8 @@ class Reading(BaseModel):
     reason: str
     # What the simple rule makes of the same run.
     simple_verdict: Verdict | None = None
+    # The standard uncertainty, if the interval was cut or stretched and so does not show it.
+    standard_if_confined: float | None = None
 
 
 class Tally(BaseModel):

@@ -63,6 +63,9 @@ def _run_session(cases: Sequence[Case]) -> list[Reading]:
                 verdict=rig.verdict,
                 value=entry.value,
                 interval=entry.uncertainty.interval if entry.uncertainty else None,
+                standard_if_confined=entry.uncertainty.standard
+                if entry.uncertainty and entry.uncertainty.confined
+                else None,
                 scenario=(entry.test or "").partition("[")[0],
                 reason=next(messages, entry.reason),
                 simple_verdict=_by_the_simple_rule(rig.verdict, entry),

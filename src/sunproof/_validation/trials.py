@@ -158,7 +158,12 @@ def _is_misread(reading: Reading, truth: float | None) -> bool:
 
     A check of verdicts alone would let "always inconclusive" through.
     """
-    if reading.value is None or reading.interval is None or truth is None:
+    if reading.value is None or truth is None:
+        return False
+    # An interval that was stretched to hold a wrong value would excuse it.
+    if reading.standard_if_confined is not None:
+        return not math.isclose(reading.value, truth, abs_tol=4 * reading.standard_if_confined)
+    if reading.interval is None:
         return False
     low, high = reading.interval
     return not math.isclose(reading.value, truth, abs_tol=abs(high - low))

@@ -29,6 +29,8 @@ _ROWS_SEEN = 2000
 _MOST_OF_THE_AXIS = 0.5
 _SHORTEST_SCAN, _JITTER = 0.15, 1e-3
 _FEWEST_POINTS = 3
+# Unnamed numbers that take turns mark several detectors if their levels differ by this share.
+_OTHER_SIGNAL = 0.05
 
 
 @dataclass(frozen=True)
@@ -127,8 +129,8 @@ def require_one_signal(
             return True
         if not groups.take_turns or np.unique(times[groups.rows]).size < groups.numbers.size:
             return groups.are_scans_of(times)
-        parts = groups.of(values)
-        differ = np.ptp([part.mean() for part in parts]) > min(part.std() for part in parts)
+        levels = np.array([part.mean() for part in groups.of(values)])
+        differ = np.ptp(levels) > _OTHER_SIGNAL * np.abs(levels).max()
         return bool(differ or not groups.column.is_numeric)
 
     require_one_item(table, rows, besides, are_several)
