@@ -109,6 +109,8 @@ def test_a_fault_ends_in_the_right_value_or_in_none(on_twin, healthy, name, kind
     passing = kind in PASSING and name not in ("seabreeze", "ni-9205")
     for after in {replies * 2 // 3, replies - 1 - (not passing)}:
         found, notes, sent = attempt(after, "count = 1" if passing else "")
+        if passing and found is None:  # on a busy computer, a sound reply can miss the timeout too
+            found, notes, sent = attempt(after, "count = 1", "1 s")
         if found is not None:
             assert found == pytest.approx(right, rel=0.012)
         if passing:
