@@ -10,7 +10,7 @@ from sunproof._cli.commands_to_paste import quoted
 VOLTS = np.linspace(0, 650, 66)
 TWO_CELLS = "Name;Voltage;Current density\n" + "".join(
     f"{name};{v:g};{isc * (1 - np.exp((v - 600) / 30)):.4f}\n"
-    for name, isc in (("it's $(A)", 30), ("B", 20))
+    for name, isc in (("it's &(A)", 30), ("B", 20))
     for v in VOLTS
 )
 
@@ -28,8 +28,8 @@ def test_three_doubts_are_one_message(cli, check, write):
     for needed in ("--unit", "--voltage-unit", "--where"):
         assert needed in asked.err.partition("The first rows")[0]
     assert "column | 1 Name    | 2 Voltage | 3 Current density" in asked.err
-    assert "line 3 | it's $(A) | 10        | 30\n" in asked.err
-    (right,) = (it for it in commands(asked) if {"mA/cm2", "mV", "Name=it's $(A)"} <= set(it))
+    assert "line 3 | it's &(A) | 10        | 30\n" in asked.err
+    (right,) = (it for it in commands(asked) if {"mA/cm2", "mV", "Name=it's &(A)"} <= set(it))
     result = cli(*right)
     assert (result.value("jsc"), result.value("voc")) == pytest.approx((30, 0.6), rel=1e-3)
 
@@ -99,3 +99,7 @@ def test_a_responsivity_without_a_unit_is_no_dead_end(cli, check, write):
     (command,) = commands(check("responsivity", "bare"))
     # Every photon of AM1.5G up to 1200 nm would give 46.5 mA/cm².
     assert cli(*command).value("jsc_from_eqe") == pytest.approx(46.5 / 2, rel=0.005)
+
+
+def test_a_files_text_stays_text_in_a_posix_shell():
+    assert quoted("Name=$(reboot)", "linux") == "'Name=$(reboot)'"
