@@ -1,10 +1,14 @@
 """All that some files leave open, as one error, with the ways in which a user can settle it."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 from sunproof.errors import ReadError
+
+_File = TypeVar("_File")
+_Data = TypeVar("_Data")
 
 # A message offers no more ways to read a file than this.
 MOST_WAYS = 12
@@ -49,7 +53,22 @@ class OpenQuestionsError(ReadError):
         return "\n".join([self.questions, *offer(self.ways, _as_keys, "Add")])
 
 
-def together(errors: Sequence[OpenQuestionsError]) -> OpenQuestionsError:
+def each_or_ask(read: Callable[[_File], _Data], files: Iterable[_File]) -> Iterator[_Data]:
+    """Yield what is read of each file, or ask at once about all that any of them leaves open."""
+    questions = []
+    for file in files:
+        try:
+            data = read(file)
+        except OpenQuestionsError as error:
+            questions.append(error)
+        else:
+            if not questions:
+                yield data
+    if questions:
+        raise _together(questions)
+
+
+def _together(errors: Sequence[OpenQuestionsError]) -> OpenQuestionsError:
     """Return one error for several files, with the ways that settle them all."""
     ways = [Way()]
     for error in errors:

@@ -2,7 +2,8 @@
 
 import click
 
-from .loading import load
+from .loading import LazyGroup
+from .unit_cache import use_cached_units
 
 # Each command's module, which is loaded only if the command is run.
 _MODULES = {
@@ -17,17 +18,10 @@ _MODULES = {
 }
 
 
-class _Checks(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_MODULES)
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in _MODULES:
-            return None
-        command: click.Command = getattr(load(_MODULES[cmd_name]), f"check_{cmd_name}")
-        return command
-
-
-@click.group(cls=_Checks)
+@click.group(
+    cls=LazyGroup,
+    places={name: (module, f"check_{name}") for name, module in _MODULES.items()},
+    prepare=use_cached_units,  # a check is run often, and is soon over
+)
 def check() -> None:
     """Analyse measurement files, with no rig."""

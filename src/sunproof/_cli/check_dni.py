@@ -15,7 +15,7 @@ from sunproof.readers import read_each_series
 from sunproof.units import same_kind
 
 from .checking import Check, checking, optional_quantity, plot_option
-from .file_options import file_options, file_source
+from .file_options import file_options, file_source, flag_of
 
 # With both columns in one file, a question about these is asked once.
 _OF_THE_FILE = ("table", "sheet", "delimiter", "decimal", "time_column", "timezone", "date_order")
@@ -59,7 +59,7 @@ def check_dni(
     plan = this.limits.procedure
     for name in _PLANNED:
         if options[name] is not None:
-            flag = "--" + name.replace("_", "-")
+            flag = flag_of("", name)
             value = getattr(validate(DniSettings, {name: options[name]}, flag), name)
             if name in plan.dni.model_fields_set and getattr(plan.dni, name) != value:
                 raise InputError(f"{flag} is {options[name]}, but the limits say otherwise")
@@ -75,7 +75,7 @@ def check_dni(
     for side, path in (("reference", file), ("test", test_file or file)):
         sources.append(file_source("series", path, options, side))
         shared = [it for it in of_the_file if not (test_file or options[f"{side}_{it}"])]
-        flags = {name: "--" + name.replace("_", "-") for name in shared}
+        flags = {name: flag_of("", name) for name in shared}
         sources[-1].name_options({"column": f"--{side}", **flags})
     series = list(map(this.take, list(read_each_series(sources)), sources))
     for recording, source in zip(series, sources, strict=True):

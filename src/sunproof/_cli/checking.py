@@ -20,7 +20,7 @@ from sunproof._judging.judge import Judge
 from sunproof._judging.limits import Limits, load_limits, scenarios_named_in
 from sunproof._judging.sheet import LooseSheet, enter_the_unmeasured
 from sunproof._judging.standards import DEFAULT_STANDARD, find_standard
-from sunproof._questions import OpenQuestionsError, together
+from sunproof._questions import each_or_ask
 from sunproof._session.followed import DataSources, unchecked_settings
 from sunproof._session.own_code import OwnCode, resolve_scenarios
 from sunproof._session.topics import topics_with
@@ -67,15 +67,7 @@ class Check:
         self, *files: tuple[Callable[[FileSource], Reading[Any]], FileSource]
     ) -> list[Recording[Any]]:
         """Read each file with its reader, or ask at once about all that any of them leaves open."""
-        recordings, questions = [], []
-        for reader, source in files:
-            try:
-                recordings.append(self.read(reader, source))
-            except OpenQuestionsError as error:
-                questions.append(error)
-        if questions:
-            raise together(questions)
-        return recordings
+        return list(each_or_ask(lambda file: self.read(*file), files))
 
     def take(self, reading: Reading[_Data], source: FileSource) -> Recording[_Data]:
         """Note what was understood of a file, and return it as a rig file would give it."""

@@ -20,10 +20,10 @@ def file_options(kind: str, prefix: str = "", *, but: str = "") -> Callable[[_Co
             field = FileSource.model_fields[name]
             if name != but:
                 command = click.option(
-                    _flag(prefix, name),
+                    flag_of(prefix, name),
                     multiple=field.default == (),
                     metavar="TEXT",
-                    help=f"As {_flag('', name)}, for that side only."
+                    help=f"As {flag_of('', name)}, for that side only."
                     if kind == "series" and prefix
                     else field.description,
                 )(command)
@@ -44,10 +44,10 @@ def file_source(kind: str, file: str, given: Mapping[str, Any], prefix: str = ""
     except ValidationError as error:
         first = error.errors()[0]
         cause = first["msg"].removeprefix("Value error, ")
-        raise InputError(f"{_flag(prefix, str(first['loc'][0]))}: {cause}") from error
-    source.name_options({name: _flag(prefix, name) for name in FileSource.options_of(kind)})
+        raise InputError(f"{flag_of(prefix, str(first['loc'][0]))}: {cause}") from error
+    source.name_options({name: flag_of(prefix, name) for name in FileSource.options_of(kind)})
     return source
 
 
-def _flag(prefix: str, name: str) -> str:
+def flag_of(prefix: str, name: str) -> str:
     return "--" + "-".join(filter(None, [prefix, name])).replace("_", "-")

@@ -1,24 +1,46 @@
-"""Loads a command's module when it is needed."""
+"""A group of commands that loads each one's module only when it is needed."""
 
 import gc
 import sys
+from collections.abc import Callable, Mapping
 from importlib import import_module
-from types import ModuleType
+from typing import Any
+
+import click
 
 
-def load(module: str) -> ModuleType:
-    """Import a module of this package with the garbage collector paused.
+class LazyGroup(click.Group):
+    """`places` has each command's module in this package, and its function there.
 
-    Looking for garbage among the libraries would take a fifth of a short command's time.
+    `prepare` is called before a module is loaded.
     """
-    name = f"{__package__}.{module}"
-    if name not in sys.modules:
-        gc.disable()
-        try:
-            if name.endswith(".check"):  # the command that is run often, and is soon over
-                import_module(f"{__package__}.unit_cache").use_cached_units()
-            import_module(name)
-        finally:
-            gc.freeze()
-            gc.enable()
-    return sys.modules[name]
+
+    def __init__(
+        self,
+        *,
+        places: Mapping[str, tuple[str, str]],
+        prepare: Callable[[], None] = lambda: None,
+        **settings: Any,
+    ) -> None:
+        super().__init__(**settings)
+        self._places, self._prepare = places, prepare
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self._places)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self._places:
+            return None
+        module, function = self._places[cmd_name]
+        name = f"{__package__}.{module}"
+        if name not in sys.modules:
+            # Looking for garbage among the libraries would take a fifth of a short command's time.
+            gc.disable()
+            try:
+                self._prepare()
+                import_module(name)
+            finally:
+                gc.freeze()
+                gc.enable()
+        command: click.Command = getattr(sys.modules[name], function)
+        return command

@@ -11,7 +11,7 @@ from sunproof._config.terminal import forgiving_output
 from sunproof.errors import EvidenceError, SunproofError
 
 from .commands_to_paste import with_commands
-from .loading import load
+from .loading import LazyGroup
 
 INTERRUPTED, NOT_WRITTEN, BAD_INPUT = 2, 3, 4
 # Their status is the verdict of the evidence, whatever becomes of the text that they print.
@@ -36,22 +36,17 @@ _COMMANDS = {
 }
 
 
-class _LazyGroup(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_COMMANDS)
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in _COMMANDS:
-            return None
-        command: click.Command = getattr(load(cmd_name), cmd_name)
-        return command
-
+class _ListedGroup(LazyGroup):
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
             formatter.write_dl(list(_COMMANDS.items()))
 
 
-@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_ListedGroup,
+    places={name: (name, name) for name in _COMMANDS},
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(package_name="sunproof")
 def sunproof() -> None:
     """Acceptance tests for solar simulators, radiometers and PV cells.

@@ -42,3 +42,9 @@ def long_runs(readings: Floats, fewest: int) -> tuple[NDArray[np.intp], NDArray[
     starts, stops = edges[::2], edges[1::2] + 1
     is_long = stops - starts >= fewest
     return starts[is_long], stops[is_long]
+
+
+def runs_one_way(numbers: Floats) -> bool:
+    """Return whether the numbers rise at every step, or fall at every step."""
+    steps = np.diff(numbers)
+    return bool((steps > 0).all() or (steps < 0).all())

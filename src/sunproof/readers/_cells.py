@@ -105,3 +105,9 @@ def _by_pandas(content: bytes, width: int, delimiter: str, decimal: str) -> list
     except (ValueError, OverflowError):
         return []
     return [cells.to_numpy() for _, cells in frame.items()]
+
+
+def numbered(texts: Sequence[str]) -> tuple[NDArray[np.intp], list[str]]:
+    """Return each text's place among the different ones, and those."""
+    places: dict[str, int] = {}
+    return np.array([places.setdefault(text, len(places)) for text in texts]), list(places)

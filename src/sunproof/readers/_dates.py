@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from sunproof._numerics.floats import Floats
 
+from ._cells import numbered
 from ._days import ORDERS, YEARS, order_in_heading, read_day
 from ._notes import Notes
 from ._question import each_of
@@ -114,7 +115,7 @@ def _any_spelling(stamps: _Stamps, heading: str) -> tuple[Instants, bool, bool]:
         instants = UNDATED + as_durations(seconds + turns * period)
     if not any(zone):
         return instants, False, dated
-    codes, names = _numbered(zone)
+    codes, names = numbered(zone)
     zones = [fixed_zone(name) for name in names]
     known = np.array([zone is not None for zone in zones])[codes]
     is_offset = np.array([not name.startswith((":", ".", ",")) for name in names])[codes]
@@ -145,14 +146,8 @@ def _split(text: str) -> tuple[str, ...]:
     return found.groups("") if found else ()
 
 
-def _numbered(texts: Sequence[str]) -> tuple[NDArray[np.intp], list[str]]:
-    """Return each text's place among the different ones, and those."""
-    places: dict[str, int] = {}
-    return np.array([places.setdefault(text, len(places)) for text in texts]), list(places)
-
-
 def _days(stamps: _Stamps, dates: Sequence[str], seconds: Floats, heading: str) -> Instants:
-    notes, (codes, spellings) = stamps.notes, _numbered(dates)
+    notes, (codes, spellings) = stamps.notes, numbered(dates)
     stated = notes.source.date_order
     readings = {
         order: tuple(read_day(spelling, order) for spelling in spellings)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from sunproof._numerics.floats import Floats
 
+from ._cells import numbered
 from ._column import Column
 from ._names import ITEMS
 from ._notes import listed
@@ -96,10 +97,9 @@ def groups_in(table: Table, rows: Rows, besides: Sequence[Column]) -> Iterator[G
     for column in sorted(columns, key=lambda it: not it.is_called(ITEMS)):
         if len(set(column.sample.tolist())) > max(column.sample.size / 2, 1):
             continue
-        labels = labels_of(column.of_rows(rows))
-        places = {name: place for place, name in enumerate(dict.fromkeys(labels))}
-        if 1 < len(places) <= _MOST_GROUPS and "" not in places:
-            groups = Groups(column, list(places), rows, np.array([places[it] for it in labels]))
+        places, names = numbered(labels_of(column.of_rows(rows)))
+        if 1 < len(names) <= _MOST_GROUPS and "" not in names:
+            groups = Groups(column, names, rows, places)
             if groups.are_labels:
                 yield groups
 
@@ -177,12 +177,11 @@ def rows_of_scan(table: Table, scans: Numbers) -> Rows:
     return rows
 
 
-def which_scan(table: Table, scans: Numbers, cause: str, line: int | None = None) -> QuestionError:
+def which_scan(table: Table, scans: Numbers, cause: str) -> QuestionError:
     count = min(scans.max() + 1, _MOST_OFFERED)
     return table.notes.ask(
         f"{cause}; which is meant? Give {table.option('scan')}: 1 to {scans.max() + 1}",
         [Answer({"scan": str(i + 1)}, _lines(table, scans == i)) for i in range(count)],
-        line,
     )
 
 

@@ -5,6 +5,7 @@ from string import ascii_uppercase, digits
 
 import numpy as np
 
+from ._cells import numbered
 from ._choice import choose_values, counts_rows
 from ._column import Column
 from ._items import Groups, Numbers, Rows, require_one_item, rows_of_scan, which_scan
@@ -45,12 +46,9 @@ def read_list(table: Table) -> Placed | None:
         across, up = (column_indices(table, axis) for axis in (x, y))
         said = f"column A at the lowest {x}, row 1 at the lowest {y}"
     elif cell := _names_of_points(table):
-        places = {name: place for place, name in enumerate(dict.fromkeys(cell.text()))}
-        up = np.array([places[name] for name in cell.text()])
-        across, said = (
-            np.zeros_like(up),
-            f"points from {cell}, in one column as they have no x and y",
-        )
+        up = numbered(cell.text())[0]
+        across = np.zeros_like(up)
+        said = f"points from {cell}, in one column as they have no x and y"
     else:
         return None
     table.notes.say(said)

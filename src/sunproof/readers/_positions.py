@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from sunproof._grid import column_letters
 from sunproof._numerics.floats import Floats
+from sunproof._numerics.series import runs_one_way
 from sunproof.units import Quantity
 
 from ._column import Column
@@ -25,9 +26,7 @@ Placed = tuple[Indices, Indices, Floats, Quantity | None, str, Floats | None]
 
 def is_axis(positions: Floats) -> bool:
     """Return whether values are positions: they run one way and spread wider than readings do."""
-    steps = np.diff(positions)
-    one_way = (steps > 0).all() or (steps < 0).all()
-    return bool(one_way and np.ptp(positions) > 0.2 * np.abs(positions).max())
+    return bool(runs_one_way(positions) and np.ptp(positions) > 0.2 * np.abs(positions).max())
 
 
 def headings_are_positions(columns: Sequence[Column]) -> bool:

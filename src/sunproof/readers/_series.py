@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from sunproof._questions import OpenQuestionsError, together
+from sunproof._questions import each_or_ask
 from sunproof.datasets import TimeSeries
 from sunproof.units import Quantity, quantity, same_kind, unit_symbol
 
@@ -97,17 +97,7 @@ def read_each_series(sources: Iterable[FileSource]) -> Iterator[Reading[TimeSeri
         As `read_series` does, when the iteration reaches the source at fault. A question
         about it comes together with those about the later sources.
     """
-    read, questions = _SeriesReader(), []
-    for source in sources:
-        try:
-            reading = read(source)
-        except OpenQuestionsError as error:
-            questions.append(error)
-        else:
-            if not questions:
-                yield reading
-    if questions:
-        raise together(questions)
+    yield from each_or_ask(_SeriesReader(), sources)
 
 
 class _SeriesReader:
@@ -138,9 +128,7 @@ class _SeriesReader:
 
 def _dated(table: Table) -> Stamps:
     stamps = find_stamps(table, numbered=True)
-    if stamps is None or not stamps.dated:
-        option = table.option("time_column")
-        raise table.notes.error(f"has no column of dates with times; give {option}")
+    assert stamps is not None  # a log without dates has been refused
     return stamps
 
 

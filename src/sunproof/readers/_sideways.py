@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sunproof._numerics.floats import Floats
+from sunproof._numerics.series import runs_one_way
 
 from ._column import Column
 from ._dialect import is_number, number_and_unit
@@ -17,7 +18,7 @@ def upright_table(table: Table) -> Table:
     """Return the table with a column for each curve: rearranged, if it is in either form."""
     if len(table.numeric) == 1 and table.lines.size >= 2 * _FEWEST_WAVELENGTHS:
         numbers = table.numeric[0].numbers()
-        if numbers.size % 2 or not _runs_one_way(numbers[::2]) or _runs_one_way(numbers):
+        if numbers.size % 2 or not runs_one_way(numbers[::2]) or runs_one_way(numbers):
             return table
         table.notes.say("wavelengths and values are on alternate lines")
         return _of_columns(table, ["", ""], numbers.reshape(-1, 2).T, table.lines[::2])
@@ -31,7 +32,7 @@ def upright_table(table: Table) -> Table:
         rows = np.array([[_wavelength(column), *column.numbers()] for column in columns]).T
     else:
         rows = np.array([column.numbers() for column in table.numeric]).T
-    if not _runs_one_way(rows[0]):
+    if not runs_one_way(rows[0]):
         return table
     table.notes.say("each row is a curve, and is counted as a column")
     return _of_columns(table, names, rows, np.full(rows.shape[1], table.lines[0]))
@@ -50,8 +51,3 @@ def _wavelength(column: Column) -> float | None:
     if unit == "nm" and is_number(number) and number.replace(".", "", 1).isdigit():
         return float(number)
     return None
-
-
-def _runs_one_way(numbers: Floats) -> bool:
-    steps = np.diff(numbers)
-    return bool((steps > 0).all() or (steps < 0).all())

@@ -7,6 +7,7 @@ import numpy as np
 
 from sunproof._numerics.curves import PHOTON_EV_NM
 from sunproof._numerics.floats import Floats
+from sunproof._numerics.series import runs_one_way
 from sunproof.units import magnitude, quantity, same_kind
 
 from ._choice import Sought, choose_values, counts_rows, spread
@@ -107,8 +108,7 @@ def rising(table: Table, axis: Column, columns: Sequence[Floats]) -> Curves:
 def _one_scan(table: Table, axis: Column, numbers: Floats, columns: Sequence[Floats]) -> Rows:
     scans = number_scans(numbers)
     rows = table.complete_rows(numbers, *columns, among=rows_of_scan(table, scans))
-    steps = np.diff(numbers[rows])
-    if (steps > 0).all() or (steps < 0).all():
+    if runs_one_way(numbers[rows]):
         return rows
     require_one_item(table, rows, [axis], lambda groups: groups.are_scans_of(numbers))
     if table.source.scan is None and scans.max():
@@ -122,8 +122,8 @@ def _one_scan(table: Table, axis: Column, numbers: Floats, columns: Sequence[Flo
 
 
 def _is_axis(column: Column) -> bool:
-    steps = np.diff(known(column))
-    return bool(known(column).min() > 0 and ((steps > 0).all() or (steps < 0).all()))
+    numbers = known(column)
+    return bool(numbers.min() > 0) and runs_one_way(numbers)
 
 
 def _is_like(column: Column, axis: Column | None) -> bool:
